@@ -1,0 +1,1 @@
+"""Numba kernels. They take arrays, trust their arguments and release the GIL."""

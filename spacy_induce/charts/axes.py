@@ -1,0 +1,24 @@
+"""Names for the axes of the arrays that models hand to kernels. Importing this needs no numba."""
+
+# The side of its head on which a dependent stands.
+LEFT, RIGHT = range(2)
+
+# Whether a head already has a dependent on that side (Klein's adjacency).
+FIRST, LATER = range(2)
+
+# A head's decision: no more dependents on that side, or one more.
+STOP, GO = range(2)
+
+# The head of a sentence's root.
+NO_HEAD = -1
+
+# Rules that look at an arc's surroundings are tested `RULES_PER_GROUP` at a time, one bit each.
+# For each of these roles, a tag has the bits of the rules that allow it in that role.
+RULES_PER_GROUP = 16
+N_ROLES = 7
+HEAD, BEFORE_HEAD, AFTER_HEAD, DEPENDENT, BEFORE_DEPENDENT, AFTER_DEPENDENT, ACROSS = range(N_ROLES)
+
+# Each group also has the bits of the rules for LEFT arcs, for RIGHT arcs, for the root, and of
+# those that ask for nothing between an arc's ends.
+N_SCOPES = 4
+ROOT, ANY_SPAN = range(2, N_SCOPES)

@@ -1,0 +1,37 @@
+"""The decorators that compile every kernel."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without reference counts, which are slow to compile.
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point on first use, and keep it on disk where that is possible."""
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    # RuntimeError: no folder is writable. AttributeError: numba's internals have moved.
+    with contextlib.suppress(RuntimeError, AttributeError):
+        compiled.enable_caching()
+        # numba watches only a kernel's own file, and would run stale subroutines from others.
+        compiled._cache._cache_file._source_stamp = _digest_of_sources()
+    return compiled
+
+
+@cache
+def _digest_of_sources() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

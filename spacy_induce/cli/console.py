@@ -1,0 +1,45 @@
+"""Progress, notes and warnings. They go to standard error, so that results can be piped."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+
+def show_note(message: str) -> None:
+    tqdm.write(message, file=sys.stderr)
+
+
+def show_error(message: str) -> None:
+    show_note(f"Error: {message}")
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    show_note(f"Warning: {message}")
+
+
+def progress(activity: str, unit: str, items: Iterable[Any] | None = None) -> tqdm:
+    """Return a counter that shows only on a terminal, and leaves no trace."""
+    return tqdm(items, desc=activity, unit=f" {unit}", disable=None, leave=False)
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so when numba has to compile, since the pause would look like a hang."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.has_spoken:
+                self.has_spoken = True
+                show_note("Compiling the kernels for this machine. Later runs skip this.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

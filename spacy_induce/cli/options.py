@@ -1,0 +1,14 @@
+"""Arguments that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+from ..formats.reading import INPUT_FORMATS
+
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A trained pipeline's folder.")]
+InputFormat = Annotated[
+    str | None,
+    typer.Option(help=f"{', '.join(INPUT_FORMATS)}. By default it is recognised by content."),
+]
+Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if it is not UTF-8.")]

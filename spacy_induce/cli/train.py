@@ -1,0 +1,118 @@
+"""`spacy-induce train`."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from spacy.language import Language
+from tqdm import tqdm
+
+from ..errors import InputError
+from ..formats.docs import make_doc
+from ..formats.reading import read_sentences
+from ..formats.sentence import Sentence
+from ..pipeline import recipes
+from ..resources import recipes as shipped_recipes
+from ..training.em import Report
+from .console import announcing_compilation, progress, show_note, show_warning
+from .options import Encoding, InputFormat
+
+
+def train(
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE_OR_FOLDER...",
+            help="Tagged text, and any config settings as --section.key VALUE.",
+        ),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the model.")],
+    recipe: Annotated[
+        str, typer.Option(help=f"A config file, or one of: {', '.join(shipped_recipes())}.")
+    ] = "default",
+    lang: Annotated[str | None, typer.Option(help="The pipeline's spaCy language code.")] = None,
+    input_format: InputFormat = None,
+    encoding: Encoding = None,
+) -> None:
+    """Learn a grammar from tagged text. Trees in the input are not read."""
+    paths, overrides = _split_arguments(arguments)
+    if lang:
+        overrides["nlp.lang"] = lang
+    nlp = recipes.from_recipe(recipe, overrides)
+    recipes.check_destination(output)
+    fit_pipeline(nlp, read_sentences(paths, input_format, encoding))
+    recipes.save(nlp, output)
+    show_note(f"Saved the model to {output}")
+
+
+def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
+    """Train the pipeline's parser, with progress and a summary."""
+    parser = recipes.find_parser(nlp)
+    if others := [name for name in nlp.pipe_names if name != parser.name]:
+        raise InputError(
+            f"This command trains one induced parser alone, but the config also has "
+            f"{', '.join(others)}. Use `python -m spacy train` for it."
+        )
+    # `spacy train` gives the parser no more iterations than epochs.
+    rule = parser.model.stopping_rule
+    if 0 < (epochs := nlp.config.interpolate()["training"]["max_epochs"]) < rule.max_iterations:
+        show_warning(f"training.max_epochs = {epochs} limits max_iterations. Raise it for more.")
+        parser.model.stopping_rule = replace(rule, max_iterations=epochs)
+
+    counter: tqdm | None = None
+
+    def count_iteration(report: Report) -> None:
+        nonlocal counter
+        if counter is None:
+            counter = progress("Training", "iterations")
+        counter.set_postfix_str(f"log-likelihood {report.log_likelihoods[-1]:.4f}", refresh=False)
+        counter.update()
+
+    try:
+        with announcing_compilation(), progress("Reading", "sentences", sentences) as reading:
+            docs = (make_doc(sentence, nlp.vocab) for sentence in reading)
+            report = parser.fit(docs, on_iteration=count_iteration)
+    finally:
+        if counter is not None:
+            counter.close()
+    show_note(_summary(report, parser.train_max_length))
+
+
+def _summary(report: Report, max_length: int | None) -> str:
+    lines = [f"Trained on {report.sentences:,} sentences ({report.words:,} words)."]
+    if report.too_long:
+        lines[0] += f" Left out {report.too_long:,} of more than {max_length} words."
+    ending = "Converged" if report.converged else "Stopped"
+    lines.append(
+        f"{ending} after {report.iterations} iterations, "
+        f"at a log-likelihood of {report.log_likelihoods[-1]:.4f} a word."
+    )
+    return "\n".join(lines)
+
+
+def _split_arguments(arguments: list[str]) -> tuple[list[Path], dict[str, Any]]:
+    """Tell paths from `--section.key VALUE`. As in spaCy, a value is JSON, or else a string."""
+    paths, overrides = [], {}
+    rest = iter(arguments)
+    for argument in rest:
+        if not argument.startswith("--"):
+            paths.append(Path(argument))
+            continue
+        name, has_value, value = argument[2:].partition("=")
+        if "." not in name:
+            raise InputError(
+                f"There is no option --{name}. A setting needs its section, as in "
+                "--components.induced_parser.train_max_length 20."
+            )
+        if not has_value and (value := next(rest, "--")).startswith("--"):
+            raise InputError(f"The setting --{name} needs a value.")
+        try:
+            overrides[name] = json.loads(value)
+        except ValueError:
+            overrides[name] = value
+    if not paths:
+        raise InputError("There is nothing to train on. Name a file or a folder of tagged text.")
+    return paths, overrides

@@ -1,0 +1,1 @@
+"""Scores and baselines. Nothing here knows a model."""

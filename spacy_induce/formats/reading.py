@@ -1,0 +1,132 @@
+"""Opening input: files, folders and standard input, with the format recognised by content."""
+
+import gzip
+import io
+import sys
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from spacy.vocab import Vocab
+
+from ..errors import InduceWarning, InputError
+from .conllu import looks_like_conllu, read_conllu
+from .docs import read_doc_bin, sentences_of
+from .sentence import Sentence
+from .text import choose_encoding, read_lines
+
+INPUT_FORMATS = ("conllu", "spacy")
+STANDARD_INPUT = Path("-")
+
+_BYTES_TO_SAMPLE = 1 << 16
+_GZIP_MARK, _ZLIB_MARK = b"\x1f\x8b", b"\x78\x9c"
+
+
+@dataclass(frozen=True)
+class Source:
+    """One open file. It can be read until the next one is opened."""
+
+    name: str
+    format: str
+    encoding: str
+    stream: BinaryIO
+
+    def sentences(self) -> Iterator[Sentence]:
+        if self.format == "spacy":
+            for number, doc in enumerate(read_doc_bin(self.stream.read(), self.name, Vocab()), 1):
+                yield from sentences_of(doc, self.name, f"Doc {number}")
+        else:
+            yield from read_conllu(read_lines(self.stream, self.name, self.encoding), self.name)
+
+
+def read_sentences(
+    paths: Iterable[Path], input_format: str | None = None, encoding: str | None = None
+) -> Iterator[Sentence]:
+    """Yield the sentences of files and folders, in order. `-` is standard input."""
+    for source in open_sources(paths, input_format, encoding):
+        yield from source.sentences()
+
+
+def open_sources(
+    paths: Iterable[Path], input_format: str | None = None, encoding: str | None = None
+) -> Iterator[Source]:
+    """Open each file in turn. In a folder, one of no known format is named and skipped."""
+    if input_format not in (None, *INPUT_FORMATS):
+        raise InputError(f"'{input_format}' is not an input format: {', '.join(INPUT_FORMATS)}.")
+    files = [(file, file != path) for path in paths for file in _files_under(path)]
+    for file, is_in_folder in files:
+        with ExitStack() as stack:
+            if file == STANDARD_INPUT:
+                name, stream = "standard input", sys.stdin.buffer
+            else:
+                name, stream = str(file), stack.enter_context(file.open("rb"))
+            start, stream = _sample(stream, name)
+            if start.startswith(_GZIP_MARK):
+                start, stream = _sample(gzip.GzipFile(fileobj=stream), name)  # type: ignore[arg-type]
+            codec = choose_encoding(start, encoding)
+            found = input_format or _recognise(start, codec, file)
+            if found:
+                yield Source(name, found, codec, stream)
+            elif is_in_folder:
+                message = f"Skipped {name}: it is not in a format that can be read."
+                warnings.warn(message, InduceWarning, stacklevel=2)
+            else:
+                raise InputError(
+                    f"{name}, line 1: this is not CoNLL-U, CoNLL-X or .spacy. The parser needs "
+                    "tagged words in one of those; --input-format and --encoding settle a doubt."
+                )
+
+
+def _files_under(path: Path) -> list[Path]:
+    if path != STANDARD_INPUT and not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+    if path == STANDARD_INPUT or not path.is_dir():
+        return [path]
+    return [
+        file
+        for file in sorted(path.rglob("*"))
+        if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
+    ]
+
+
+def _recognise(start: bytes, encoding: str, file: Path) -> str | None:
+    if start.startswith(_ZLIB_MARK):
+        return "spacy"
+    lines = start.decode(encoding, errors="replace").lstrip("\ufeff").splitlines()
+    if looks_like_conllu(lines):
+        return "conllu"
+    # The content is off, so let the reader that the name suggests say how.
+    return {".conllu": "conllu", ".spacy": "spacy"}.get(file.suffix)
+
+
+def _sample(stream: BinaryIO, name: str) -> tuple[bytes, BinaryIO]:
+    """Return a stream's first bytes, and a stream that still starts with them."""
+    rewound = _Rewound(stream, name)
+    return rewound.start, io.BufferedReader(rewound, _BYTES_TO_SAMPLE)
+
+
+class _Rewound(io.RawIOBase):
+    """Rereads a sample from the start of a stream that cannot seek, such as a pipe."""
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self._stream, self._name = stream, name
+        self.start = self._read_on(_BYTES_TO_SAMPLE)
+        self._sample = io.BytesIO(self.start)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        data = self._sample.read(len(buffer)) or self._read_on(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def _read_on(self, size: int) -> bytes:
+        try:
+            return self._stream.read(size)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise InputError(f"{self._name} is a damaged gzip file: {error}.") from None

@@ -1,0 +1,98 @@
+"""The sentence that every reader yields and every writer takes: CoNLL-U's ten columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ..errors import InputError
+
+N_COLUMNS = 10
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
+EMPTY = "_"
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A sentence as its file has it.
+
+    rows: The ten columns of each word, as text. Punctuation marks are words here.
+    upos, xpos: The tags as they were understood, with "" for none.
+    file: The name of its file.
+    place: Where in the file it starts, such as "line 12".
+    lines: Each word's line number, in formats that have them.
+    extras: Comments, multiword tokens and empty nodes, each after the given number of words.
+    """
+
+    rows: list[list[str]]
+    upos: list[str]
+    xpos: list[str]
+    file: str
+    place: str
+    lines: Sequence[int] = ()
+    extras: list[tuple[int, str]] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def where(self, word: int | None = None) -> str:
+        """Return the place of the sentence or of one word, for messages."""
+        if word is not None and self.lines:
+            return f"{self.file}, line {self.lines[word]}"
+        return f"{self.file}, {self.place}"
+
+    @property
+    def comments(self) -> list[str]:
+        return [line for _, line in self.extras if line.startswith("#")]
+
+    @property
+    def spaces(self) -> list[bool]:
+        """Whether a space follows each word. The parts of a multiword token are set apart."""
+        spaces = ["SpaceAfter=No" not in row[MISC] for row in self.rows]
+        for _, line in self.extras:
+            if line[0] != "#" and "SpaceAfter=No" in line:
+                last = line.partition("\t")[0].partition("-")[2]
+                if last and 0 < int(last) <= len(spaces):
+                    spaces[int(last) - 1] = False
+        return spaces
+
+    @property
+    def has_heads(self) -> bool:
+        return any(row[HEAD] != EMPTY for row in self.rows)
+
+    def gold_heads(self) -> list[int]:
+        """Return each word's head, from 0 and with -1 for a root, if they form trees."""
+        heads = []
+        for word, text in enumerate(self.column(HEAD)):
+            if text == EMPTY:
+                raise InputError(
+                    f"{self.where(word)}: the word has no gold head. Scoring needs a treebank "
+                    "with HEAD filled in."
+                )
+            if not 0 <= int(text) <= len(self):
+                raise InputError(
+                    f"{self.where(word)}: the head {text} is outside this sentence of "
+                    f"{len(self)} words."
+                )
+            heads.append(int(text) - 1)
+        reaches_root = {-1}
+        for word in range(len(heads)):
+            path = set()
+            while word not in reaches_root:
+                if word in path:
+                    raise InputError(
+                        f"{self.where(word)}: the heads form a cycle through word {word + 1}."
+                    )
+                path.add(word)
+                word = heads[word]
+            reaches_root |= path
+        return heads
+
+    def with_tree(self, heads: Sequence[int], labels: Sequence[str]) -> "Sentence":
+        """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`."""
+        rows = [
+            [*row[:HEAD], str(head + 1), label, *row[DEPS:]]
+            for row, head, label in zip(self.rows, heads, labels, strict=True)
+        ]
+        return replace(self, rows=rows)

@@ -1,0 +1,53 @@
+"""Bytes to numbered lines: the one place where text is decoded."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ..errors import InputError
+
+MAX_LINE_CHARACTERS = 10_000_000
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+# Undecodable bytes become a lone surrogate, which no valid text holds. That finds their line.
+_UNDECODABLE = "\udcff"
+codecs.register_error(__name__, lambda error: (_UNDECODABLE, error.end))  # type: ignore[attr-defined]
+
+
+def choose_encoding(start: bytes, requested: str | None) -> str:
+    """Return the encoding that a file's first bytes mark, else the requested one, else UTF-8."""
+    try:
+        "".encode(requested or "utf-8")
+    except LookupError:
+        raise InputError(f"'{requested}' is no text encoding. Try utf-8 or cp1252.") from None
+    marked = (encoding for mark, encoding in _BYTE_ORDER_MARKS if start.startswith(mark))
+    return next(marked, requested or "utf-8")
+
+
+def read_lines(stream: BinaryIO, name: str, encoding: str) -> Iterator[tuple[int, str]]:
+    """Yield each line's number and text, without its line ending."""
+    text = io.TextIOWrapper(stream, encoding, errors=__name__)
+    number = 0
+    while line := text.readline(MAX_LINE_CHARACTERS):
+        number += 1
+        if _UNDECODABLE in line or "\0" in line:
+            raise InputError(
+                f"{name}, line {number}: this is not {encoding.upper()} text. Name the file's "
+                "encoding with --encoding (such as cp1252 or utf-16-le), or save it as UTF-8."
+            )
+        if len(line) == MAX_LINE_CHARACTERS:
+            raise InputError(
+                f"{name}, line {number}: the line has {MAX_LINE_CHARACTERS:,} characters or "
+                "more. Break it into sentences."
+            )
+        # Files that were joined end to end have byte-order marks in the middle too.
+        yield number, line.rstrip("\n").lstrip("\ufeff")

@@ -1,0 +1,1 @@
+"""Grammars over integer-coded sentences: parameters, start, M-step and decoding."""

@@ -1,0 +1,5 @@
+"""Klein and Manning's dependency model with valence, with an optional prior."""
+
+from .model import DMV
+
+__all__ = ["DMV"]

@@ -1,0 +1,77 @@
+"""What the training loops and the component ask of a grammar."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from ..errors import require
+from .batch import Batch, Parses
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The outcome of an E-step. The counts of two batches add up to those of both."""
+
+    log_likelihood: float
+    arrays: dict[str, np.ndarray]
+
+    def __add__(self, other: "Counts") -> "Counts":
+        arrays = {name: array + other.arrays[name] for name, array in self.arrays.items()}
+        return Counts(self.log_likelihood + other.log_likelihood, arrays)
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """EM ends at `max_iterations`, or once the log-likelihood a word moves under `tolerance`."""
+
+    max_iterations: int
+    tolerance: float
+
+    def __post_init__(self) -> None:
+        require(self.max_iterations >= 1, "max_iterations", self.max_iterations, "at least 1")
+        require(self.tolerance >= 0, "tolerance", self.tolerance, "at least 0")
+
+
+@runtime_checkable
+class Model(Protocol):
+    """A grammar that EM can train. Methods that take a batch may run on several threads at once.
+
+    Methods replace a model's arrays and never write into them, so `copy.copy` gives a model
+    that can be trained without touching the original.
+    """
+
+    kind: str  # Stored with the parameters, to refuse those of another grammar.
+    max_length: int  # No batch that the model is given has a longer sentence.
+    stopping_rule: StoppingRule
+
+    @property
+    def wants_upos(self) -> bool:
+        """Whether the model's settings include something that works only with UPOS."""
+
+    def reset(self) -> None:
+        """Forget all that was learnt."""
+
+    def start(self, corpus: Batch) -> None:
+        """Get ready for EM on this corpus. A trained model goes on from its parameters."""
+
+    def expected_counts(self, batch: Batch) -> Counts:
+        """Run the E-step."""
+
+    def maximize(self, counts: Counts) -> None:
+        """Run the M-step."""
+
+    def log_likelihood(self, batch: Batch) -> float:
+        """Return the logarithm of the total weight of all trees, summed over the sentences."""
+
+    def parse(self, batch: Batch) -> Parses:
+        """Return a tree for each sentence."""
+
+    def cost(self, lengths: np.ndarray) -> np.ndarray:
+        """Return rough nanoseconds for sentences of these lengths, to share out the work."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what was learnt, as strings, numbers, arrays, lists and dicts."""
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        """Take over the result of `to_dict`, or raise ValueError if it could not be one."""

@@ -1,0 +1,1 @@
+"""The spaCy side: components, readers and registry; Docs to arrays and back."""

@@ -1,0 +1,185 @@
+"""Docs to arrays: the words that a grammar sees, and where they stand among the tokens."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from spacy.attrs import IS_SPACE, ORTH, POS, SENT_START, TAG
+from spacy.tokens import Doc
+from spacy.util import minibatch
+
+from ..errors import InputError
+from ..formats.docs import guess_sentence_starts, has_boundaries, origin_of
+from ..models.batch import Batch, offsets_of
+from ..tagsets import OLD_UPOS
+from .punctuation import MARK, SPACE, UNDECIDED, WORD, kind_of_mark, kind_of_tag, kind_of_text
+
+_COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE]
+_DOCS_AT_A_TIME = 4000
+
+
+@dataclass(frozen=True)
+class Coded:
+    """Some Docs, with their tokens numbered through.
+
+    batch: The words of the sentences that have any.
+    word_tokens (int64[words]): The token that each word is.
+    sentence_offsets, doc_offsets (int64): The first token of each, then the number of tokens.
+    is_space (bool[tokens])
+    sources: For "pos" and "tag", where the first word stands whose tag came from there.
+    """
+
+    batch: Batch
+    word_tokens: np.ndarray
+    sentence_offsets: np.ndarray
+    doc_offsets: np.ndarray
+    is_space: np.ndarray
+    sources: dict[str, tuple[Doc, int]]
+
+
+class _Tokens:
+    """The attributes of all tokens of some Docs, one array each."""
+
+    def __init__(self, docs: Sequence[Doc]) -> None:
+        self.docs = docs
+        for doc in docs:
+            if not isinstance(doc, Doc):
+                raise TypeError(f"Expected spaCy Docs with tags, but got a {type(doc).__name__}.")
+        lengths = [len(doc) for doc in docs]
+        self.offsets = offsets_of(lengths)
+        self.doc_of = np.repeat(np.arange(len(docs)), lengths)
+        rows = [doc.to_array(_COLUMNS) for doc in docs if len(doc)]
+        table = np.concatenate(rows) if rows else np.empty((0, len(_COLUMNS)), np.uint64)
+        self.orth, self.pos, self.tag, self.sent_start, self.is_space = table.T
+
+    def locate(self, token: int) -> tuple[Doc, int]:
+        doc = self.doc_of[token]
+        return self.docs[doc], int(token - self.offsets[doc])
+
+    def strings(self, column: np.ndarray, tokens: np.ndarray) -> tuple[list[str], np.ndarray]:
+        """Return the distinct strings of a column at some tokens, and each token's index there."""
+        keys, inverse = np.unique(column[tokens], return_inverse=True)
+        owners = np.empty(len(keys), np.int64)
+        owners[inverse] = self.doc_of[tokens]
+        pairs = zip(keys.tolist(), owners.tolist(), strict=True)
+        return [self.docs[owner].vocab.strings[key] for key, owner in pairs], inverse
+
+    def classify(
+        self, column: np.ndarray, where: np.ndarray, kinds: np.ndarray, judge: Callable[[str], int]
+    ) -> None:
+        """Set `kinds` at the tokens of a mask, by their strings in a column."""
+        if len(tokens := where.nonzero()[0]):
+            strings, inverse = self.strings(column, tokens)
+            kinds[tokens] = np.array([judge(string) for string in strings])[inverse]
+
+
+def code_docs(docs: Sequence[Doc], *, tags: str, punctuation: str) -> Coded:
+    """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
+    tokens = _Tokens(docs)
+    kinds = _token_kinds(tokens, punctuation)
+    words = (kinds == WORD).nonzero()[0]
+
+    by_pos = np.full(len(docs), tags == "pos")
+    if tags == "auto":
+        by_pos[tokens.doc_of[words[tokens.pos[words] != 0]]] = True
+    by_pos = by_pos[tokens.doc_of]
+    column = np.where(by_pos, tokens.pos, tokens.tag)
+    if len(untagged := words[column[words] == 0]):
+        source = "pos" if by_pos[untagged[0]] else "tag"
+        raise InputError(_no_tag(*tokens.locate(untagged[0]), source))
+    names, word_tags = tokens.strings(column, words)
+    # Renaming can merge two tags, but a tag set with both CONJ and CCONJ means one thing by them.
+    renamed = [OLD_UPOS.get(name, name) for name in names]
+    ids = {name: index for index, name in enumerate(dict.fromkeys(renamed))}
+    word_tags = np.array([ids[name] for name in renamed], np.int32)[word_tags]
+
+    sentence_offsets = _sentence_offsets(tokens)
+    offsets = np.unique(np.searchsorted(words, sentence_offsets))
+    marks_so_far = np.cumsum(kinds == MARK)[words]
+    marks = np.zeros(len(words), bool)
+    marks[1:] = marks_so_far[1:] > marks_so_far[:-1]
+    marks[offsets[:-1]] = False
+
+    by_source = {"pos": words[by_pos[words]], "tag": words[~by_pos[words]]}
+    return Coded(
+        batch=Batch(tuple(ids), word_tags, marks, offsets),
+        word_tokens=words,
+        sentence_offsets=sentence_offsets,
+        doc_offsets=tokens.offsets,
+        is_space=kinds == SPACE,
+        sources={name: tokens.locate(found[0]) for name, found in by_source.items() if len(found)},
+    )
+
+
+class CorpusCoder:
+    """Collects training text. It keeps arrays, not Docs, and reads all tags from one attribute."""
+
+    def __init__(self, *, tags: str, punctuation: str) -> None:
+        self._settings = {"tags": tags, "punctuation": punctuation}
+        self._batches = [code_docs([], **self._settings).batch]
+        self._sources: dict[str, tuple[Doc, int]] = {}
+        self.n_docs = 0
+
+    def add(self, docs: Iterable[Doc]) -> None:
+        for some in minibatch(docs, _DOCS_AT_A_TIME):
+            coded = code_docs(some, **self._settings)
+            self._sources = coded.sources | self._sources
+            if len(self._sources) > 1:
+                raise InputError(
+                    f"{_describe(*self._sources['tag'])} has no UPOS tag, but other training "
+                    'sentences have them. Give all of them UPOS, or set tags = "tag" to learn '
+                    "from token.tag_ (XPOS) throughout."
+                )
+            self._batches.append(coded.batch)
+            self.n_docs += len(some)
+
+    @property
+    def source(self) -> str:
+        """The attribute that the tags came from."""
+        return next(iter(self._sources), self._settings["tags"])
+
+    def batch(self) -> Batch:
+        return Batch.join(self._batches)
+
+
+def _token_kinds(tokens: _Tokens, punctuation: str) -> np.ndarray:
+    kinds = np.where(tokens.is_space != 0, SPACE, UNDECIDED)
+    if punctuation == "auto":
+        tokens.classify(tokens.pos, kinds == UNDECIDED, kinds, kind_of_tag)
+        tokens.classify(tokens.tag, kinds == UNDECIDED, kinds, kind_of_tag)
+        tokens.classify(tokens.orth, kinds == MARK, kinds, kind_of_mark)
+    tokens.classify(tokens.orth, kinds == UNDECIDED, kinds, kind_of_text)
+    return kinds
+
+
+def _sentence_offsets(tokens: _Tokens) -> np.ndarray:
+    is_start = np.append(tokens.sent_start == 1, True)
+    is_start[tokens.offsets] = True
+    for index in np.unique(tokens.doc_of[tokens.sent_start == 0]).tolist():
+        doc = tokens.docs[index]
+        if not has_boundaries(doc):
+            is_start[tokens.offsets[index] + np.array(guess_sentence_starts(doc))] = True
+    return is_start.nonzero()[0]
+
+
+def _describe(doc: Doc, index: int) -> str:
+    if origin := origin_of(doc):
+        return f"{origin}: word {index + 1} ({doc[index].text!r})"
+    return f"Token {index} ({doc[index].text!r}) of the Doc that starts {doc[:6].text!r}"
+
+
+def _no_tag(doc: Doc, index: int, source: str) -> str:
+    token = doc[index]
+    if not token.pos and not token.tag:
+        return (
+            f"{_describe(doc, index)} has no tag, but the induced parser works from "
+            "part-of-speech tags. Give it tagged text (token.pos_ or token.tag_; UPOS or XPOS in "
+            "a file), or add a tagger earlier in the pipeline. For `spacy train`, read the corpus "
+            "with spacy_induce.Corpus.v1: spaCy's own reader withholds the tags."
+        )
+    names = {"pos": "token.pos_ (UPOS)", "tag": "token.tag_ (XPOS)"}
+    other = "tag" if source == "pos" else "pos"
+    return (
+        f"{_describe(doc, index)} has no {names[source]}, which this parser reads. Fill that in, "
+        f'or train a parser with tags = "{other}" to use {names[other]}.'
+    )

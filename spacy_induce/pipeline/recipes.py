@@ -1,0 +1,100 @@
+"""Whole pipelines: made from a recipe, saved, loaded, and run on sentences from files."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import spacy
+from confection import ConfigValidationError
+from spacy.language import Language
+
+from ..atomic import replacing_folder
+from ..errors import InputError
+from ..formats.docs import make_doc
+from ..formats.sentence import Sentence
+from ..formats.writing import Parsed
+from ..resources import recipes
+from .parser import InducedParser
+
+
+def from_recipe(
+    recipe: str | Path = "default", overrides: Mapping[str, Any] | None = None
+) -> Language:
+    """Return an untrained pipeline.
+
+    recipe (str | Path): The name of a shipped recipe, or a config file.
+    overrides (Mapping | None): Settings by dotted name, as for `spacy train`.
+    """
+    path = recipes().get(str(recipe), Path(recipe))
+    if not path.is_file():
+        raise InputError(
+            f"'{recipe}' is neither a config file nor one of the recipes {', '.join(recipes())}."
+        )
+    try:
+        config = spacy.util.load_config(path, overrides=dict(overrides or {}))
+        nlp = spacy.util.load_model_from_config(config, auto_fill=True)
+        # Unused here, but a mistake in these sections must not pass in silence.
+        filled = nlp.config.interpolate()
+        spacy.registry.resolve(filled["training"], schema=spacy.schemas.ConfigSchemaTraining)
+    except (ConfigValidationError, KeyError, ImportError, ValueError) as error:
+        raise InputError(f"{path}: {_explain(error)}") from None
+    return nlp
+
+
+def find_parser(nlp: Language) -> InducedParser:
+    """Return the pipeline's last induced parser."""
+    parsers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedParser)]
+    if not parsers:
+        raise InputError(
+            f"The pipeline has no induced_parser, only {nlp.pipe_names}. "
+            "Make one with `spacy-induce train`."
+        )
+    return parsers[-1]
+
+
+def check_destination(folder: Path) -> None:
+    """Refuse to put a model where it would replace something that is not one."""
+    is_model = (folder / "config.cfg").is_file() and (folder / "meta.json").is_file()
+    if folder.exists() and not is_model and not (folder.is_dir() and not any(folder.iterdir())):
+        raise InputError(
+            f"{folder} exists and is not a spaCy pipeline, so it is left alone. "
+            "Choose another output folder."
+        )
+
+
+def save(nlp: Language, folder: Path) -> None:
+    """Write a pipeline. An older one in that folder stays whole until the new one is."""
+    check_destination(folder)
+    with replacing_folder(folder) as temporary:
+        nlp.to_disk(temporary)
+
+
+def load(model: str) -> Language:
+    """Load a pipeline from a folder or an installed package."""
+    folder = Path(model)
+    if not spacy.util.is_package(model) and not (folder / "config.cfg").is_file():
+        inner = folder / "model-last"
+        remedy = f"Use {inner}." if inner.is_dir() else "Make one with `spacy-induce train`."
+        raise InputError(f"{model} is not a spaCy pipeline: it has no config.cfg. {remedy}")
+    try:
+        return spacy.load(model)
+    except InputError:
+        raise
+    except Exception as error:  # Each of spaCy's files has its own ways to be damaged.
+        raise InputError(
+            f"The pipeline {model} does not load: {_explain(error)}\n"
+            "Restore it from a copy, or train it again."
+        ) from None
+
+
+def parse_sentences(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[Parsed]:
+    """Run the pipeline on each sentence's words and tags."""
+    key = find_parser(nlp).spans_key
+    pairs = ((make_doc(sentence, nlp.vocab), sentence) for sentence in sentences)
+    for doc, sentence in nlp.pipe(pairs, as_tuples=True):
+        spans = doc.spans.get(key, ())
+        yield Parsed(sentence, doc, [(span.start, span.end, span.label_) for span in spans])
+
+
+def _explain(error: Exception) -> str:
+    return "\n".join(line for line in str(error).splitlines() if line.strip()) or repr(error)

@@ -1,0 +1,80 @@
+"""What spaCy finds by name: the factory, architectures, priors and readers.
+
+Every `Language` in the environment imports this module, so it must not import numba.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.training import Example
+from spacy.util import registry
+from thinc.api import Config
+
+from ..models.dmv import DMV
+from ..models.prior import Prior
+from ..models.protocol import Model
+from ..models.rules import read_rules
+from ..resources import shipped_folder
+from .corpus import Corpus
+from .parser import InducedParser
+
+
+@cache
+def _default_settings() -> dict[str, Any]:
+    config = Config().from_disk(shipped_folder("configs") / "default.cfg")
+    settings = config["components"]["induced_parser"]
+    return {name: value for name, value in settings.items() if name != "factory"}
+
+
+@Language.factory(
+    "induced_parser",
+    assigns=["token.head", "token.dep", "token.is_sent_start", "doc.sents", "doc.spans"],
+    default_config=_default_settings(),
+    # Any weight on dep_uas would let gold trees choose `model-best`.
+    default_score_weights={"induced_likelihood": 1.0, "dep_uas": 0.0},
+)
+def make_induced_parser(
+    nlp: Language,
+    name: str,
+    model: Model,
+    tags: str,
+    train_max_length: int | None,
+    punctuation: str,
+    supervised: bool,
+    spans_key: str | None,
+    n_threads: int,
+) -> InducedParser:
+    return InducedParser(
+        model,
+        name=name,
+        tags=tags,
+        train_max_length=train_max_length,
+        punctuation=punctuation,
+        supervised=supervised,
+        spans_key=spans_key,
+        n_threads=n_threads,
+    )
+
+
+registry.architectures.register("spacy_induce.DMV.v1", func=DMV)
+
+
+@registry.misc("spacy_induce.UniversalPrior.v1")
+def make_universal_prior(rules: list | None = None, extra_rules: list | None = None) -> Prior:
+    """Return the prior of `rules`, or else of the default recipe's table, plus `extra_rules`."""
+    if rules is None:
+        rules = _default_settings()["model"]["prior"]["rules"]
+    return Prior((*read_rules(rules, "rules"), *read_rules(extra_rules or [], "extra_rules")))
+
+
+@registry.readers("spacy_induce.Corpus.v1")
+def make_corpus(
+    path: Path | None,
+    trees: bool = True,
+    input_format: str | None = None,
+    encoding: str | None = None,
+) -> Callable[[Language], Iterator[Example]]:
+    return Corpus(path, trees=trees, input_format=input_format, encoding=encoding)

@@ -1,0 +1,15 @@
+"""Facts about the two tag sets that get special treatment: UPOS and the Penn Treebank's."""
+
+UPOS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
+)
+
+# Version 1 of Universal Dependencies called CCONJ by another name.
+OLD_UPOS = {"CONJ": "CCONJ"}
+
+PENN_PUNCTUATION = frozenset(", . : `` '' -LRB- -RRB- ( ) $ # HYPH".split())
+
+PENN_WORDS = frozenset(
+    """ADD AFX CC CD DT EX FW GW IN JJ JJR JJS LS MD NFP NN NNP NNPS NNS PDT POS PRP PRP$ RB RBR
+    RBS RP SYM TO UH VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB XX""".split()
+)

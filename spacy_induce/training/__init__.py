@@ -1,0 +1,1 @@
+"""Training loops, and passes over a corpus on several threads."""

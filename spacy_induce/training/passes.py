@@ -1,0 +1,85 @@
+"""One pass of a model over a batch, on several threads.
+
+A batch is cut into chunks by its content alone, and their results are combined in order, so
+the number of threads never shows in a result. Each pass has a pool of its own: a pool that
+outlived the call would hang in a forked process.
+"""
+
+import operator
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from ..models.batch import Batch, Parses
+from ..models.protocol import Counts, Model
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_LEAST_CHUNK_NANOSECONDS = 1.5e6
+_MOST_CHUNKS = 128
+
+
+def expected_counts(model: Model, corpus: Batch, n_threads: int) -> Counts:
+    """Run the E-step on a corpus that is sorted by length and fits the model's chart."""
+    chunks = [corpus.part(*bounds) for bounds in _chunk_bounds(model, corpus.lengths)]
+    return reduce(operator.add, _map(model.expected_counts, chunks, n_threads))
+
+
+def log_likelihood(model: Model, batch: Batch, n_threads: int) -> float:
+    """Return the log-likelihood of sentences of any length."""
+    pieces = batch.in_pieces(model.max_length)
+    chunks = [pieces.select(sentences) for sentences in _chunks_by_length(model, pieces)]
+    return sum(_map(model.log_likelihood, chunks, n_threads))
+
+
+def parse(model: Model, batch: Batch, n_threads: int) -> Parses:
+    """Parse sentences of any length. Those too long for the chart are parsed in pieces."""
+    pieces = batch.in_pieces(model.max_length)
+
+    def parse_chunk(sentences: np.ndarray) -> tuple[np.ndarray, Parses]:
+        return pieces.words_of(sentences), model.parse(pieces.select(sentences))
+
+    chunks = _chunks_by_length(model, pieces)
+    if len(chunks) > 1:
+        parses = Parses.gather(batch.n_words, list(_map(parse_chunk, chunks, n_threads)))
+    else:
+        parses = model.parse(pieces)
+    return parses if pieces is batch else parses.with_pieces_joined(batch)
+
+
+def _chunks_by_length(model: Model, batch: Batch) -> list[np.ndarray]:
+    order = np.argsort(batch.lengths, kind="stable")
+    return [order[first:end] for first, end in _chunk_bounds(model, batch.lengths[order])]
+
+
+def _chunk_bounds(model: Model, lengths: np.ndarray) -> list[tuple[int, int]]:
+    """Cut sentences into runs of about equal cost."""
+    costs = np.cumsum(model.cost(lengths))
+    n_chunks = min(int(costs[-1] / _LEAST_CHUNK_NANOSECONDS), _MOST_CHUNKS) if len(costs) else 0
+    if n_chunks <= 1:
+        return [(0, len(lengths))]
+    cuts = np.searchsorted(costs, costs[-1] * np.arange(1, n_chunks) / n_chunks)
+    return list(pairwise(sorted({0, *cuts.tolist(), len(lengths)})))
+
+
+def _map(
+    function: Callable[[Item], Result], items: Sequence[Item], n_threads: int
+) -> Iterator[Result]:
+    n_threads = min(n_threads or _available_cores(), len(items))
+    if n_threads <= 1:
+        yield from map(function, items)
+    else:
+        with ThreadPoolExecutor(n_threads) as pool:
+            yield from pool.map(function, items)
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
