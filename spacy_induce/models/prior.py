@@ -45,6 +45,7 @@ def is_universal(batch: Batch) -> bool:
     return universal >= 0.9 * batch.n_words
 
 
+@np.errstate(all="ignore")  # Extreme products are refused at the end.
 def tabulate(
     rules: Sequence[Rule], tag_names: Sequence[str], word_order: Collection[str]
 ) -> PriorTables:
@@ -82,9 +83,8 @@ def tabulate(
             scopes[group, axes.ANY_SPAN] |= bit
         products[group, bit : 2 * bit] = products[group, :bit] * rule.weight
 
-    with np.errstate(divide="ignore"):
-        extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
-        extent += np.abs(np.log10(products)).max(axis=1).sum()
+    extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
+    extent += np.abs(np.log10(products)).max(axis=1).sum()
     if extent > _GREATEST_LOG10:
         raise InputError(
             f"The prior's rules can multiply to more than 1e{_GREATEST_LOG10} or less than "

@@ -1,5 +1,6 @@
 """Whole pipelines: made from a recipe, saved, loaded, and run on sentences from files."""
 
+import configparser
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -33,12 +34,21 @@ def from_recipe(
     try:
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
         nlp = spacy.util.load_model_from_config(config, auto_fill=True)
-        # Unused here, but a mistake in these sections must not pass in silence.
-        filled = nlp.config.interpolate()
-        spacy.registry.resolve(filled["training"], schema=spacy.schemas.ConfigSchemaTraining)
-    except (ConfigValidationError, KeyError, ImportError, ValueError) as error:
+        _check_names(path, overrides or {})
+    except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
     return nlp
+
+
+def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:
+    """Refuse unknown settings outside the components, where spaCy lets them pass in silence."""
+    known = spacy.language.DEFAULT_CONFIG.merge(spacy.util.load_config(path))
+    for name in overrides:
+        section, _, key = name.rpartition(".")
+        if not name.startswith("components."):
+            keys = spacy.util.dot_to_object(known, section)
+            if key not in keys:
+                raise InputError(f"[{section}] has no setting '{key}', only {', '.join(keys)}.")
 
 
 def find_parser(nlp: Language) -> InducedParser:

@@ -1,0 +1,38 @@
+"""What the benchmarks share: the treebank folder, and a timer."""
+
+import argparse
+import os
+import time
+from pathlib import Path
+
+UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
+
+
+def data_folder(description):
+    """Return the folder of treebanks from the command line or the environment."""
+    parser = argparse.ArgumentParser(description=description)
+    default = os.environ.get("SPACY_INDUCE_DATA")
+    help_text = "the folder of treebanks that corpora/README.md describes"
+    parser.add_argument(
+        "data", type=Path, nargs="?" if default else None, default=default, help=help_text
+    )
+    return parser.parse_args().data
+
+
+def best_times(tasks, rounds):
+    """Return each task's best time. They take turns, so that a busy moment hits all alike."""
+    times = dict.fromkeys(tasks, float("inf"))
+    for _ in range(rounds):
+        for name, task in tasks.items():
+            start = time.perf_counter()
+            task()
+            times[name] = min(times[name], time.perf_counter() - start)
+    return times
+
+
+def print_table(header, rows):
+    """Print a Markdown table, as the docs have them."""
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("| " + " | ".join(cells) + " |")
+    print(flush=True)

@@ -1,0 +1,50 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from helpers import DEMO, demo_docs, make_nlp
+from hypothesis import settings
+
+from spacy_induce.cli.app import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def trained():
+    """The default pipeline, trained on the demo corpus. Tests must not change it."""
+    nlp, parser = make_nlp()
+    parser.fit(demo_docs(nlp))
+    return nlp
+
+
+@pytest.fixture(scope="session")
+def model_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("models") / "demo"
+    with pytest.raises(SystemExit, match="0"):
+        main(["train", str(DEMO), "-o", str(folder)])
+    return folder
+
+
+@pytest.fixture(scope="session")
+def treebanks():
+    if not (folder := os.environ.get("SPACY_INDUCE_DATA")):
+        pytest.skip("SPACY_INDUCE_DATA does not name a folder of treebanks")
+    return Path(folder)
+
+
+@pytest.fixture
+def cli(capsysbinary):
+    """Runs `spacy-induce` in this process. An exception that escapes it fails the test."""
+
+    def run(*arguments, fails=False):
+        capsysbinary.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        assert bool(ending.value.code) == fails, err.decode()
+        return SimpleNamespace(out=out.decode(), err=err.decode())
+
+    return run

@@ -1,0 +1,78 @@
+"""Small builders and checks that several test files use."""
+
+from pathlib import Path
+
+import numpy as np
+import spacy
+from enumeration import is_projective_tree
+from spacy.tokens import Doc
+
+from spacy_induce.formats.docs import make_doc
+from spacy_induce.formats.reading import read_sentences
+from spacy_induce.models.batch import Batch, offsets_of
+
+ROOT = Path(__file__).parent.parent
+DEMO = ROOT / "corpora" / "demo.conllu"
+
+DOG = "The/DET old/ADJ dog/NOUN chased/VERB a/DET cat/NOUN ./PUNCT"
+
+
+def make_nlp(**settings):
+    nlp = spacy.blank("xx")
+    return nlp, nlp.add_pipe("induced_parser", config=settings)
+
+
+def tagged(nlp, text, attribute="pos", **more):
+    """A Doc from `word/TAG` pairs."""
+    pairs = [pair.rsplit("/", 1) for pair in text.split(" ")]
+    words, tags = zip(*pairs, strict=True)
+    return Doc(nlp.vocab, words=list(words), **{attribute: list(tags)}, **more)
+
+
+def demo_docs(nlp):
+    return [make_doc(sentence, nlp.vocab) for sentence in read_sentences([DEMO])]
+
+
+def heads_of(doc):
+    return [token.head.i for token in doc]
+
+
+def brackets_of(doc, key="brackets"):
+    return [(span.start, span.end) for span in doc.spans[key]]
+
+
+def analyses(docs):
+    return [(heads_of(doc), brackets_of(doc)) for doc in docs]
+
+
+def batch_of(sentences, marks=None):
+    """A batch from lists of tag names."""
+    words = [tag for sentence in sentences for tag in sentence]
+    names = tuple(sorted(set(words)))
+    tags = np.array([names.index(tag) for tag in words], np.int32)
+    marks = np.zeros(len(words), bool) if marks is None else np.concatenate(marks).astype(bool)
+    return Batch(names, tags, marks, offsets_of([len(sentence) for sentence in sentences]))
+
+
+def assert_valid_trees(doc):
+    """Each sentence has one root and a projective tree, and the brackets are its subtrees."""
+    for sentence in doc.sents:
+        heads = [-1 if t.head.i == t.i else t.head.i - sentence.start for t in sentence]
+        assert all(-1 <= head < len(heads) for head in heads)
+        assert [t.dep_ for t in sentence] == ["ROOT" if head < 0 else "dep" for head in heads]
+        assert heads.count(-1) == 1
+        if len(heads) < 60:
+            assert is_projective_tree(heads)
+    firsts, lasts, sizes = list(range(len(doc))), list(range(len(doc))), [1] * len(doc)
+    heads = heads_of(doc)
+    for token in range(len(doc)):
+        ancestor = token
+        while heads[ancestor] != ancestor:
+            ancestor = heads[ancestor]
+            firsts[ancestor] = min(firsts[ancestor], token)
+            lasts[ancestor] = max(lasts[ancestor], token)
+            sizes[ancestor] += 1
+            assert sizes[ancestor] <= len(doc)
+    assert sizes == [last - first + 1 for first, last in zip(firsts, lasts, strict=True)]
+    subtrees = {(i, j + 1) for i, j in zip(firsts, lasts, strict=True) if i < j}
+    assert brackets_of(doc) == sorted(subtrees, key=lambda span: (span[0], -span[1]))

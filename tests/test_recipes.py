@@ -1,0 +1,119 @@
+"""The contract that every recipe keeps. A new config in configs/ is tested here at once."""
+
+import random
+
+import pytest
+import spacy
+from helpers import DEMO, analyses, assert_valid_trees, demo_docs, tagged
+from spacy.cli.train import train as spacy_train
+from spacy.tokens import Doc
+
+from spacy_induce.pipeline.recipes import find_parser, from_recipe
+from spacy_induce.resources import recipes
+from spacy_induce.training import passes
+
+MODEL_FILE = "induced_parser/model.msgpack"
+SHORT_RUN = {"training.max_epochs": 4}
+
+
+@pytest.fixture(scope="module", params=recipes())
+def recipe(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def nlp(recipe):
+    nlp = from_recipe(recipe, SHORT_RUN)
+    find_parser(nlp).fit(demo_docs(nlp))
+    return nlp
+
+
+@pytest.fixture(scope="module")
+def expected(nlp):
+    return analyses(nlp.pipe(demo_docs(nlp)))
+
+
+def test_every_sentence_gets_a_valid_tree(nlp):
+    for doc in nlp.pipe(demo_docs(nlp)):
+        assert_valid_trees(doc)
+
+
+def test_an_untrained_model_parses(recipe):
+    nlp = from_recipe(recipe)
+    for doc in nlp.pipe(demo_docs(nlp)[:20]):
+        assert_valid_trees(doc)
+
+
+def test_unseen_tags_get_a_valid_tree(recipe):
+    nlp = from_recipe(recipe, SHORT_RUN)
+    find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB")])
+    assert_valid_trees(nlp(tagged(nlp, "oh/INTJ the/DET $/SYM of/ADP it/PRON bark/VERB")))
+
+
+@pytest.mark.parametrize("tags", [["DET"], ["NOUN", "VERB", "ADP", "DET", "PUNCT", "ADJ"]])
+def test_a_sentence_of_thousands_of_words_gets_one_tree(nlp, tags):
+    n = 3001
+    pos = random.Random(0).choices(tags, k=n)
+    doc = nlp(Doc(nlp.vocab, words=["w"] * n, pos=pos, sent_starts=[True] + [False] * (n - 1)))
+    assert len(list(doc.sents)) == 1
+    assert_valid_trees(doc)
+
+
+def test_batching_changes_nothing(nlp, expected):
+    assert analyses(map(nlp, demo_docs(nlp))) == expected
+    assert analyses(nlp.pipe(demo_docs(nlp), batch_size=7)) == expected
+
+
+def test_processes_change_nothing(nlp, expected):
+    assert analyses(nlp.pipe(demo_docs(nlp), n_process=2, batch_size=50)) == expected
+
+
+def test_threads_change_nothing(recipe, monkeypatch):
+    monkeypatch.setattr(passes, "_LEAST_CHUNK_NANOSECONDS", 5000)
+    results = []
+    for n_threads in (1, 2, 5, 0):
+        nlp = from_recipe(recipe, SHORT_RUN | {"components.induced_parser.n_threads": n_threads})
+        find_parser(nlp).fit(demo_docs(nlp))
+        results.append((find_parser(nlp).to_bytes(), analyses(nlp.pipe(demo_docs(nlp)))))
+    assert results[1:] == results[:1] * 3
+
+
+def test_chunks_change_no_parse(nlp, expected, monkeypatch):
+    monkeypatch.setattr(passes, "_LEAST_CHUNK_NANOSECONDS", 5000)
+    assert analyses(nlp.pipe(demo_docs(nlp))) == expected
+
+
+def test_the_order_of_the_text_changes_nothing(recipe, nlp):
+    other = from_recipe(recipe, SHORT_RUN)
+    docs = demo_docs(other)
+    random.Random(0).shuffle(docs)
+    find_parser(other).fit(iter(docs))
+    assert find_parser(other).to_bytes() == find_parser(nlp).to_bytes()
+
+
+def test_a_reloaded_model_parses_alike(recipe, nlp, expected, tmp_path):
+    nlp.to_disk(tmp_path)
+    for loaded in spacy.load(tmp_path), from_recipe(recipe).from_bytes(nlp.to_bytes()):
+        assert analyses(loaded.pipe(demo_docs(loaded))) == expected
+        assert find_parser(loaded).to_bytes() == find_parser(nlp).to_bytes()
+
+
+@pytest.mark.parametrize("heads", ["kept", "scrambled", "removed"])
+def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads, cli, tmp_path):
+    rng = random.Random(0)
+    rows = [line.split("\t") for line in DEMO.read_text().split("\n")]
+    for row in (row for row in rows if len(row) == 10 and heads != "kept"):
+        row[6:8] = [str(rng.randrange(12)), "dep"] if heads == "scrambled" else ["_", "_"]
+    file = tmp_path / "text.conllu"
+    file.write_text("\n".join(map("\t".join, rows)))
+
+    cli("train", file, "-o", tmp_path / "ours", "--recipe", recipe, "--training.max_epochs", 4)
+    paths = {"paths.train": str(file), "paths.dev": str(DEMO)}
+    spacy_train(recipes()[recipe], tmp_path, overrides=SHORT_RUN | paths)
+    for folder in ("ours", "model-last"):
+        assert (tmp_path / folder / MODEL_FILE).read_bytes() == find_parser(nlp).to_bytes()
+
+
+def test_gold_trees_have_no_say_in_the_choice_of_model(nlp):
+    weights = nlp.config["training"]["score_weights"]
+    assert {name for name, weight in weights.items() if weight} == {"induced_likelihood"}
