@@ -12,7 +12,7 @@ import torch
 from common import best_times, data_folder, print_table
 from supar.structs import DependencyCRF
 
-from spacy_induce.evaluation.dependencies import words_of
+from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.coding import code_docs

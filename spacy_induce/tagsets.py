@@ -13,3 +13,9 @@ PENN_WORDS = frozenset(
     """ADD AFX CC CD DT EX FW GW IN JJ JJR JJS LS MD NFP NN NNP NNPS NNS PDT POS PRP PRP$ RB RBR
     RBS RP SYM TO UH VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB XX""".split()
 )
+
+_SPELLINGS = {tag: tag for tag in (*UPOS, "SPACE")} | OLD_UPOS
+_SPELLINGS |= {tag.lower(): meaning for tag, meaning in _SPELLINGS.items()}
+
+# Returns the UPOS tag that a file means by a string, or None.
+read_upos = _SPELLINGS.get

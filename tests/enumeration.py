@@ -69,3 +69,53 @@ def rule_weight(rule, tags, marks, head, word):
 def log_sum(logs):
     top = max(logs)
     return top + math.log(sum(math.exp(value - top) for value in logs))
+
+
+@cache
+def all_bracketings(first, last):
+    """Each binary tree over some words, as the set of its nodes, single words included."""
+    if first == last:
+        return [frozenset({(first, last)})]
+    return [
+        left | right | {(first, last)}
+        for split in range(first, last)
+        for left in all_bracketings(first, split)
+        for right in all_bracketings(split + 1, last)
+    ]
+
+
+def crosses(one, other):
+    """Whether two spans, each with its last word included, overlap without nesting."""
+    (a, b), (c, d) = sorted((one, other))
+    return a < c <= b < d
+
+
+def derivations(heads, side_order):
+    """Yield the nodes and the weight of each binary tree that a dependency tree has."""
+
+    def extent(word):
+        below = [extent(other) for other, head in enumerate(heads) if head == word]
+        return min([word, *(i for i, _ in below)]), max([word, *(j for _, j in below)])
+
+    def ways(head):
+        left = [word for word in range(head - 1, -1, -1) if heads[word] == head]
+        right = [word for word in range(head + 1, len(heads)) if heads[word] == head]
+        orders = {
+            "right_first": [right + left],
+            "left_first": [left + right],
+            "either": [right + left, left + right],
+            "any": [
+                order
+                for order in itertools.permutations(left + right)
+                if [w for w in order if w < head] == left
+                and [w for w in order if w > head] == right
+            ],
+        }[side_order]
+        for order in orders:
+            nodes = [(head, head)]
+            for i, j in map(extent, order):
+                nodes.append((min(i, nodes[-1][0]), max(j, nodes[-1][1])))
+            yield nodes, 0.5 if side_order == "either" else 1.0
+
+    for choice in itertools.product(*map(ways, range(len(heads)))):
+        yield frozenset(n for nodes, _ in choice for n in nodes), math.prod(w for _, w in choice)

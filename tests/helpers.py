@@ -55,7 +55,25 @@ def batch_of(sentences, marks=None):
 
 
 def assert_valid_trees(doc):
-    """Each sentence has one root and a projective tree, and the brackets are its subtrees."""
+    """The brackets nest within the sentences. Any heads are trees whose subtrees they hold."""
+    brackets, open_brackets = brackets_of(doc), []
+    assert brackets == sorted(set(brackets), key=lambda span: (span[0], -span[1]))
+    sentences = {(sentence.start, sentence.end) for sentence in doc.sents if len(sentence) > 1}
+    for start, end in brackets:
+        open_brackets = [last for last in open_brackets if last > start]
+        assert start + 1 < end <= min(open_brackets, default=end)
+        assert open_brackets or (start, end) in sentences
+        open_brackets.append(end)
+    assert sentences <= set(brackets)
+    if doc.has_annotation("DEP"):
+        # Given spans may stretch a bracket over punctuation, so only its words are compared.
+        before = [0, *np.cumsum([token.pos_ != "PUNCT" for token in doc])]
+        over_words = {(before[start], before[end]) for start, end in brackets}
+        assert {(before[start], before[end]) for start, end in subtrees_of(doc)} <= over_words
+
+
+def subtrees_of(doc):
+    """Check that each sentence has one root and a projective tree, and return the subtrees."""
     for sentence in doc.sents:
         heads = [-1 if t.head.i == t.i else t.head.i - sentence.start for t in sentence]
         assert all(-1 <= head < len(heads) for head in heads)
@@ -75,4 +93,4 @@ def assert_valid_trees(doc):
             assert sizes[ancestor] <= len(doc)
     assert sizes == [last - first + 1 for first, last in zip(firsts, lasts, strict=True)]
     subtrees = {(i, j + 1) for i, j in zip(firsts, lasts, strict=True) if i < j}
-    assert brackets_of(doc) == sorted(subtrees, key=lambda span: (span[0], -span[1]))
+    return sorted(subtrees, key=lambda span: (span[0], -span[1]))

@@ -3,6 +3,8 @@
 import json
 from statistics import mean
 
+import pytest
+
 UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
 
 
@@ -23,3 +25,20 @@ def test_default_on_ud_8(cli, treebanks, tmp_path):
 def test_dmv_on_wsj10(cli, treebanks, tmp_path):
     sample = treebanks / "wsj" / "sample.conllu"
     assert score(cli, tmp_path, "dmv", sample, sample, "--max-length", 10)["uas"] >= 43.2
+
+
+@pytest.mark.parametrize(("recipe", "floor"), [("ccm", 71), ("dmv_ccm", 75.5), ("brackets", 80)])
+def test_brackets_on_wsj(cli, treebanks, tmp_path, recipe, floor):
+    sample = treebanks / "wsj" / "sample.mrg"
+    results = score(cli, tmp_path, recipe, sample, sample, "--max-length", 40)
+    assert results["by_length"]["10"]["f1"] >= floor
+    assert results["sentence_f1"] >= (64 if recipe == "brackets" else 49)
+
+
+def test_brackets_learnt_from_web_text(cli, treebanks, tmp_path):
+    web, sample = treebanks / "ud" / "en_ewt" / "test.conllu", treebanks / "wsj" / "sample.mrg"
+    cli(
+        "train", web, "-o", tmp_path, "--recipe", "brackets", "--components.induced_parser.tags=tag"
+    )
+    results = json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length", 40).out)
+    assert results["sentence_f1"] >= 58

@@ -89,6 +89,14 @@ def test_parse_keeps_what_a_spacy_file_has(cli, model_folder, trained, tmp_path)
     assert parsed[8].head.text == "barks"
 
 
+def test_a_pipeline_that_merges_tokens_is_refused(cli, model_folder, tmp_path):
+    nlp = spacy.load(model_folder)
+    nlp.add_pipe("entity_ruler", first=True).add_patterns([{"label": "X", "pattern": [{}, {}]}])
+    nlp.add_pipe("merge_entities", before="induced_parser")
+    nlp.to_disk(tmp_path)
+    assert "merges or splits tokens" in cli("parse", tmp_path, DEMO, fails=True).err
+
+
 def test_evaluate(cli, model_folder):
     results = json.loads(cli("evaluate", model_folder, DEMO, "--json").out)
     assert results["uas"] > 75 > 45 > results["baselines"]["next_word"]["uas"]
@@ -125,6 +133,8 @@ def files(tmp_path, model_folder, monkeypatch):
         ("train malformed -o model", "malformed, line 4096: expected 10 columns"),
         ("train untagged -o model", "untagged, sentence at line 2: word 1 ('word') has no tag"),
         ("train good -o documents", "is not a spaCy pipeline, so it is left alone"),
+        ("train good -o .", "holds the working directory"),
+        ("train good -o model --training.max_epochs 0", "at least 1"),
         ("train good -o old/model", "Not a directory"),
         ("train good -o model --recipe best", "nor one of the recipes"),
         ("train good -o model --recipe good", "good"),
@@ -151,5 +161,6 @@ def test_bad_input_gets_one_message_and_changes_no_file(cli, files, command, mes
     result = cli(*command.split(), fails=True)
     assert result.err.count("Error: ") == 1
     assert message in result.err
+    assert len(result.err) < 600
     assert not result.out
     assert {path: path.is_file() and path.read_bytes() for path in files.rglob("*")} == before

@@ -32,10 +32,14 @@ def imports_of(path):
     package = path.relative_to(ROOT / "spacy_induce").parts[:-1]
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
+            names = [alias.name.split(".") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) - node.level + 1] if node.level else ()
-            yield (*base, *(node.module or "").split("."))[0]
+            module = node.module.split(".") if node.module else []
+            names = [[*base, *module, alias.name] for alias in node.names]
+        else:
+            continue
+        yield from (name[name[0] == "spacy_induce" and len(name) > 1] for name in names)
 
 
 @pytest.mark.parametrize("layer", LAYERS)

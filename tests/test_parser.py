@@ -3,6 +3,7 @@
 import pickle
 import warnings
 
+import numpy as np
 import pytest
 from confection import ConfigValidationError
 from helpers import (
@@ -13,6 +14,7 @@ from helpers import (
     demo_docs,
     heads_of,
     make_nlp,
+    subtrees_of,
     tagged,
 )
 from hypothesis import given
@@ -84,7 +86,7 @@ def test_any_docs_get_valid_trees_with_marks_as_leaves(trained, texts):
     before = [[token.is_sent_start for token in doc] for doc in docs]
     for doc, starts in zip(trained.pipe(docs), before, strict=True):
         assert [token.is_sent_start for token in doc] == starts
-        assert_valid_trees(doc)
+        assert brackets_of(doc) == subtrees_of(doc)
         for sentence in doc.sents:
             if any(token.text == "w" for token in sentence):
                 assert all(token.head.text == "w" for token in sentence)
@@ -122,7 +124,7 @@ def test_without_upos_the_prior_is_dropped_with_one_warning():
     assert_valid_trees(nlp(tagged(nlp, PENN, "tags")))
     _, without = make_nlp(model={"prior": None})
     without.fit([tagged(nlp, PENN, "tags")])
-    assert parser.to_bytes() == without.to_bytes()
+    np.testing.assert_equal(parser.model.to_dict(), without.model.to_dict())
 
 
 def test_upos_in_the_tag_attribute_gets_the_prior():
@@ -207,6 +209,22 @@ def test_an_interrupted_fit_keeps_the_model():
     with pytest.raises(KeyboardInterrupt):
         parser.fit(demo_docs(nlp), on_iteration=interrupt)
     assert parser.to_bytes() == before
+
+
+def test_mostly_unseen_tags_get_one_warning():
+    nlp, parser = make_nlp(model={"prior": None})
+    parser.fit([tagged(nlp, DOG, "tags")])
+    with pytest.warns(InduceWarning, match="did not see in training") as caught:
+        list(map(nlp, (tagged(nlp, PENN, "tags") for _ in range(30))))
+    assert len(caught) == 1
+
+
+def test_an_error_handler_drops_only_the_bad_doc():
+    nlp, _ = make_nlp()
+    failed = []
+    nlp.set_error_handler(lambda name, parser, docs, error: failed.extend(docs))
+    docs = [tagged(nlp, DOG), nlp.make_doc("No tags"), tagged(nlp, DOG)]
+    assert (list(nlp.pipe(docs)), failed) == (docs[::2], docs[1:2])
 
 
 def test_fit_refuses_strings():

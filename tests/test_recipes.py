@@ -5,6 +5,7 @@ import random
 import pytest
 import spacy
 from helpers import DEMO, analyses, assert_valid_trees, demo_docs, tagged
+from spacy.cli.debug_config import debug_config
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
 
@@ -112,6 +113,10 @@ def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads
     spacy_train(recipes()[recipe], tmp_path, overrides=SHORT_RUN | paths)
     for folder in ("ours", "model-last"):
         assert (tmp_path / folder / MODEL_FILE).read_bytes() == find_parser(nlp).to_bytes()
+
+
+def test_spacy_finds_the_config_valid(recipe):
+    debug_config(recipes()[recipe], overrides={"paths.train": str(DEMO), "paths.dev": str(DEMO)})
 
 
 def test_gold_trees_have_no_say_in_the_choice_of_model(nlp):

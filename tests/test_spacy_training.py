@@ -58,7 +58,7 @@ def test_an_epoch_is_one_iteration_however_it_is_batched(tmp_path, overrides):
 @pytest.mark.parametrize("trees", [True, False])
 def test_spacy_files_with_or_without_trees(tmp_path, trees):
     nlp = spacy.blank("xx")
-    docs = [example.reference for example in Corpus(DEMO, trees=trees)(nlp)]
+    docs = [example.reference for example in Corpus(DEMO, heads=trees)(nlp)]
     for doc in docs:
         doc.user_data.clear()
     file = tmp_path / "text.spacy"
@@ -93,6 +93,32 @@ def test_a_bad_corpus_leaves_the_last_run_alone(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         run_spacy_train(tmp_path, tmp_path / "bad.conllu")
     assert find_parser(spacy.load(tmp_path / "model-last")).to_bytes() == fitted(2)
+
+
+@pytest.mark.parametrize("text", [None, "1\ta\t_", "1\ta" + "\t_" * 8])
+def test_a_bad_dev_corpus_leaves_the_last_run_alone(tmp_path, text):
+    run_spacy_train(tmp_path)
+    if text:
+        (tmp_path / "dev.conllu").write_text(text)
+    with pytest.raises(InputError, match=r"dev\.conllu"):
+        run_spacy_train(tmp_path, dev=tmp_path / "dev.conllu")
+    assert find_parser(spacy.load(tmp_path / "model-last")).to_bytes() == fitted(2)
+
+
+def test_missing_tags_are_found_early_after_a_component_that_adds_none():
+    nlp, _ = make_nlp()
+    nlp.add_pipe("sentencizer", first=True)
+    doc = nlp.make_doc("No tags")
+    with pytest.raises(InputError, match="has no tag"):
+        nlp.initialize(lambda: [Example(doc, doc)])
+
+
+def test_minibatches_without_initialize_get_a_warning():
+    nlp, _ = make_nlp()
+    examples = [Example(doc, doc) for doc in demo_docs(nlp)]
+    nlp.update(examples[:50])
+    with pytest.warns(InduceWarning, match="use fit"):
+        nlp.update(examples[50:100])
 
 
 def test_a_streamed_corpus_is_refused(tmp_path):

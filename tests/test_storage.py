@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import spacy
 import srsly
-from helpers import ROOT, demo_docs, heads_of, make_nlp
+from helpers import ROOT, brackets_of, demo_docs, heads_of, make_nlp
 
 from spacy_induce.atomic import replacing_file
-from spacy_induce.errors import InputError
+from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.pipeline import recipes, storage
 
 STORED = sorted((ROOT / "tests" / "stored_models").iterdir())
@@ -33,6 +33,7 @@ def test_a_stored_model_parses_as_when_it_was_stored(folder):
     expected = json.loads((folder / "expected.json").read_text())
     docs = list(nlp.pipe(demo_docs(nlp)[::10]))
     assert [heads_of(doc) for doc in docs] == expected["heads"]
+    assert [list(map(list, brackets_of(doc))) for doc in docs] == expected["brackets"]
 
 
 def test_the_present_format_has_a_stored_model():
@@ -87,6 +88,11 @@ def test_arrays_are_checked_even_under_a_right_checksum(data, change):
 def test_another_grammar_is_refused(data):
     with pytest.raises(InputError, match="holds a Other grammar"):
         make_nlp()[1].from_bytes(storage.pack(content_of(data) | {"kind": "Other"}))
+
+
+def test_loading_under_other_settings_is_a_warning(data):
+    with pytest.warns(InduceWarning, match="other values of prior, length_exponent, so"):
+        make_nlp(model={"prior": None, "length_exponent": 0})[1].from_bytes(data)
 
 
 def test_a_missing_file_is_named(trained, tmp_path):

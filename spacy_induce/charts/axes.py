@@ -22,3 +22,11 @@ HEAD, BEFORE_HEAD, AFTER_HEAD, DEPENDENT, BEFORE_DEPENDENT, AFTER_DEPENDENT, ACR
 # those that ask for nothing between an arc's ends.
 N_SCOPES = 4
 ROOT, ANY_SPAN = range(2, N_SCOPES)
+
+# The order in which a head takes its dependents, which fixes its binary brackets: all those on
+# one side first, or in any order. On each side it always goes outwards.
+RIGHT_FIRST, LEFT_FIRST, ANY_ORDER = range(3)
+
+# Columns of the array that holds given spans: the length of the longest that a word opens, and
+# of the longest that it closes.
+OPENS, CLOSES = range(2)

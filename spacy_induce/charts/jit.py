@@ -20,6 +20,11 @@ def subroutine(function: Function) -> Function:
     return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def reordering_subroutine(function: Function) -> Function:
+    """Compile a subroutine whose sums may be regrouped, which lets LLVM vectorise them."""
+    return njit(no_cpython_wrapper=True, fastmath={"reassoc", "contract"}, **_OPTIONS)(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile an entry point on first use, and keep it on disk where that is possible."""
     compiled = njit(nogil=True, **_OPTIONS)(function)

@@ -26,6 +26,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .jit import subroutine
+
 LANES = 8
 PLAIN, WIDE, BEST = range(3)
 
@@ -45,6 +47,15 @@ def allocate(*shape: int, semiring: int = PLAIN) -> np.ndarray:
     room = np.empty(size + _CACHE_LINE // 8)
     skip = -room.ctypes.data % _CACHE_LINE // 8
     return room[skip : skip + size].reshape(*shape, doubles)
+
+
+@subroutine
+def count_lanes(lengths: np.ndarray, first: int) -> int:
+    """Return how many sentences, from `first` on, can go side by side."""
+    used = 1
+    while used < LANES and first + used < len(lengths) and lengths[first + used] == lengths[first]:
+        used += 1
+    return used
 
 
 def _doubles(value: float) -> ir.Constant:

@@ -20,9 +20,11 @@ def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     show_note(f"Warning: {message}")
 
 
-def progress(activity: str, unit: str, items: Iterable[Any] | None = None) -> tqdm:
+def progress(
+    activity: str, unit: str, items: Iterable[Any] | None = None, *, hidden: bool = False
+) -> tqdm:
     """Return a counter that shows only on a terminal, and leaves no trace."""
-    return tqdm(items, desc=activity, unit=f" {unit}", disable=None, leave=False)
+    return tqdm(items, desc=activity, unit=f" {unit}", disable=hidden or None, leave=False)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from ..pipeline import recipes
 from ..resources import shipped_folder
 from .drawing import draw_tree
 from .evaluate import score_pipeline
-from .tables import dependency_table
+from .tables import score_tables
 from .train import fit_pipeline
 
 _SENTENCES_TO_DRAW = 3
@@ -28,7 +28,7 @@ def demo() -> None:
     shown = fitting[:: len(fitting) // _SENTENCES_TO_DRAW][:_SENTENCES_TO_DRAW]
     for parsed in recipes.parse_sentences(nlp, shown):
         print(f"\n{parsed.doc.text.strip()}\n{_draw(parsed)}")
-    print(f"\n{dependency_table(score_pipeline(nlp, sentences))}")
+    print(f"\n{score_tables(score_pipeline(nlp, sentences))}")
     print(
         "\nThis corpus is a toy: short, clean sentences, model-written and model-labelled."
         "\nScores on real treebanks are lower. To learn from your own tagged text:"

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,14 +10,16 @@ import typer
 from spacy.language import Language
 
 from ..errors import InputError
-from ..evaluation.dependencies import DependencyEvaluation, words_of
+from ..evaluation.dependencies import DependencyEvaluation
+from ..evaluation.phrases import PhraseEvaluation
+from ..evaluation.tally import merge, words_of
 from ..formats.docs import tree_of
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
 from ..pipeline import recipes
 from .console import announcing_compilation, progress
 from .options import Encoding, InputFormat, ModelArgument
-from .tables import dependency_table
+from .tables import score_tables
 
 
 def evaluate(
@@ -26,6 +29,13 @@ def evaluate(
         int | None, typer.Option(min=1, help="Score only sentences of at most this many words.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON, not a table.")] = False,
+    errors: Annotated[
+        bool, typer.Option("--errors", help="List what is most over- and under-proposed.")
+    ] = False,
+    determiner_heads: Annotated[
+        bool,
+        typer.Option("--determiner-heads", help="In Penn trees, let determiners head their NPs."),
+    ] = False,
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
@@ -34,18 +44,48 @@ def evaluate(
     sentences = read_sentences([gold], input_format, encoding)
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
-    results = score_pipeline(nlp, sentences)
-    if not results["words"]:
+    results = score_pipeline(nlp, sentences, errors=errors, determiner_heads=determiner_heads)
+    if not results.get("words"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
         raise InputError(f"{gold} has no words to score{limit}.")
-    print(json.dumps(results, indent=2) if as_json else dependency_table(results))
+    print(json.dumps(results, indent=2) if as_json else score_tables(results))
 
 
-def score_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> dict[str, Any]:
-    """Parse gold sentences from their words and tags, and return the scores."""
-    evaluation = DependencyEvaluation()
+def score_pipeline(
+    nlp: Language,
+    sentences: Iterable[Sentence],
+    *,
+    errors: bool = False,
+    determiner_heads: bool = False,
+) -> dict[str, Any]:
+    """Parse gold sentences from their words and tags, and return the scores.
+
+    Heads are scored if the model finds them. Brackets are scored if the gold has phrase trees,
+    or if there is nothing else to score.
+    """
+    parser = recipes.find_parser(nlp)
+    heads = DependencyEvaluation(determiner_heads=determiner_heads)
+    phrases = PhraseEvaluation()
+    evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
+    first = None
     parses = recipes.parse_sentences(nlp, sentences)
     with announcing_compilation(), progress("Scoring", "sentences", parses) as counted:
         for parsed in counted:
-            evaluation.add(parsed.sentence, *tree_of(parsed.doc))
-    return evaluation.results()
+            gold, first = parsed.sentence, first or parsed.sentence
+            if gold.has_phrases != first.has_phrases:
+                raise InputError(
+                    f"{gold.where()} and {first.where()}: only one of them has a phrase tree. "
+                    "Score the two kinds of treebank apart."
+                )
+            if determiner_heads and gold.has_heads:
+                raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
+            if parser.model.finds_heads:
+                evaluations["arcs"] = heads
+                heads.add(gold, *tree_of(parsed.doc))
+            if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
+                evaluations["brackets"] = phrases
+                phrases.add(gold, parsed.brackets)
+    results = reduce(merge, (each.results() for each in evaluations.values()), dict[str, Any]())
+    if errors:
+        results["errors"] = {kind: each.errors.results() for kind, each in evaluations.items()}
+    return results

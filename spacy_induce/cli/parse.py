@@ -15,9 +15,9 @@ from ..atomic import replacing_file
 from ..errors import InputError
 from ..formats.docs import read_doc_bin
 from ..formats.reading import Source, open_sources
-from ..formats.writing import OUTPUT_FORMATS, whole_doc, write_docs, write_parses
+from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, whole_doc, write_docs, write_parses
 from ..pipeline import recipes
-from .console import announcing_compilation, progress
+from .console import announcing_compilation, progress, show_warning
 from .options import Encoding, InputFormat, ModelArgument
 
 
@@ -28,30 +28,36 @@ def parse(
         Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
     ] = None,
     output_format: Annotated[
-        str, typer.Option("--format", help=", ".join(OUTPUT_FORMATS))
-    ] = "conllu",
+        str | None,
+        typer.Option(
+            "--format", help=f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu."
+        ),
+    ] = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
     """Write a tree for each sentence, and keep all else that the input has."""
+    output_format = output_format or FORMAT_OF_SUFFIX.get(output.suffix if output else "", "conllu")
     if output_format not in OUTPUT_FORMATS:
         raise InputError(f"'{output_format}' is not an output format: {', '.join(OUTPUT_FORMATS)}.")
     if output_format == "spacy" and output is None and sys.stdout.isatty():
         raise InputError("The spacy format is binary. Name a file for it with -o.")
     nlp = recipes.load(model)
-    recipes.find_parser(nlp)
+    if recipes.find_parser(nlp).spans_key is None and output_format == "ptb":
+        raise InputError(f"{model} writes no brackets, since its spans_key is null.")
     sources = open_sources([file], input_format, encoding)
     with announcing_compilation(), _open_output(output) as out:
         if output_format == "spacy":
             with progress("Parsing", "Docs", _parse_to_docs(nlp, sources)) as docs:
-                write_docs(docs, out)
+                count = write_docs(docs, out)
         else:
             sentences = chain.from_iterable(source.sentences() for source in sources)
-            with progress(
-                "Parsing", "sentences", recipes.parse_sentences(nlp, sentences)
-            ) as parses:
-                write_parses(parses, output_format, out)
+            parses = recipes.parse_sentences(nlp, sentences)
+            with progress("Parsing", "sentences", parses, hidden=out.isatty()) as counted:
+                count = write_parses(counted, output_format, out)
         out.flush()
+    if not count:
+        show_warning(f"{file} has no sentences.")
 
 
 def _parse_to_docs(nlp: Language, sources: Iterator[Source]) -> Iterator[Doc]:

@@ -1,16 +1,30 @@
 """Scores as tables for a terminal."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from wasabi import table
 
+_TITLES = {
+    "uas": "Directed (UAS)",
+    "undirected": "Undirected",
+    "f1": "Bracket F1",
+    "sentence_f1": "Sentence F1",
+}
+_LABELS_TO_SHOW = 12
+_NAME_WIDTH, _FIGURE_WIDTH = 15, 7
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """Return a table with names on the left and figures on the right."""
+
+def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]], aligns: str = "") -> str:
+    """Return a table. Unless `aligns` has an l or r for each column, only the first is left."""
     cells = [[_format_cell(value) for value in row] for row in rows]
-    aligns: list[Any] = ["l"] + ["r"] * (len(header) - 1)
-    text = table(cells, header=header, divider=True, aligns=aligns, max_col=60)
+    sides: list[Any] = list(aligns or "l" + "r" * (len(header) - 1))
+    padded = [
+        title.ljust(_NAME_WIDTH) if side == "l" else title.rjust(_FIGURE_WIDTH)
+        for title, side in zip(header, sides, strict=True)
+    ]
+    text = table(cells, header=padded, divider=True, aligns=sides, max_col=60)
     return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
 
 
@@ -20,19 +34,30 @@ def _format_cell(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else "-" if value is None else value
 
 
-def dependency_table(results: dict[str, Any]) -> str:
-    """Return the results of a `DependencyEvaluation`, with a column for each length limit."""
+def score_tables(results: dict[str, Any]) -> str:
+    """Return the results of `evaluate`, with a column for each length limit."""
     columns = [results, *results["by_length"].values()]
     limits = ["all", *(f"<= {limit}" for limit in results["by_length"])]
-    sizes = [[name, *(column[name] for column in columns)] for name in ("sentences", "words")]
+
+    def row(name: str, measure: str) -> list[Any]:
+        return [name, *(column[measure] for column in columns)]
+
     tables = []
-    for title, measure in (("Directed (UAS)", "uas"), ("Undirected", "undirected")):
-        rows = [["model", *(column[measure] for column in columns)]]
-        for name in results["baselines"]:
+    for measure in (measure for measure in _TITLES if measure in results):
+        rows = [row("model", measure)]
+        if measure == "f1":
+            rows += [row(f"  {part}", part) for part in ("precision", "recall")]
+        for name in (name for name, scores in results["baselines"].items() if measure in scores):
             scores = (column["baselines"][name][measure] for column in columns)
             rows.append([name.replace("_", " "), *scores])
-        tables.append((title, rows))
-    tables.append(("Scored", sizes))
-    width = max(len(title) for title, _ in tables)
-    header = [limit.rjust(7) for limit in limits]
-    return "\n\n".join(format_table([title.ljust(width), *header], rows) for title, rows in tables)
+        tables.append(format_table([_TITLES[measure], *limits], rows))
+    for title, key in (("Gold label", "by_label"), ("Width in words", "by_width")):
+        rows = [[name, each["recall"], each["gold"]] for name, each in results.get(key, {}).items()]
+        if rows:
+            tables.append(format_table([title, "recall", "gold"], rows[:_LABELS_TO_SHOW]))
+    for kind, errors in results.get("errors", {}).items():
+        pairs = zip_longest(errors["overproposed"], errors["underproposed"], fillvalue=("", ""))
+        header = [f"Over-proposed {kind}", "times", f"Under-proposed {kind}", "times"]
+        tables.append(format_table(header, [[*over, *under] for over, under in pairs], "lrlr"))
+    sizes = [row(name, name) for name in ("sentences", "words")]
+    return "\n\n".join([*tables, format_table(["Scored", *limits], sizes)])

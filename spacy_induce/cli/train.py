@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..formats.docs import make_doc
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
+from ..formats.trees import GOLD_KEY
 from ..pipeline import recipes
 from ..resources import recipes as shipped_recipes
 from ..training.em import Report
@@ -37,10 +38,12 @@ def train(
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
-    """Learn a grammar from tagged text. Trees in the input are not read."""
+    """Learn a grammar from tagged text. Trees are read only if the recipe is supervised."""
     paths, overrides = _split_arguments(arguments)
     if lang:
         overrides["nlp.lang"] = lang
+    if overrides.get("training.max_epochs") in (0, -1):
+        raise InputError("training.max_epochs is the limit on iterations: make it at least 1.")
     nlp = recipes.from_recipe(recipe, overrides)
     recipes.check_destination(output)
     fit_pipeline(nlp, read_sentences(paths, input_format, encoding))
@@ -62,6 +65,7 @@ def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
         show_warning(f"training.max_epochs = {epochs} limits max_iterations. Raise it for more.")
         parser.model.stopping_rule = replace(rule, max_iterations=epochs)
 
+    given = [parser.constraints, GOLD_KEY if parser.supervised else None]
     counter: tqdm | None = None
 
     def count_iteration(report: Report) -> None:
@@ -73,7 +77,7 @@ def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
 
     try:
         with announcing_compilation(), progress("Reading", "sentences", sentences) as reading:
-            docs = (make_doc(sentence, nlp.vocab) for sentence in reading)
+            docs = (make_doc(sentence, nlp.vocab, spans=given) for sentence in reading)
             report = parser.fit(docs, on_iteration=count_iteration)
     finally:
         if counter is not None:

@@ -40,6 +40,16 @@ def same_relation(gold: str, predicted: str) -> bool:
     return gold.partition(":")[0].lower() == predicted.partition(":")[0].lower()
 
 
+def word_head(gold: Sequence[int], token: int, is_word: Sequence[bool]) -> int:
+    """Return a token's nearest ancestor that is not punctuation."""
+    head = gold[token]
+    for _ in gold:  # Bounded, since a Doc may hold a cycle.
+        if head < 0 or is_word[head]:
+            break
+        head = gold[head]
+    return head
+
+
 def score_attachments(
     gold: Sequence[int],
     predicted: Sequence[int],
@@ -47,18 +57,12 @@ def score_attachments(
     is_known: Sequence[bool] | None = None,
     label_is_right: Sequence[bool] | None = None,
 ) -> Attachments:
-    """Score the words whose gold head is known.
-
-    A gold head that is punctuation is replaced by its nearest ancestor that is a word.
-    """
+    """Score the words whose gold head is known."""
     words = directed = undirected = labelled = 0
-    for token, (head, guess) in enumerate(zip(gold, predicted, strict=True)):
+    for token, guess in enumerate(predicted):
         if not is_word[token] or (is_known and not is_known[token]):
             continue
-        for _ in gold:  # Bounded, since a Doc may hold a cycle.
-            if head < 0 or is_word[head]:
-                break
-            head = gold[head]
+        head = word_head(gold, token, is_word)
         words += 1
         directed += guess == head
         undirected += guess == head or (guess >= 0 and gold[guess] == token)

@@ -12,8 +12,6 @@ from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
 
 _NOT_A_WORD = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")  # A multiword token or an empty node.
 _HEAD = re.compile(r"_|-?[0-9]{1,9}")
-_UPOS = {tag: tag for tag in tagsets.UPOS} | tagsets.OLD_UPOS | {EMPTY: "", "SPACE": "SPACE"}
-_UPOS |= {tag.lower(): meaning for tag, meaning in _UPOS.items()}
 _SENTENCES_TO_SAMPLE = 200
 
 
@@ -38,7 +36,7 @@ def read_conllu(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentenc
     blocks = _read_blocks(lines, name)
     sample = list(islice(blocks, _SENTENCES_TO_SAMPLE))
     coarse = [row[UPOS] for block in sample for row in block.rows if row[UPOS] != EMPTY]
-    has_upos = sum(tag in _UPOS for tag in coarse) >= 0.6 * len(coarse)
+    has_upos = sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
     for block in chain(sample, blocks):
         xpos = [row[XPOS] if row[XPOS] != EMPTY else "" for row in block.rows]
         if has_upos:
@@ -52,15 +50,14 @@ def read_conllu(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentenc
 
 
 def _read_upos(block: _Block, name: str) -> list[str]:
-    try:
-        return [_UPOS[row[UPOS]] for row in block.rows]
-    except KeyError as error:
-        tag = error.args[0]
-        line = block.lines[[row[UPOS] for row in block.rows].index(tag)]
-        raise InputError(
-            f"{name}, line {line}: {tag!r} is not a UPOS tag. Column 4 must hold _ or one of "
-            f"{' '.join(sorted(tagsets.UPOS))}; other tags belong in column 5."
-        ) from None
+    upos = [tagsets.read_upos(row[UPOS], "") for row in block.rows]
+    for tag, row, line in zip(upos, block.rows, block.lines, strict=True):
+        if not tag and row[UPOS] != EMPTY:
+            raise InputError(
+                f"{name}, line {line}: {row[UPOS]!r} is not a UPOS tag. Column 4 must hold _ or "
+                f"one of {' '.join(sorted(tagsets.UPOS))}; other tags belong in column 5."
+            )
+    return upos
 
 
 def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block]:

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,12 +10,16 @@ import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.pipeline import Sentencizer
-from spacy.tokens import Doc, DocBin, MorphAnalysis, Token
+from spacy.tokens import Doc, DocBin, MorphAnalysis, Span, Token
 from spacy.vocab import Vocab
 
 from ..errors import InputError
 from . import sentence as columns
 from .sentence import EMPTY, Sentence
+from .trees import Bracket, share_out, without_tokens
+
+# Among the names of span groups, this one stands for `doc.ents`.
+ENTITIES = "ents"
 
 _ORIGIN = "spacy_induce.origin"
 _INSIDE_A_SENTENCE = np.uint64(2**64 - 1)
@@ -50,8 +54,27 @@ def sentence_bounds(doc: Doc) -> list[tuple[int, int]]:
     return list(pairwise([*starts, len(doc)]))
 
 
-def make_doc(sentence: Sentence, vocab: Vocab, *, heads: Sequence[int] | None = None) -> Doc:
-    """Return a Doc of one tagged sentence. It has a tree only if `heads` is given."""
+def spans_named(doc: Doc, name: str | None) -> Sequence[Span]:
+    """Return the Doc's entities or one of its span groups, which it may lack."""
+    return doc.ents if name == ENTITIES else doc.spans.get(name, ())
+
+
+def _set_spans(doc: Doc, name: str, brackets: Iterable[Bracket]) -> None:
+    spans = [Span(doc, *bracket) for bracket in brackets]
+    if name == ENTITIES:
+        doc.set_ents(spans)
+    else:
+        doc.spans[name] = spans
+
+
+def make_doc(
+    sentence: Sentence,
+    vocab: Vocab,
+    *,
+    heads: Sequence[int] | None = None,
+    spans: Iterable[str | None] = (),
+) -> Doc:
+    """Return a Doc of one tagged sentence, with only the heads and span groups that are named."""
     doc = Doc(vocab, words=sentence.column(columns.FORM), spaces=sentence.spaces)
     doc.user_data[_ORIGIN] = sentence.where()
     add = vocab.strings.add
@@ -69,6 +92,9 @@ def make_doc(sentence: Sentence, vocab: Vocab, *, heads: Sequence[int] | None = 
         names = ["ROOT" if head < 0 else "dep" if name == EMPTY else name for head, name in labels]
         tree[:, 1] = np.array([add(name) for name in names], np.uint64)
         doc.from_array([HEAD, DEP], tree)
+    for name in spans:
+        if name in sentence.spans:
+            _set_spans(doc, name, sentence.spans[name])
     return doc
 
 
@@ -81,14 +107,24 @@ def add_morphology(doc: Doc, sentence: Sentence) -> None:
             token.morph = MorphAnalysis(doc.vocab, row[columns.FEATS])
 
 
-def without_trees(doc: Doc) -> Doc:
-    """Return a Doc with only the words, tags, morphology and sentence boundaries of another."""
+def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:
+    """Return a Doc with only the words, tags, morphology and sentence boundaries of another.
+
+    keep_spans: Keep entities and span groups too.
+    """
     words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]
     bare = Doc(doc.vocab, words=words, spaces=spaces)
     bare.user_data[_ORIGIN] = origin_of(doc)
     kept = [POS, TAG, LEMMA, MORPH, SENT_START]
     values: Any = doc.to_array(kept)
+    for name, brackets in _span_groups(doc).items() if keep_spans else ():
+        _set_spans(bare, name, brackets)
     return bare.from_array(kept, values) if len(doc) else bare
+
+
+def _span_groups(doc: Doc) -> dict[str, list[Bracket]]:
+    groups = dict(doc.spans) | ({ENTITIES: doc.ents} if doc.ents else {})
+    return {name: [(s.start, s.end, s.label_) for s in group] for name, group in groups.items()}
 
 
 def tree_of(doc: Doc) -> tuple[list[int], list[str]]:
@@ -119,7 +155,9 @@ def forget_origin(doc: Doc) -> None:
 
 def sentences_of(doc: Doc, name: str, place: str) -> Iterator[Sentence]:
     """Yield a Doc's sentences. CoNLL-U has no whitespace tokens, so those go to SpacesAfter."""
-    for start, end in sentence_bounds(doc):
+    bounds = sentence_bounds(doc)
+    groups = {key: share_out(brackets, bounds) for key, brackets in _span_groups(doc).items()}
+    for number, (start, end) in enumerate(bounds):
         words = [token for token in doc[start:end] if not token.text.isspace()]
         if not words:
             continue
@@ -128,7 +166,9 @@ def sentences_of(doc: Doc, name: str, place: str) -> Iterator[Sentence]:
         text = " ".join(doc[words[0].i : words[-1].i + 1].text.split())
         upos, xpos = [token.pos_ for token in words], [token.tag_ for token in words]
         where = f"{place}, sentence at token {start}"
-        yield Sentence(rows, upos, xpos, name, where, extras=[(0, f"# text = {text}")])
+        is_kept = [not token.text.isspace() for token in doc[start:end]]
+        spans = {key: without_tokens(shares[number], is_kept) for key, shares in groups.items()}
+        yield Sentence(rows, upos, xpos, name, where, extras=[(0, f"# text = {text}")], spans=spans)
 
 
 def _row(token: Token, numbers: dict[int, str]) -> list[str]:

@@ -16,10 +16,21 @@ from spacy.vocab import Vocab
 from ..errors import InduceWarning, InputError
 from .conllu import looks_like_conllu, read_conllu
 from .docs import read_doc_bin, sentences_of
+from .penn import looks_like_penn, read_penn
 from .sentence import Sentence
+from .tagged import looks_like_columns, looks_like_slashed, read_columns, read_slashed
 from .text import choose_encoding, read_lines
 
-INPUT_FORMATS = ("conllu", "spacy")
+# For each text format: its test on a file's first lines, and its reader. The first to fit wins.
+_TEXT_FORMATS = {
+    "conllu": (looks_like_conllu, read_conllu),
+    "ptb": (looks_like_penn, read_penn),
+    "slashed": (looks_like_slashed, read_slashed),
+    "columns": (looks_like_columns, read_columns),
+}
+_SUFFIXES = {".conllu": "conllu", ".mrg": "ptb", ".ptb": "ptb", ".spacy": "spacy"}
+
+INPUT_FORMATS = (*_TEXT_FORMATS, "spacy")
 STANDARD_INPUT = Path("-")
 
 _BYTES_TO_SAMPLE = 1 << 16
@@ -40,7 +51,8 @@ class Source:
             for number, doc in enumerate(read_doc_bin(self.stream.read(), self.name, Vocab()), 1):
                 yield from sentences_of(doc, self.name, f"Doc {number}")
         else:
-            yield from read_conllu(read_lines(self.stream, self.name, self.encoding), self.name)
+            _, read = _TEXT_FORMATS[self.format]
+            yield from read(read_lines(self.stream, self.name, self.encoding), self.name)
 
 
 def read_sentences(
@@ -76,8 +88,9 @@ def open_sources(
                 warnings.warn(message, InduceWarning, stacklevel=2)
             else:
                 raise InputError(
-                    f"{name}, line 1: this is not CoNLL-U, CoNLL-X or .spacy. The parser needs "
-                    "tagged words in one of those; --input-format and --encoding settle a doubt."
+                    f"{name}, line 1: this is not CoNLL-U, Penn trees, word-and-tag columns, "
+                    "word/TAG lines or .spacy. The parser needs tagged words in one of those; "
+                    "--input-format and --encoding settle a doubt."
                 )
 
 
@@ -97,10 +110,11 @@ def _recognise(start: bytes, encoding: str, file: Path) -> str | None:
     if start.startswith(_ZLIB_MARK):
         return "spacy"
     lines = start.decode(encoding, errors="replace").lstrip("\ufeff").splitlines()
-    if looks_like_conllu(lines):
-        return "conllu"
+    for name, (fits, _) in _TEXT_FORMATS.items():
+        if fits(lines):
+            return name
     # The content is off, so let the reader that the name suggests say how.
-    return {".conllu": "conllu", ".spacy": "spacy"}.get(file.suffix)
+    return _SUFFIXES.get(file.suffix)
 
 
 def _sample(stream: BinaryIO, name: str) -> tuple[bytes, BinaryIO]:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
+from .head_rules import find_heads
+from .trees import GOLD_KEY, Bracket, Node, nest
 
 N_COLUMNS = 10
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
@@ -20,6 +22,7 @@ class Sentence:
     place: Where in the file it starts, such as "line 12".
     lines: Each word's line number, in formats that have them.
     extras: Comments, multiword tokens and empty nodes, each after the given number of words.
+    spans: Groups of spans by name, such as the brackets of a phrase tree under GOLD_KEY.
     """
 
     rows: list[list[str]]
@@ -29,6 +32,7 @@ class Sentence:
     place: str
     lines: Sequence[int] = ()
     extras: list[tuple[int, str]] = field(default_factory=list)
+    spans: dict[str, list[Bracket]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -41,6 +45,14 @@ class Sentence:
         if word is not None and self.lines:
             return f"{self.file}, line {self.lines[word]}"
         return f"{self.file}, {self.place}"
+
+    @property
+    def coarse_tags(self) -> list[str]:
+        return [upos or xpos for upos, xpos in zip(self.upos, self.xpos, strict=True)]
+
+    @property
+    def fine_tags(self) -> list[str]:
+        return [xpos or upos for upos, xpos in zip(self.upos, self.xpos, strict=True)]
 
     @property
     def comments(self) -> list[str]:
@@ -61,14 +73,29 @@ class Sentence:
     def has_heads(self) -> bool:
         return any(row[HEAD] != EMPTY for row in self.rows)
 
-    def gold_heads(self) -> list[int]:
-        """Return each word's head, from 0 and with -1 for a root, if they form trees."""
+    @property
+    def has_phrases(self) -> bool:
+        return GOLD_KEY in self.spans
+
+    def gold_tree(self) -> Node:
+        try:
+            return nest(self.spans[GOLD_KEY], 0, len(self))
+        except ValueError as error:
+            raise InputError(f"{self.where()}: {error}") from None
+
+    def gold_heads(self, *, determiner_heads: bool = False) -> list[int]:
+        """Return each word's head, from 0 and with -1 for a root, if they form trees.
+
+        A phrase tree without heads gets them from the head rules.
+        """
+        if self.has_phrases and not self.has_heads:
+            return find_heads(self.gold_tree(), self.fine_tags, determiner_heads=determiner_heads)
         heads = []
         for word, text in enumerate(self.column(HEAD)):
             if text == EMPTY:
                 raise InputError(
-                    f"{self.where(word)}: the word has no gold head. Scoring needs a treebank "
-                    "with HEAD filled in."
+                    f"{self.where(word)}: the word has no gold head. Scoring needs phrase "
+                    "trees, or HEAD filled in."
                 )
             if not 0 <= int(text) <= len(self):
                 raise InputError(

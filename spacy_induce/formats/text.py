@@ -40,8 +40,9 @@ def read_lines(stream: BinaryIO, name: str, encoding: str) -> Iterator[tuple[int
     while line := text.readline(MAX_LINE_CHARACTERS):
         number += 1
         if _UNDECODABLE in line or "\0" in line:
+            why = "" if _UNDECODABLE in line else ", since it has a NUL byte"
             raise InputError(
-                f"{name}, line {number}: this is not {encoding.upper()} text. Name the file's "
+                f"{name}, line {number}: this is not {encoding.upper()} text{why}. Name the file's "
                 "encoding with --encoding (such as cp1252 or utf-16-le), or save it as UTF-8."
             )
         if len(line) == MAX_LINE_CHARACTERS:

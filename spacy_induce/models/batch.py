@@ -1,12 +1,13 @@
-"""Integer-coded sentences and their parses, as flat arrays."""
+"""Integer-coded sentences, as flat arrays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..charts.axes import NO_HEAD
+from ..charts.axes import CLOSES, OPENS
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,17 @@ class Batch:
     tags (int32[words]): Each word's index into `tag_names`.
     marks (bool[words]): Whether punctuation separates the word from the one before it.
     offsets (int64[sentences + 1]): Where each sentence starts, and where the last one ends.
+    given (int32[words, 2] | None): Spans that no bracket may cross: the length of the longest
+        that each word OPENS and CLOSES, or 0. They may reach beyond a piece of a sentence.
+    is_gold (bool[sentences] | None): Which have a gold tree. Selections and pieces drop this.
     """
 
     tag_names: tuple[str, ...]
     tags: np.ndarray
     marks: np.ndarray
     offsets: np.ndarray
+    given: np.ndarray | None = None
+    is_gold: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -55,7 +61,28 @@ class Batch:
         return self._take(slice(offsets[0], offsets[-1]), offsets - offsets[0])
 
     def _take(self, words: np.ndarray | slice, offsets: np.ndarray) -> "Batch":
-        return Batch(self.tag_names, self.tags[words], self.marks[words], offsets)
+        given = None if self.given is None else self.given[words]
+        return Batch(self.tag_names, self.tags[words], self.marks[words], offsets, given)
+
+    def crossing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+        """Return which of some spans cross the part of a given span that is in their sentence."""
+        crosses = np.zeros(len(firsts), bool)
+        if self.given is not None:
+            from ..charts.spans import find_crossing  # Imports numba.
+
+            before = np.arange(self.n_words) - np.repeat(self.starts, self.lengths)
+            room = np.empty_like(self.given)
+            room[:, OPENS] = np.repeat(self.lengths, self.lengths) - before
+            room[:, CLOSES] = before + 1
+            find_crossing(np.minimum(self.given, room), firsts, lasts, crosses)
+        return crosses
+
+    def same_text(self, other: "Batch") -> bool:
+        return (
+            self.tag_names == other.tag_names
+            and np.array_equal(self.offsets, other.offsets)
+            and np.array_equal(self.tags, other.tags)
+        )
 
     def tags_as(self, ids: dict[str, int], unknown: int = -1) -> np.ndarray:
         """Return the words' tags under another numbering."""
@@ -76,11 +103,12 @@ class Batch:
         tags = self.tags_as({name: index for index, name in enumerate(names)})
         renamed = replace(self, tag_names=tuple(names), tags=tags)
         # Big-endian bytes sort alike on every machine.
-        content = (2 * tags + self.marks).astype(">u4")
+        columns = [2 * tags + self.marks, *([] if self.given is None else self.given.T)]
+        content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():
             sentences = np.flatnonzero(self.lengths == length)
-            rows = content[self.words_of(sentences)].view(f"S{4 * length}")
+            rows = content[self.words_of(sentences)].ravel().view(f"S{4 * len(columns) * length}")
             order.append(sentences[np.argsort(rows)])
         return renamed.select(np.concatenate(order))
 
@@ -94,46 +122,26 @@ class Batch:
                 marked = np.flatnonzero(self.marks[earliest : start + max_length + 1])
                 start = earliest + int(marked[-1]) if len(marked) else start + max_length
                 cuts.append(start)
-        return replace(self, offsets=np.union1d(self.offsets, cuts)) if cuts else self
+        return replace(self, offsets=np.union1d(self.offsets, cuts), is_gold=None) if cuts else self
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
         """Return the sentences of one or more batches, under one numbering of their tags."""
         names = tuple(sorted({name for batch in batches for name in batch.tag_names}))
         ids = {name: index for index, name in enumerate(names)}
+        batches = [batch for batch in batches if len(batch)] or batches[:1]
         return Batch(
             names,
             np.concatenate([batch.tags_as(ids) for batch in batches]),
             np.concatenate([batch.marks for batch in batches]),
             offsets_of(np.concatenate([batch.lengths for batch in batches])),
+            _join_optional([batch.given for batch in batches]),
+            _join_optional([batch.is_gold for batch in batches]),
         )
 
 
-@dataclass(frozen=True)
-class Parses:
-    """One tree for each sentence of a batch, in the batch's word indices.
-
-    heads (int64[words]): Each word's head, or NO_HEAD for a root.
-    """
-
-    heads: np.ndarray
-
-    @staticmethod
-    def gather(n_words: int, parts: Sequence[tuple[np.ndarray, "Parses"]]) -> "Parses":
-        """Merge the parses of selections from a batch, each given with its words' indices."""
-        heads = np.empty(n_words, np.int64)
-        for words, part in parts:
-            heads[words] = np.where(part.heads == NO_HEAD, NO_HEAD, words[part.heads])
-        return Parses(heads)
-
-    def with_pieces_joined(self, batch: Batch) -> "Parses":
-        """Hang the later pieces of each of the batch's sentences from the first piece's root."""
-        roots = np.flatnonzero(self.heads == NO_HEAD)
-        first_roots = roots[np.searchsorted(roots, batch.starts)]
-        tops = first_roots[np.searchsorted(batch.offsets, roots, side="right") - 1]
-        heads = self.heads.copy()
-        heads[roots] = np.where(roots == tops, NO_HEAD, tops)
-        return replace(self, heads=heads)
+def _join_optional(arrays: list[Any]) -> np.ndarray | None:
+    return None if arrays[0] is None else np.concatenate(arrays)
 
 
 def offsets_of(lengths: np.ndarray | Sequence[int]) -> np.ndarray:

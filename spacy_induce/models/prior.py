@@ -1,5 +1,6 @@
 """A prior: fixed weights on arcs, from rules over UPOS tags, laid out for the kernels."""
 
+import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -21,6 +22,18 @@ class Prior:
 
     rules: tuple[Rule, ...]
 
+    def digest(self) -> str:
+        """Return a string that tells this table of rules from others."""
+        rows = [
+            [
+                (rule.weight, rule.scopes, rule.dependent_mostly),
+                (sorted(rule.when), sorted(rule.unless)),
+                sorted((role, sorted(tags)) for role, tags in rule.tags.items()),
+            ]
+            for rule in self.rules
+        ]
+        return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+
 
 @dataclass(frozen=True)
 class PriorTables:
@@ -28,7 +41,7 @@ class PriorTables:
 
     root (float64[t]), arc (float64[t, 2, t], by head, side and dependent): The rules that
         depend on tags alone.
-    roles, scopes, products: The others, as `charts.dmv.Weights` describes.
+    roles, scopes, products: The others, as `charts.factors.Weights` describes.
     """
 
     root: np.ndarray

@@ -6,7 +6,8 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from ..errors import require
-from .batch import Batch, Parses
+from .batch import Batch
+from .parses import Parses
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,20 @@ class Model(Protocol):
     kind: str  # Stored with the parameters, to refuse those of another grammar.
     max_length: int  # No batch that the model is given has a longer sentence.
     stopping_rule: StoppingRule
+    finds_heads: bool
+    keeps_given_spans: bool
 
     @property
     def wants_upos(self) -> bool:
         """Whether the model's settings include something that works only with UPOS."""
+
+    @property
+    def tags(self) -> list[str]:
+        """The tags that the model has parameters for."""
+
+    @property
+    def parsing_settings(self) -> dict[str, Any]:
+        """The settings that change what the same parameters mean, as numbers and strings."""
 
     def reset(self) -> None:
         """Forget all that was learnt."""

@@ -1,38 +1,48 @@
-"""Parses to Docs: heads, labels and brackets."""
+"""Parses to Docs: heads, labels, sentence boundaries and brackets."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import DEP, HEAD
+from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span
 
-from ..charts.axes import NO_HEAD
-from ..models.batch import Parses
+from ..formats.docs import has_boundaries
+from ..formats.trees import NO_LABEL
+from ..models.parses import Parses
 from .coding import Coded
 
-ROOT_LABEL, ARC_LABEL, BRACKET_LABEL = "ROOT", "dep", "X"
+ROOT_LABEL, ARC_LABEL = "ROOT", "dep"
 
 
 def annotate(docs: Sequence[Doc], coded: Coded, parses: Parses, spans_key: str | None) -> None:
-    """Write one tree for each sentence, and its subtrees' spans unless `spans_key` is None."""
+    """Write each sentence's heads if there are any, and its brackets unless `spans_key` is None."""
     from ..charts import trees  # Imports numba.
 
-    firsts, lasts = np.empty_like(parses.heads), np.empty_like(parses.heads)
-    trees.find_subtrees(parses.heads, firsts, lasts)
-    heads = np.empty(len(coded.is_space), np.int64)
-    trees.attach_tokens(
-        parses.heads, lasts, coded.word_tokens, coded.sentence_offsets, coded.is_space, heads
-    )
+    labels = [] if parses.labels is None else np.unique(parses.labels).tolist()
     for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
-        for label in (ROOT_LABEL, ARC_LABEL, BRACKET_LABEL):
+        for label in (ROOT_LABEL, ARC_LABEL, NO_LABEL, *labels):
             strings.add(label)
-    _write_heads(docs, coded, heads)
-    if spans_key is not None:
-        inner = (firsts < lasts) & (parses.heads != NO_HEAD)
-        _write_brackets(docs, coded, firsts[inner], lasts[inner], spans_key)
+    brackets = parses.brackets
+    if parses.heads is None:
+        _write_boundaries(docs, coded)
+    else:
+        firsts, lasts = np.empty_like(parses.heads), np.empty_like(parses.heads)
+        trees.find_subtrees(parses.heads, firsts, lasts)
+        heads = np.empty(len(coded.is_space), np.int64)
+        trees.attach_tokens(
+            parses.heads, lasts, coded.word_tokens, coded.sentence_offsets, coded.is_space, heads
+        )
+        _write_heads(docs, coded, heads)
+        if brackets is None:
+            brackets = np.stack([firsts, lasts], axis=1)[firsts < lasts]
+    if spans_key is not None and brackets is not None:
+        keys = np.full(len(brackets), get_string_id(NO_LABEL), np.uint64)
+        for label in labels:
+            keys[parses.labels == label] = get_string_id(label)
+        _write_brackets(docs, coded, brackets, keys, spans_key)
 
 
 def _write_heads(docs: Sequence[Doc], coded: Coded, heads: np.ndarray) -> None:
@@ -48,19 +58,35 @@ def _write_heads(docs: Sequence[Doc], coded: Coded, heads: np.ndarray) -> None:
             doc.from_array([HEAD, DEP], columns[start:end])
 
 
+def _write_boundaries(docs: Sequence[Doc], coded: Coded) -> None:
+    column: Any = np.full((len(coded.is_space), 1), -1, np.int64)
+    column[coded.sentence_offsets[:-1]] = 1
+    for doc, (start, end) in zip(docs, pairwise(coded.doc_offsets.tolist()), strict=True):
+        if start < end and not has_boundaries(doc):
+            doc.from_array([SENT_START], column[start:end].view(np.uint64))
+
+
 def _write_brackets(
-    docs: Sequence[Doc], coded: Coded, firsts: np.ndarray, lasts: np.ndarray, spans_key: str
+    docs: Sequence[Doc], coded: Coded, brackets: np.ndarray, labels: np.ndarray, spans_key: str
 ) -> None:
-    """Write the phrases between the given words, and each sentence of two tokens or more."""
-    sentences = coded.sentence_offsets
-    is_long = sentences[1:] - sentences[:-1] > 1
-    starts = np.concatenate([sentences[:-1][is_long], coded.word_tokens[firsts]])
-    ends = np.concatenate([sentences[1:][is_long], coded.word_tokens[lasts] + 1])
+    """Write the phrases, and each sentence of two tokens or more with its outer punctuation."""
+    tokens = coded.word_tokens[brackets] + [0, 1]
+    if coded.given is not None:
+        coded.given.widen(brackets, tokens, coded.word_tokens)
+    edges, is_edge = coded.sentence_offsets, np.zeros(coded.batch.n_words + 1, bool)
+    is_edge[coded.batch.offsets] = True
+    is_top = is_edge[brackets[:, 0]] & is_edge[brackets[:, 1] + 1]
+    top_labels = np.full(len(edges) - 1, get_string_id(NO_LABEL), np.uint64)
+    top_labels[np.searchsorted(edges, tokens[is_top, 0], side="right") - 1] = labels[is_top]
+    is_long = edges[1:] - edges[:-1] > 1
+    starts = np.concatenate([edges[:-1][is_long], tokens[~is_top, 0]])
+    ends = np.concatenate([edges[1:][is_long], tokens[~is_top, 1]])
+    labels = np.concatenate([top_labels[is_long], labels[~is_top]])
+
     order = np.lexsort((-ends, starts))
-    starts, ends = starts[order], ends[order]
-    cuts = np.searchsorted(starts, coded.doc_offsets)
+    cuts = np.searchsorted(starts[order], coded.doc_offsets)
     shifts = np.repeat(coded.doc_offsets[:-1], cuts[1:] - cuts[:-1])
-    spans = list(zip((starts - shifts).tolist(), (ends - shifts).tolist(), strict=True))
-    label = get_string_id(BRACKET_LABEL)
+    columns = starts[order] - shifts, ends[order] - shifts, labels[order]
+    spans = list(zip(*(column.tolist() for column in columns), strict=True))
     for doc, (first, last) in zip(docs, pairwise(cuts.tolist()), strict=True):
-        doc.spans[spans_key] = [Span(doc, start, end, label) for start, end in spans[first:last]]
+        doc.spans[spans_key] = [Span(doc, i, j, label) for i, j, label in spans[first:last]]

@@ -1,7 +1,7 @@
 """Docs to arrays: the words that a grammar sees, and where they stand among the tokens."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH, POS, SENT_START, TAG
@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..formats.docs import guess_sentence_starts, has_boundaries, origin_of
 from ..models.batch import Batch, offsets_of
 from ..tagsets import OLD_UPOS
+from .constraints import Given, GivenSpans
 from .punctuation import MARK, SPACE, UNDECIDED, WORD, kind_of_mark, kind_of_tag, kind_of_text
 
 _COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE]
@@ -27,6 +28,7 @@ class Coded:
     sentence_offsets, doc_offsets (int64): The first token of each, then the number of tokens.
     is_space (bool[tokens])
     sources: For "pos" and "tag", where the first word stands whose tag came from there.
+    given: The spans that no bracket may cross, if any were asked for.
     """
 
     batch: Batch
@@ -35,6 +37,7 @@ class Coded:
     doc_offsets: np.ndarray
     is_space: np.ndarray
     sources: dict[str, tuple[Doc, int]]
+    given: GivenSpans | None
 
 
 class _Tokens:
@@ -42,9 +45,6 @@ class _Tokens:
 
     def __init__(self, docs: Sequence[Doc]) -> None:
         self.docs = docs
-        for doc in docs:
-            if not isinstance(doc, Doc):
-                raise TypeError(f"Expected spaCy Docs with tags, but got a {type(doc).__name__}.")
         lengths = [len(doc) for doc in docs]
         self.offsets = offsets_of(lengths)
         self.doc_of = np.repeat(np.arange(len(docs)), lengths)
@@ -73,8 +73,17 @@ class _Tokens:
             kinds[tokens] = np.array([judge(string) for string in strings])[inverse]
 
 
-def code_docs(docs: Sequence[Doc], *, tags: str, punctuation: str) -> Coded:
+def code_docs(
+    docs: Sequence[Doc],
+    *,
+    tags: str,
+    punctuation: str,
+    given: Callable[[Doc], Given] | None = None,
+) -> Coded:
     """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
+    for doc in docs:
+        if not isinstance(doc, Doc):
+            raise TypeError(f"Expected spaCy Docs with tags, but got a {type(doc).__name__}.")
     tokens = _Tokens(docs)
     kinds = _token_kinds(tokens, punctuation)
     words = (kinds == WORD).nonzero()[0]
@@ -100,14 +109,22 @@ def code_docs(docs: Sequence[Doc], *, tags: str, punctuation: str) -> Coded:
     marks[1:] = marks_so_far[1:] > marks_so_far[:-1]
     marks[offsets[:-1]] = False
 
+    batch, spans = Batch(tuple(ids), word_tags, marks, offsets), None
+    if given is not None:
+        spans = GivenSpans.collect(docs, list(map(given, docs)), sentence_offsets, words)
+        is_gold = np.zeros(len(batch), bool)
+        is_gold[np.searchsorted(offsets, spans.words[spans.is_gold, 0], side="right") - 1] = True
+        batch = replace(batch, given=spans.by_word(len(words)), is_gold=is_gold)
+
     by_source = {"pos": words[by_pos[words]], "tag": words[~by_pos[words]]}
     return Coded(
-        batch=Batch(tuple(ids), word_tags, marks, offsets),
+        batch=batch,
         word_tokens=words,
         sentence_offsets=sentence_offsets,
         doc_offsets=tokens.offsets,
         is_space=kinds == SPACE,
         sources={name: tokens.locate(found[0]) for name, found in by_source.items() if len(found)},
+        given=spans,
     )
 
 
@@ -115,14 +132,14 @@ class CorpusCoder:
     """Collects training text. It keeps arrays, not Docs, and reads all tags from one attribute."""
 
     def __init__(self, *, tags: str, punctuation: str) -> None:
-        self._settings = {"tags": tags, "punctuation": punctuation}
-        self._batches = [code_docs([], **self._settings).batch]
+        self._tags, self._punctuation = tags, punctuation
+        self._batches = [code_docs([], tags=tags, punctuation=punctuation).batch]
         self._sources: dict[str, tuple[Doc, int]] = {}
         self.n_docs = 0
 
-    def add(self, docs: Iterable[Doc]) -> None:
+    def add(self, docs: Iterable[Doc], given: Callable[[Doc], Given] | None = None) -> None:
         for some in minibatch(docs, _DOCS_AT_A_TIME):
-            coded = code_docs(some, **self._settings)
+            coded = code_docs(some, tags=self._tags, punctuation=self._punctuation, given=given)
             self._sources = coded.sources | self._sources
             if len(self._sources) > 1:
                 raise InputError(
@@ -136,7 +153,7 @@ class CorpusCoder:
     @property
     def source(self) -> str:
         """The attribute that the tags came from."""
-        return next(iter(self._sources), self._settings["tags"])
+        return next(iter(self._sources), self._tags)
 
     def batch(self) -> Batch:
         return Batch.join(self._batches)

@@ -23,19 +23,19 @@ class Corpus:
 
     Each example's `predicted` has the words, tags and sentence boundaries, and never a tree.
 
-    trees: Whether `reference` gets the trees that the files have.
+    heads: Whether `reference` gets the files' heads. Their brackets and other spans it always gets.
     """
 
     def __init__(
         self,
         path: str | Path | None,
         *,
-        trees: bool = True,
+        heads: bool = True,
         input_format: str | None = None,
         encoding: str | None = None,
     ) -> None:
         self.path = path
-        self.trees = trees
+        self.heads = heads
         self.input_format = input_format
         self.encoding = encoding
         self._has_warned = False
@@ -53,22 +53,24 @@ class Corpus:
         for source in open_sources([Path(self.path)], self.input_format, self.encoding):
             if source.format == "spacy":
                 for doc in read_doc_bin(source.stream.read(), source.name, nlp.vocab):
-                    predicted = without_trees(doc)
-                    yield Example(predicted, doc if self.trees else predicted)
+                    reference = doc if self.heads else without_trees(doc, keep_spans=True)
+                    yield Example(without_trees(doc), reference)
             else:
                 for sentence in source.sentences():
                     predicted = make_doc(sentence, nlp.vocab)
                     yield Example(predicted, self._reference(sentence, predicted))
 
     def _reference(self, sentence: Sentence, predicted: Doc) -> Doc:
-        if not self.trees or not sentence.has_heads:
+        heads = None
+        if self.heads and (sentence.has_heads or sentence.has_phrases):
+            try:
+                heads = sentence.gold_heads()
+            except InputError as error:
+                # Heads only feed a displayed score, so broken ones must not end the training.
+                if not self._has_warned:
+                    self._has_warned = True
+                    message = f"{error} This tree and any others like it are left out of dep_uas."
+                    warnings.warn(message, InduceWarning, stacklevel=2)
+        if heads is None and not sentence.spans:
             return predicted
-        try:
-            return make_doc(sentence, predicted.vocab, heads=sentence.gold_heads())
-        except InputError as error:
-            # The trees only feed a displayed score, so a broken one must not end the training.
-            if not self._has_warned:
-                self._has_warned = True
-                message = f"{error} This tree and any others like it are left out of dep_uas."
-                warnings.warn(message, InduceWarning, stacklevel=2)
-            return predicted
+        return make_doc(sentence, predicted.vocab, heads=heads, spans=sentence.spans)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import numbers
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
@@ -9,20 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example
-from spacy.util import minibatch
+from spacy.util import minibatch, raise_error
 
 from ..errors import InduceWarning, InputError, require, require_choice
+from ..formats.docs import spans_named
+from ..formats.trees import GOLD_KEY
 from ..models.batch import Batch
-from ..models.prior import is_universal
 from ..models.protocol import Model
 from ..training import passes
 from ..training.em import EM, Report, select_corpus
-from . import storage
+from . import checks, phrases, storage
 from .annotation import annotate
 from .coding import Coded, CorpusCoder, code_docs
-from .scoring import score_heads
+from .constraints import Given
+from .scoring import score_brackets, score_heads
 
 # The one Doc that `nlp.initialize()` makes up when it is given no examples.
 _SPACYS_PLACEHOLDER = "x y z"
@@ -31,7 +34,7 @@ _SPACYS_PLACEHOLDER = "x y z"
 class InducedParser:
     """Learns a grammar from tags alone, and writes its trees onto Docs.
 
-    docs/settings.md explains the arguments.
+    docs/component.md explains the arguments.
 
     model: The grammar.
     tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.
@@ -49,6 +52,7 @@ class InducedParser:
         train_max_length: int | None = 15,
         punctuation: str = "auto",
         supervised: bool = False,
+        constraints: str | None = None,
         spans_key: str | None = "brackets",
         n_threads: int = 0,
     ) -> None:
@@ -58,17 +62,26 @@ class InducedParser:
         is_length = train_max_length is None or train_max_length >= 1
         require(is_length, "train_max_length", train_max_length, "at least 1, or null")
         require(n_threads >= 0, "n_threads", n_threads, "0 (every core) or more")
-        require(not supervised, "supervised", supervised, f"false ({model.kind} reads no trees)")
+        if not model.keeps_given_spans:
+            why = f"with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
+            require(not supervised, "supervised", supervised, f"false {why}")
+            require(constraints is None, "constraints", constraints, f"null {why}")
+        writes_something = model.finds_heads or spans_key is not None
+        require(writes_something, "spans_key", None, f"a name ({model.kind} finds only brackets)")
         self.model = model
         self.name = name
         self.tags = self.tag_source = tags
         self.train_max_length = train_max_length
         self.punctuation = punctuation
         self.supervised = supervised
+        self.constraints = constraints
         self.spans_key = spans_key
         self.n_threads = n_threads
         self.report: Report | None = None
-        self._has_warned = False
+        self._watch = checks.TagWatch(name)
+        self._error_handler: Callable[..., Any] = raise_error
+        if spans_key is not None:
+            phrases.register_extensions(spans_key)
         # The run that `update` is in, its unfinished epoch, and the examples in a whole one.
         self._em: EM | None = None
         self._epoch: CorpusCoder | None = None
@@ -81,28 +94,59 @@ class InducedParser:
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         """Parse Docs `batch_size` at a time, which is far faster than one by one."""
         for some in minibatch(docs, batch_size):
-            self._parse(some)
+            try:
+                self._parse(some)
+            except InputError:
+                some = [doc for doc in some if self._parse_or_report(doc)]
             yield from some
+
+    def set_error_handler(self, error_handler: Callable[..., Any]) -> None:
+        """Set what `pipe` calls for a Doc that it cannot parse. If that returns, the Doc goes."""
+        self._error_handler = error_handler
+
+    def get_error_handler(self) -> Callable[..., Any]:
+        return self._error_handler
+
+    def _parse_or_report(self, doc: Doc) -> bool:
+        try:
+            self._parse([doc])
+        except InputError as error:
+            error.__suppress_context__ = True
+            self._error_handler(self.name, self, [doc], error)
+            return False
+        return True
 
     def _parse(self, docs: Sequence[Doc]) -> None:
         coded = self._code(docs)
         if self.report is None:
-            self._check_tags(coded.batch)
+            self._watch.check_upos(self.model, coded.batch)
+        else:
+            self._watch.check_seen(self.model, coded.batch)
         parses = passes.parse(self.model, coded.batch, self.n_threads)
         annotate(docs, coded, parses, self.spans_key)
 
     def _code(self, docs: Sequence[Doc]) -> Coded:
-        return code_docs(docs, tags=self.tag_source, punctuation=self.punctuation)
+        given = self._constraints_of if self.constraints else None
+        return code_docs(docs, tags=self.tag_source, punctuation=self.punctuation, given=given)
 
-    def _check_tags(self, batch: Batch) -> None:
-        if self.model.wants_upos and not self._has_warned and not is_universal(batch):
-            self._has_warned = True
-            warnings.warn(
-                f"The universal prior needs UPOS tags, and this text has others, so '{self.name}' "
-                "works without the prior. Its trees are much better with UPOS in token.pos_.",
-                InduceWarning,
-                stacklevel=4,
-            )
+    def _constraints_of(self, doc: Doc) -> Given:
+        return Given.of(spans_named(doc, self.constraints))
+
+    def _training_spans(self, doc: Doc) -> tuple[Sequence[Span], Sequence[Span]]:
+        """Return a Doc's constraints and gold brackets, as far as the settings ask for them."""
+        gold_key = GOLD_KEY if self.supervised else None
+        return spans_named(doc, self.constraints), spans_named(doc, gold_key)
+
+    def _add_examples(self, coder: CorpusCoder, examples: Sequence[Example]) -> None:
+        references = {id(example.predicted): example for example in examples}
+
+        def given(doc: Doc) -> Given:
+            example = references[id(doc)]
+            groups = self._training_spans(example.reference)
+            return Given.of(*(example.get_aligned_spans_y2x(g, allow_overlap=True) for g in groups))
+
+        wants_spans = self.supervised or self.constraints
+        coder.add((example.predicted for example in examples), given if wants_spans else None)
 
     def fit(
         self,
@@ -120,10 +164,13 @@ class InducedParser:
         """
         if isinstance(docs, Doc):
             docs = [docs]
-        is_count = iterations is None or (isinstance(iterations, int) and iterations >= 0)
+        is_count = iterations is None or (
+            isinstance(iterations, numbers.Integral) and iterations >= 0
+        )
         require(is_count, "iterations", iterations, "a whole number from 0 up")
         coder = CorpusCoder(tags=self.tags, punctuation=self.punctuation)
-        coder.add(docs)
+        wants_spans = self.supervised or self.constraints
+        coder.add(docs, (lambda doc: Given.of(*self._training_spans(doc))) if wants_spans else None)
         model = copy.copy(self.model)
         model.reset()
         em = self._begin_em(model, coder, iterations)
@@ -138,13 +185,26 @@ class InducedParser:
     def _begin_em(self, model: Model, coder: CorpusCoder, iterations: int | None = None) -> EM:
         em = EM(
             model,
-            coder.batch(),
+            self._training_text(coder),
             max_length=self.train_max_length,
             n_threads=self.n_threads,
             iterations=iterations,
         )
-        self._check_tags(em.corpus)
+        self._watch.check_upos(model, em.corpus)
         return em
+
+    def _training_text(self, coder: CorpusCoder) -> Batch:
+        batch = coder.batch()
+        if batch.given is not None and batch.is_gold is not None:
+            if self.supervised and not batch.is_gold.any():
+                raise InputError(
+                    "supervised is true, but the training text has no phrase tree. Give it Penn "
+                    f'trees, or Docs with brackets in doc.spans["{GOLD_KEY}"].'
+                )
+            if not batch.given.any():
+                message = f"constraints is {self.constraints!r}, but the training text has none."
+                warnings.warn(message, InduceWarning, stacklevel=4)
+        return batch
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
@@ -153,24 +213,21 @@ class InducedParser:
 
         This learns nothing, since `spacy assemble` and `spacy debug data` call it too.
         """
-        if nlp is not None and nlp.config["training"].get("max_epochs") == -1:
-            raise InputError(
-                f"'{self.name}' cannot tell where an epoch ends in a streamed corpus. "
-                "Set training.max_epochs to the number of EM iterations, not to -1."
-            )
-        docs = [example.predicted for example in get_examples()]
-        is_placeholder = [doc.text.strip() for doc in docs[:2]] == [_SPACYS_PLACEHOLDER]
-        is_first = nlp is None or nlp.pipe_names[:1] == [self.name]
-        if is_first and not is_placeholder:
-            # Nothing can add tags later. An error now comes before `spacy train` has cleared
-            # its output folder of the last run's models.
+        dev = checks.check_training_config(nlp, self.name) if nlp is not None else []
+        examples = list(get_examples())
+        texts = [example.predicted.text.strip() for example in examples[:2]]
+        may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, self.name)
+        if not examples or not (may_get_tags or texts == [_SPACYS_PLACEHOLDER]):
+            # An error now comes before `spacy train` has cleared its output folder.
             coder = CorpusCoder(tags=self.tags, punctuation=self.punctuation)
-            coder.add(docs)
-            select_corpus(coder.batch(), self.model, self.train_max_length)
+            self._add_examples(coder, examples)
+            select_corpus(self._training_text(coder), self.model, self.train_max_length)
+            dev_docs = [example.predicted for example in dev]
+            code_docs(dev_docs, tags=coder.source, punctuation=self.punctuation)
         self.model.reset()
         self.tag_source, self.report = self.tags, None
         self._end_updates()
-        self._epoch_size = len(docs)
+        self._epoch_size = len(examples)
 
     def update(
         self,
@@ -183,15 +240,15 @@ class InducedParser:
         """Collect examples, and run one iteration of EM when they make up an epoch.
 
         Without `initialize`, each call is an epoch. Once the model's stopping rule is met,
-        further calls change nothing. Only `example.predicted` is read. The loss is the
-        negative log-likelihood a word.
+        further calls change nothing. Words and tags come from `example.predicted`, given spans
+        from `example.reference`. The loss is the negative log-likelihood a word.
         """
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
         if self._em is None or not self._em.finished:
             coder = self._epoch or CorpusCoder(tags=self.tag_source, punctuation=self.punctuation)
             self._epoch = None
-            coder.add(example.predicted for example in examples)
+            self._add_examples(coder, list(examples))
             if coder.n_docs < max(self._epoch_size, 1):
                 self._epoch = coder
                 return losses
@@ -199,7 +256,16 @@ class InducedParser:
                 self._em = self._begin_em(self.model, coder)
                 self.tag_source, self.report = coder.source, self._em.report
             else:
+                previous = self._em.corpus
                 self._em.use(coder.batch())
+                if not self._epoch_size and not previous.same_text(self._em.corpus):
+                    warnings.warn(
+                        f"'{self.name}' takes each call of update as the whole corpus, and forgets "
+                        "the text of earlier calls. For minibatches, call nlp.initialize with all "
+                        "examples first, or else use fit.",
+                        InduceWarning,
+                        stacklevel=2,
+                    )
             self._em.step()
         # spaCy sums losses between evaluations; for EM only the latest says anything.
         losses[self.name] = -self._em.report.log_likelihoods[-1]
@@ -215,7 +281,8 @@ class InducedParser:
         """Score parsed examples. A score is None where there is nothing to compute it from.
 
         RETURNS (dict): `induced_likelihood`, the geometric mean of the weight that the grammar
-            gives a word, which needs no gold trees; `dep_uas` and `dep_undirected`, which do.
+            gives a word, which needs no gold trees; `dep_uas`, `dep_undirected`,
+            `induced_f1` and `induced_sentence_f1`, which do.
         """
         examples = list(examples)
         batch = self._code([example.predicted for example in examples]).batch
@@ -223,7 +290,8 @@ class InducedParser:
         if batch.n_words:
             total = passes.log_likelihood(self.model, batch, self.n_threads)
             likelihood = math.exp(total / batch.n_words)
-        return {"induced_likelihood": likelihood, **score_heads(examples)}
+        heads = score_heads(examples if self.model.finds_heads else [])
+        return {"induced_likelihood": likelihood} | heads | score_brackets(examples, self.spans_key)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         return storage.pack(
@@ -231,9 +299,13 @@ class InducedParser:
                 "kind": self.model.kind,
                 "tag_source": self.tag_source,
                 "report": asdict(self.report) if self.report else None,
+                "settings": self._parsing_settings(),
                 "model": self.model.to_dict(),
             }
         )
+
+    def _parsing_settings(self) -> dict[str, Any]:
+        return self.model.parsing_settings | {"punctuation": self.punctuation}
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "InducedParser":
         return self._load(data, f"The stored model of '{self.name}'")
@@ -256,6 +328,7 @@ class InducedParser:
             if tag_source not in ("auto", "pos", "tag"):
                 raise ValueError(f"{tag_source!r} is no source of tags")
             report = Report(**stored["report"]) if stored["report"] else None
+            checks.warn_of_other_settings(name, stored["settings"], self._parsing_settings())
             model.from_dict(stored["model"])
         self.model, self.tag_source, self.report = model, tag_source, report
         self._end_updates()

@@ -64,6 +64,11 @@ def find_parser(nlp: Language) -> InducedParser:
 
 def check_destination(folder: Path) -> None:
     """Refuse to put a model where it would replace something that is not one."""
+    if Path.cwd().is_relative_to(folder.resolve()):
+        raise InputError(
+            f"{folder} holds the working directory, and a model replaces its folder. "
+            "Choose another output folder."
+        )
     is_model = (folder / "config.cfg").is_file() and (folder / "meta.json").is_file()
     if folder.exists() and not is_model and not (folder.is_dir() and not any(folder.iterdir())):
         raise InputError(
@@ -87,7 +92,7 @@ def load(model: str) -> Language:
         remedy = f"Use {inner}." if inner.is_dir() else "Make one with `spacy-induce train`."
         raise InputError(f"{model} is not a spaCy pipeline: it has no config.cfg. {remedy}")
     try:
-        return spacy.load(model)
+        return spacy.load(folder if (folder / "config.cfg").is_file() else model)
     except InputError:
         raise
     except Exception as error:  # Each of spaCy's files has its own ways to be damaged.
@@ -99,12 +104,20 @@ def load(model: str) -> Language:
 
 def parse_sentences(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[Parsed]:
     """Run the pipeline on each sentence's words and tags."""
-    key = find_parser(nlp).spans_key
-    pairs = ((make_doc(sentence, nlp.vocab), sentence) for sentence in sentences)
+    parser = find_parser(nlp)
+    pairs = ((make_doc(each, nlp.vocab, spans=[parser.constraints]), each) for each in sentences)
     for doc, sentence in nlp.pipe(pairs, as_tuples=True):
-        spans = doc.spans.get(key, ())
+        if len(doc) != len(sentence):
+            raise InputError(
+                f"{sentence.where()}: the pipeline made {len(doc)} tokens of these "
+                f"{len(sentence)}, so its tree does not fit the file. Take out the component that "
+                "merges or splits tokens."
+            )
+        spans = doc.spans.get(parser.spans_key, ())
         yield Parsed(sentence, doc, [(span.start, span.end, span.label_) for span in spans])
 
 
 def _explain(error: Exception) -> str:
-    return "\n".join(line for line in str(error).splitlines() if line.strip()) or repr(error)
+    """Return an error's text without blank lines, or spaCy's dump of a whole config section."""
+    lines = [line for line in str(error).splitlines() if line.strip()]
+    return "\n".join(line for line in lines if not line.startswith("{")) or repr(error)

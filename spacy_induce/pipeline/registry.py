@@ -13,7 +13,10 @@ from spacy.training import Example
 from spacy.util import registry
 from thinc.api import Config
 
+from ..models.ccm import CCM
+from ..models.dep_pcfg import DependencyPCFG
 from ..models.dmv import DMV
+from ..models.dmv_ccm import DMVCCM
 from ..models.prior import Prior
 from ..models.protocol import Model
 from ..models.rules import read_rules
@@ -44,6 +47,7 @@ def make_induced_parser(
     train_max_length: int | None,
     punctuation: str,
     supervised: bool,
+    constraints: str | None,
     spans_key: str | None,
     n_threads: int,
 ) -> InducedParser:
@@ -54,12 +58,16 @@ def make_induced_parser(
         train_max_length=train_max_length,
         punctuation=punctuation,
         supervised=supervised,
+        constraints=constraints,
         spans_key=spans_key,
         n_threads=n_threads,
     )
 
 
 registry.architectures.register("spacy_induce.DMV.v1", func=DMV)
+registry.architectures.register("spacy_induce.CCM.v1", func=CCM)
+registry.architectures.register("spacy_induce.DMVCCM.v1", func=DMVCCM)
+registry.architectures.register("spacy_induce.DependencyPCFG.v1", func=DependencyPCFG)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")
@@ -73,8 +81,8 @@ def make_universal_prior(rules: list | None = None, extra_rules: list | None = N
 @registry.readers("spacy_induce.Corpus.v1")
 def make_corpus(
     path: Path | None,
-    trees: bool = True,
+    heads: bool = True,
     input_format: str | None = None,
     encoding: str | None = None,
 ) -> Callable[[Language], Iterator[Example]]:
-    return Corpus(path, trees=trees, input_format=input_format, encoding=encoding)
+    return Corpus(path, heads=heads, input_format=input_format, encoding=encoding)

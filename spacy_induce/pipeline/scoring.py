@@ -7,10 +7,13 @@ from collections.abc import Iterable
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, POS, TAG
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example
 
 from ..evaluation.attachment import Attachments, is_scored, score_attachments
+from ..evaluation.brackets import Matches, match_spans, scored_spans
+from ..formats.docs import sentence_bounds
+from ..formats.trees import GOLD_KEY, Bracket, share_out
 
 _UNALIGNED = -2
 
@@ -22,13 +25,40 @@ def score_heads(examples: Iterable[Example]) -> dict[str, float | None]:
         gold = example.reference
         if not len(gold) or not gold.has_annotation("DEP"):
             continue
-        strings = gold.vocab.strings
-        rows = gold.to_array([POS, TAG, DEP]).tolist()
-        is_word = [is_scored(strings[pos], strings[tag]) for pos, tag, _ in rows]
-        is_known = [dep != 0 for _, _, dep in rows]
-        total += score_attachments(_heads(gold), _predicted_heads(example), is_word, is_known)
+        is_known = (gold.to_array(DEP) != 0).tolist()
+        total += score_attachments(_heads(gold), _predicted_heads(example), _words(gold), is_known)
     shares = total.shares()
     return {"dep_uas": shares["uas"], "dep_undirected": shares["undirected"]}
+
+
+def score_brackets(examples: Iterable[Example], key: str | None) -> dict[str, float | None]:
+    """Return both F1s of the spans under `key`, over the gold sentences that have brackets."""
+    total = Matches()
+    for example in examples:
+        gold = example.reference
+        if key not in example.predicted.spans or not gold.spans.get(GOLD_KEY):
+            continue
+        predicted = example.get_aligned_spans_x2y(example.predicted.spans[key], allow_overlap=True)
+        is_word, bounds = _words(gold), sentence_bounds(gold)
+        by_sentence = (_by_sentence(spans, bounds) for spans in (gold.spans[GOLD_KEY], predicted))
+        for (start, end), wanted, proposed in zip(bounds, *by_sentence, strict=True):
+            if wanted:
+                words = is_word[start:end]
+                spans = scored_spans(wanted, words), scored_spans(proposed, words)
+                total += match_spans(*spans, sum(words))
+    shares = total.shares()
+    return {"induced_f1": shares["f1"], "induced_sentence_f1": shares["sentence_f1"]}
+
+
+def _by_sentence(spans: Iterable[Span], bounds: list[tuple[int, int]]) -> list[list[Bracket]]:
+    return share_out([(span.start, span.end, "") for span in spans], bounds)
+
+
+def _words(gold: Doc) -> list[bool]:
+    strings = gold.vocab.strings
+    return [
+        is_scored(strings[pos], strings[tag]) for pos, tag in gold.to_array([POS, TAG]).tolist()
+    ]
 
 
 def _heads(doc: Doc) -> list[int]:

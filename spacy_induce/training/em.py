@@ -41,7 +41,8 @@ def select_corpus(sentences: Batch, model: Model, max_length: int | None) -> tup
             "There is nothing to train on: the corpus has no words. "
             "Give it at least one tagged sentence."
         )
-    kept = np.flatnonzero(sentences.lengths <= (max_length or sentences.n_words))
+    fits = sentences.lengths <= (max_length or sentences.n_words)
+    kept = np.flatnonzero(fits if sentences.is_gold is None else fits | sentences.is_gold)
     if not len(kept):
         raise InputError(
             f"There is nothing to train on: all {len(sentences):,} sentences are longer than "
@@ -61,7 +62,7 @@ def select_corpus(sentences: Batch, model: Model, max_length: int | None) -> tup
 class EM:
     """A run of EM that trains `model` in place.
 
-    max_length: Longer sentences are left out. None keeps all.
+    max_length: Longer sentences are left out, unless they have a gold tree. None keeps all.
     iterations: Run exactly this many, rather than follow the model's stopping rule.
     """
 

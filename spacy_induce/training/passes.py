@@ -15,7 +15,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..models.batch import Batch, Parses
+from ..models.batch import Batch
+from ..models.parses import Parses
 from ..models.protocol import Counts, Model
 
 Item = TypeVar("Item")

@@ -23,9 +23,9 @@ def count_trees(tags: np.ndarray, heads: np.ndarray, t: int) -> Tables:
 def count_harmonic(corpus: Batch, tags: np.ndarray, t: int) -> Tables:
     """Count the events in the harmonic completion of Klein's thesis, section 6.2.
 
-    The thesis leaves the details open. Here a word is the root with probability 1/n, and
-    otherwise picks its head in proportion to 1/(distance + 1). Valence follows from treating
-    those picks as independent.
+    A word is the root with probability 1/n, and otherwise picks its head in proportion to
+    1/(distance + 1). Valence follows from treating those picks as independent. This departs from
+    the thesis's sketch, where heads pick: each takes the same number of dependents there.
     """
     counts = Tables.zeros(t)
     for n in np.unique(corpus.lengths).tolist():

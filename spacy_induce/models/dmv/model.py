@@ -8,23 +8,25 @@ import numpy as np
 from ...charts import axes
 from ...errors import require, require_choice
 from ...tagsets import UPOS
-from ..batch import Batch, Parses
+from ..batch import Batch
+from ..parses import Parses
 from ..prior import Prior, is_universal, tabulate
 from ..protocol import Counts, StoppingRule
 from ..rules import Rule
 from ..stored import read_array, read_strings
 from ..word_order import guess_word_order
+from .brackets import SIDE_ORDERS, binary_brackets
 from .completions import count_harmonic, count_trees
 from .tables import LEAST_PROBABILITY, Tables, estimate
 
 if TYPE_CHECKING:
-    from ...charts.dmv import Results
+    from ...charts.factors import Results, Sentences, Weights
 
 
 class DMV:
     """Each head generates its dependents outwards on each side, until it decides to stop.
 
-    The default settings give the published model. docs/settings.md explains each of them.
+    The default settings give the published model. docs/models.md explains each of them.
 
     tags: The tag names that index the tables. One more index stands for all other tags.
     probabilities: The root, choose and stop distributions.
@@ -33,6 +35,8 @@ class DMV:
 
     kind = "DMV"
     max_length = 200
+    finds_heads = True
+    keeps_given_spans = False
 
     def __init__(
         self,
@@ -45,6 +49,7 @@ class DMV:
         smoothing: float = 0.0,
         hard_em: bool = False,
         decoder: str = "viterbi",
+        side_order: str | None = None,
         max_iterations: int = 100,
         tolerance: float = 1e-4,
     ) -> None:
@@ -55,7 +60,10 @@ class DMV:
         require(0 <= smoothing < math.inf, "smoothing", smoothing, "a number from 0 up")
         require_choice("start", start, "harmonic", "uniform")
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
+        if side_order is not None:
+            require_choice("side_order", side_order, *SIDE_ORDERS)
         self.prior = prior
+        self.side_order = side_order
         self.punctuation_weight = punctuation_weight
         self.choose_exponent = choose_exponent
         self.harmonic_start = start == "harmonic"
@@ -64,6 +72,12 @@ class DMV:
         self.decoder = decoder
         self.stopping_rule = StoppingRule(max_iterations, tolerance)
         self._length_weights = np.maximum(np.arange(self.max_length), 1.0) ** -length_exponent
+        self.parsing_settings: dict[str, Any] = {
+            "prior": prior.digest() if prior else "",
+            "length_exponent": float(length_exponent),
+            "punctuation_weight": float(punctuation_weight),
+            "choose_exponent": float(choose_exponent),
+        }
         self.reset()
 
     @property
@@ -73,7 +87,7 @@ class DMV:
     def reset(self) -> None:
         self.is_trained = False
         self._set_tags(sorted(UPOS - {"PUNCT"}), has_upos=True, word_order=[])
-        self._set_probabilities(Tables.uniform(self._n_tags))
+        self._set_probabilities(self._uniform())
 
     def start(self, corpus: Batch) -> None:
         tags = set(corpus.tag_frequencies())
@@ -93,7 +107,7 @@ class DMV:
             counts = count_harmonic(corpus, self._tags_of(corpus), self._n_tags)
             self._set_probabilities(estimate(counts, self.smoothing))
         else:
-            self._set_probabilities(Tables.uniform(self._n_tags))
+            self._set_probabilities(self._uniform())
 
     def expected_counts(self, batch: Batch) -> Counts:
         if self.hard_em:
@@ -101,8 +115,7 @@ class DMV:
             counts = count_trees(self._tags_of(batch), results.heads, self._n_tags)
         else:
             results = self._run(batch, counts=True)
-            choose = np.stack([results.arc[..., axes.LEFT].T, results.arc[..., axes.RIGHT]], 1)
-            counts = Tables(results.root, choose, results.valence)
+            counts = counts_of(results)
         return Counts(float(results.log_weights.sum()), counts._asdict())
 
     def maximize(self, counts: Counts) -> None:
@@ -112,7 +125,10 @@ class DMV:
         return float(self._run(batch).log_weights.sum())
 
     def parse(self, batch: Batch) -> Parses:
-        return Parses(self._run(batch, best_only=self.decoder == "viterbi", heads=True).heads)
+        heads = self._run(batch, best_only=self.decoder == "viterbi", heads=True).heads
+        if self.side_order is None:
+            return Parses(heads)
+        return Parses(heads, binary_brackets(batch, self._tags_of(batch), heads, self.side_order))
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return lengths**2 * (lengths + 20) / 4
@@ -142,6 +158,9 @@ class DMV:
     def _n_tags(self) -> int:
         return len(self.tags) + 1
 
+    def _uniform(self) -> Tables:
+        return Tables.uniform(self._n_tags)
+
     def _tags_of(self, batch: Batch) -> np.ndarray:
         return batch.tags_as(self._ids, unknown=len(self.tags))
 
@@ -165,26 +184,36 @@ class DMV:
         from ...charts import dmv as kernels  # Imports numba, which loading a model must not.
 
         assert batch.lengths.max(initial=0) <= self.max_length
-        fixed, order = self._fixed, np.argsort(batch.lengths, kind="stable")
-        weights = kernels.Weights(
-            self._root,
-            self._arc,
-            self.probabilities.valence,
-            self._length_weights,
-            fixed.roles,
-            fixed.scopes,
-            fixed.products,
-        )
-        sentences = kernels.Sentences(
-            self._tags_of(batch), batch.marks, batch.starts[order], batch.lengths[order]
-        )
-        t = self._n_tags if counts else 0
-        results = kernels.Results(
-            log_weights=np.zeros(batch.n_words),
-            heads=np.empty(batch.n_words if heads else 0, np.int64),
-            root=np.zeros(t),
-            arc=np.zeros((t, t, 2)),
-            valence=np.zeros((t, 2, 2, 2)),
+        order = np.argsort(batch.lengths, kind="stable")
+        weights, sentences, results = self.kernel_arguments(
+            batch, order, heads=heads, counts=counts
         )
         (kernels.viterbi if best_only else kernels.sum_over_trees)(weights, sentences, results)
         return results
+
+    def kernel_arguments(
+        self, batch: Batch, order: np.ndarray, *, heads: bool, counts: bool
+    ) -> tuple["Weights", "Sentences", "Results"]:
+        """Return what a chart needs for the batch's sentences, in the given order."""
+        from ...charts.factors import Results, Sentences, Weights
+
+        fixed, valence = self._fixed, self.probabilities.valence
+        rules = fixed.roles, fixed.scopes, fixed.products
+        t = self._n_tags if counts else 0
+        return (
+            Weights(self._root, self._arc, valence, self._length_weights, *rules),
+            Sentences(self._tags_of(batch), batch.marks, batch.starts[order], batch.lengths[order]),
+            Results(
+                log_weights=np.zeros(batch.n_words),
+                heads=np.empty(batch.n_words if heads else 0, np.int64),
+                root=np.zeros(t),
+                arc=np.zeros((t, t, 2)),
+                valence=np.zeros((t, 2, 2, 2)),
+            ),
+        )
+
+
+def counts_of(results: "Results") -> Tables:
+    """Return the expected counts that a chart wrote."""
+    choose = np.stack([results.arc[..., axes.LEFT].T, results.arc[..., axes.RIGHT]], 1)
+    return Tables(results.root, choose, results.valence)

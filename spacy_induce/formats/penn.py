@@ -1,0 +1,130 @@
+"""Bracketed trees, as the Penn Treebank writes them."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+from .sentence import Sentence
+from .tagged import TaggedWords, make_sentences
+from .trees import GOLD_KEY, NO_LABEL, Bracket, Node
+
+_TOKEN = re.compile(r"[()]|[^\s()]+")
+_EMPTY_ELEMENT = "-NONE-"
+_WRAPPERS = ("", "ROOT", "TOP")
+_COMMENTS = ("#", "*x*")  # The Penn Treebank's own files open with a notice between *x* marks.
+_WHITESPACE = re.compile(r"\s")
+
+
+@dataclass
+class _Open:
+    """A bracket that has yet to close."""
+
+    start: int
+    place: int  # Its index among the tree's brackets, which are kept from the top down.
+    atoms: list[str] = field(default_factory=list)
+    has_children: bool = False
+
+
+def looks_like_penn(lines: list[str]) -> bool:
+    text = "\n".join(line for line in lines if not line.lstrip().startswith(_COMMENTS))
+    return bool(re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text))
+
+
+def read_penn(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
+    """Yield a sentence for each tree, without empty elements and the phrases that they fill."""
+    return make_sentences(_read_trees(lines, name), name)
+
+
+def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedWords]:
+    stack: list[_Open] = []
+    brackets: list[Bracket | None] = []
+    tree, first_line = TaggedWords(), 0
+
+    def unclosed(where: str) -> InputError:
+        return InputError(
+            f"{name}, line {first_line}: unbalanced brackets. The tree that starts here still "
+            f"lacks {len(stack)} ')' {where}."
+        )
+
+    for number, line in lines:
+        if not stack and line.lstrip().startswith(_COMMENTS):
+            tree.comments.append(line.strip() if line.lstrip()[0] == "#" else f"# {line.strip()}")
+            continue
+        for token in _TOKEN.findall(line):
+            if token == "(":
+                if not stack:
+                    first_line = number
+                elif len(stack) > 1 and not stack[-1].atoms:  # Only a tree's top has no label.
+                    stack.pop()
+                    raise unclosed(f"where the next one starts, at line {number}")
+                elif len(stack[-1].atoms) > 1:
+                    raise _misplaced(name, number, stack[-1].atoms[1])
+                else:
+                    stack[-1].has_children = True
+                stack.append(_Open(len(tree.words), len(brackets)))
+                brackets.append(None)
+            elif not stack:
+                what = "a ')' too many" if token == ")" else f"{token[:40]!r} outside any tree"
+                since = f" Check the tree that starts at line {first_line}." if first_line else ""
+                raise InputError(f"{name}, line {number}: unbalanced brackets, with {what}.{since}")
+            elif token != ")":
+                if stack[-1].has_children or len(stack[-1].atoms) == 2:
+                    raise _misplaced(name, number, token)
+                stack[-1].atoms.append(token)
+            else:
+                node = stack.pop()
+                label = node.atoms[0] if node.atoms else ""
+                if len(node.atoms) == 2:
+                    if label != _EMPTY_ELEMENT:
+                        tree.add(node.atoms[1], label, number)
+                elif not node.has_children and (label or stack):
+                    raise _misplaced(name, number, label or "()")
+                elif node.start < len(tree.words) and (stack or label not in _WRAPPERS):
+                    brackets[node.place] = node.start, len(tree.words), label
+                if not stack and tree.words:
+                    tree.spans[GOLD_KEY] = [bracket for bracket in brackets if bracket]
+                    yield tree
+                    tree, brackets = TaggedWords(), []
+    if stack:
+        raise unclosed("at the end of the file")
+
+
+def _misplaced(name: str, number: int, token: str) -> InputError:
+    return InputError(
+        f"{name}, line {number}: {token[:40]!r} is out of place. Each word needs a bracket of its "
+        "own with its tag, as in (NN dog), and a bracket as a word is written -LRB- or -RRB-."
+    )
+
+
+def format_tree(
+    tree: Node | int, words: Sequence[str], tags: Sequence[str], offset: int = 0
+) -> str:
+    """Return a tree on one line. The words and tags are those from token `offset` on.
+
+    Round brackets become -LRB- and -RRB-, and whitespace in a word becomes _. Tokens that are
+    all whitespace are left out, unless there are no others.
+    """
+    is_blank = all(word.isspace() for word in words)
+    has_words = [0]
+    for word in words:
+        has_words.append(has_words[-1] + (is_blank or not word.isspace()))
+    parts: list[str] = []
+    stack: list[Node | int | None] = [tree]
+    while stack:
+        node = stack.pop()
+        if node is None:
+            parts.append(")")
+        elif isinstance(node, int):
+            if is_blank or not words[node - offset].isspace():
+                word, tag = _escape(words[node - offset]), _escape(tags[node - offset] or NO_LABEL)
+                # Some readers take a backslash before a bracket as an escape.
+                parts.append(f" ({tag} {word}{' ' * word.endswith(chr(92))})")
+        elif has_words[node.start - offset] < has_words[node.end - offset]:
+            parts.append(f" ({_escape(node.label or NO_LABEL)}")
+            stack += [None, *reversed(node.children)]
+    return "".join(parts)[1:]
+
+
+def _escape(text: str) -> str:
+    return _WHITESPACE.sub("_", text).replace("(", "-LRB-").replace(")", "-RRB-")

@@ -1,0 +1,5 @@
+"""Klein and Manning's constituent-context model."""
+
+from .model import CCM
+
+__all__ = ["CCM"]

@@ -1,0 +1,63 @@
+"""The trees of a batch's sentences, as flat arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..charts.axes import NO_HEAD
+from .batch import Batch
+
+
+@dataclass(frozen=True)
+class Parses:
+    """One tree for each sentence of a batch, in the batch's word indices.
+
+    heads (int64[words] | None): Each word's head, or NO_HEAD for a root.
+    brackets (int64[brackets, 2] | None): The first and last word of each phrase of two words or
+        more. None stands for the subtrees of `heads`.
+    labels (str[brackets] | None)
+    """
+
+    heads: np.ndarray | None = None
+    brackets: np.ndarray | None = None
+    labels: np.ndarray | None = None
+
+    @staticmethod
+    def gather(n_words: int, parts: Sequence[tuple[np.ndarray, "Parses"]]) -> "Parses":
+        """Merge the parses of selections from a batch, each given with its words' indices."""
+        heads = None
+        for words, part in parts:
+            if part.heads is not None:
+                heads = np.empty(n_words, np.int64) if heads is None else heads
+                heads[words] = np.where(part.heads == NO_HEAD, NO_HEAD, words[part.heads])
+        brackets = [words[part.brackets] for words, part in parts if part.brackets is not None]
+        labels = [part.labels for _, part in parts if part.labels is not None]
+        return Parses(
+            heads, *(np.concatenate(each) if each else None for each in (brackets, labels))
+        )
+
+    def with_pieces_joined(self, batch: Batch) -> "Parses":
+        """Make one tree of the pieces of each of the batch's sentences.
+
+        The later pieces hang from the first one's root. Brackets go if they cross a given span
+        that was cut in two.
+        """
+        joined = self
+        if self.heads is not None:
+            roots = np.flatnonzero(self.heads == NO_HEAD)
+            first_roots = roots[np.searchsorted(roots, batch.starts)]
+            tops = first_roots[np.searchsorted(batch.offsets, roots, side="right") - 1]
+            heads = self.heads.copy()
+            heads[roots] = np.where(roots == tops, NO_HEAD, tops)
+            joined = replace(joined, heads=heads)
+        if self.brackets is not None:
+            kept = ~batch.crossing(*np.ascontiguousarray(self.brackets.T))
+            labels = None if self.labels is None else self.labels[kept]
+            joined = replace(joined, brackets=self.brackets[kept], labels=labels)
+        return joined
+
+
+def brackets_of_gaps(by_gap: np.ndarray) -> np.ndarray:
+    """Return the brackets that a chart wrote, one for each gap between two words."""
+    return by_gap[by_gap[:, 0] >= 0]

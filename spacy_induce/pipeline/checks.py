@@ -1,0 +1,89 @@
+"""Checks that come before the damage: on the tags of a text, and on a `spacy train` config."""
+
+import warnings
+from typing import Any
+
+from spacy.language import Language
+from spacy.util import dot_to_object, registry
+
+from ..errors import InduceWarning, InputError
+from ..models.batch import Batch
+from ..models.prior import is_universal
+from ..models.protocol import Model
+
+_WORDS_TO_JUDGE = 30
+_TAGGING = {"token.pos", "token.tag"}
+
+
+class TagWatch:
+    """Warns, once each, of tags that the prior cannot use and of tags that training never saw."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._has_warned: set[str] = set()
+        self._words = self._unseen = 0
+
+    def check_upos(self, model: Model, batch: Batch) -> None:
+        if model.wants_upos and "upos" not in self._has_warned and not is_universal(batch):
+            self._warn(
+                "upos",
+                f"The universal prior needs UPOS tags, and this text has others, so "
+                f"'{self._name}' works without the prior. Its trees are much better with UPOS in "
+                "token.pos_.",
+            )
+
+    def check_seen(self, model: Model, batch: Batch) -> None:
+        if "unseen" in self._has_warned:
+            return
+        known = set(model.tags)
+        unseen = {tag: n for tag, n in batch.tag_frequencies().items() if tag not in known}
+        self._words += batch.n_words
+        self._unseen += sum(unseen.values())
+        if self._words >= _WORDS_TO_JUDGE:
+            if unseen and self._unseen > self._words / 2:
+                self._warn(
+                    "unseen",
+                    f"Most words here have tags that '{self._name}' did not see in training, such "
+                    f"as {max(unseen, key=unseen.__getitem__)!r}, so their trees are guesses. It "
+                    f"knows {' '.join(model.tags[:8])}{' and others' * (len(known) > 8)}.",
+                )
+            self._words = self._unseen = 0
+
+    def _warn(self, topic: str, message: str) -> None:
+        self._has_warned.add(topic)
+        warnings.warn(message, InduceWarning, stacklevel=5)
+
+
+def warn_of_other_settings(name: str, trained: dict[str, Any], present: dict[str, Any]) -> None:
+    """Warn if stored parameters are loaded under settings that make other trees of them."""
+    if changed := [key for key in trained if present.get(key, trained[key]) != trained[key]]:
+        warnings.warn(
+            f"{name} was stored under other values of {', '.join(changed)}, so it will parse "
+            "differently here. spacy.load restores the settings too.",
+            InduceWarning,
+            stacklevel=4,
+        )
+
+
+def is_tagged_earlier(nlp: Language, name: str) -> bool:
+    """Return whether a component before this one may add tags. Most say what they assign."""
+    earlier = nlp.component_names[: nlp.component_names.index(name)]
+    assigned = [nlp.get_pipe_meta(other).assigns for other in earlier]
+    return any(not each or _TAGGING.intersection(each) for each in assigned)
+
+
+def check_training_config(nlp: Language, name: str) -> list[Any]:
+    """Refuse a streamed corpus. Return the dev examples if this is a run of `spacy train`.
+
+    spaCy itself reads them only after it has cleared its output folder of the last run's models.
+    """
+    config = nlp.config.interpolate()
+    if config["training"].get("max_epochs") == -1:
+        raise InputError(
+            f"'{name}' cannot tell where an epoch ends in a streamed corpus. "
+            "Set training.max_epochs to the number of iterations, not to -1."
+        )
+    if not config.get("paths", {}).get("train"):
+        return []
+    reader = dot_to_object(config, config["training"]["dev_corpus"])
+    return list(registry.resolve({"dev": reader})["dev"](nlp))
