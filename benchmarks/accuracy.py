@@ -37,7 +37,7 @@ PHRASE_SYSTEMS = [
         {f"{MODEL}.side_order": "either"},
         (52.1, 43.2, 55.7),
     ),
-    ("`dep_pcfg`", "dep_pcfg", {}, (48.2,)),
+    ("`dep_pcfg`", "dep_pcfg", {}, ()),
 ]
 PHRASE_BASELINES = {
     "left_branching": 28.7,

@@ -1,6 +1,9 @@
 """Accuracy floors on real treebanks. corpora/README.md describes the folder that they need."""
 
 import json
+import os
+import subprocess
+import sys
 from statistics import mean
 
 import pytest
@@ -42,3 +45,15 @@ def test_brackets_learnt_from_web_text(cli, treebanks, tmp_path):
     )
     results = json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length", 40).out)
     assert results["sentence_f1"] >= 58
+
+
+@pytest.mark.parametrize(("suffix", "recipe"), [("mrg", "ccm"), ("conllu", "dmv")])
+def test_an_independent_scorer_agrees(cli, treebanks, tmp_path, suffix, recipe):
+    if not (scorer := os.environ.get("SPACY_INDUCE_SCORER")):
+        pytest.skip("SPACY_INDUCE_SCORER does not name a scorer")
+    gold, parsed = treebanks / "wsj" / f"sample.{suffix}", tmp_path / f"parsed.{suffix}"
+    ours = score(cli, tmp_path / "model", recipe, gold, gold, "--max-length", 20)
+    cli("parse", tmp_path / "model", gold, "-o", parsed)
+    theirs = json.loads(subprocess.check_output([sys.executable, scorer, gold, parsed, "20"]))
+    for measure in ("f1", "sentence_f1") if suffix == "mrg" else ("uas", "undirected"):
+        assert ours[measure] == pytest.approx(theirs[measure], abs=0.051)

@@ -36,7 +36,7 @@ def random_doc(nlp, n, rng):
     given = []
     for _ in range(n // 2):
         first = rng.randrange(n)
-        span = first, min(first + rng.choice([0, 1, 2, 3, 5, n // 2]), n - 1)
+        span = first, min(first + rng.choice([0, 1, 2, 3, 5, min(n // 2, 45)]), n - 1)
         if not any(crosses(span, other) for other in given):
             given.append(span)
     doc.spans["given"] = [doc[first : last + 1] for first, last in given]
@@ -52,6 +52,14 @@ def test_constraints_are_always_kept(constrained):
         assert_valid_trees(doc)
         brackets = [(start, end - 1) for start, end in brackets_of(doc)]
         assert not any(crosses(bracket, span) for bracket in brackets for span in spans)
+
+
+def test_no_bracket_crosses_a_span_that_is_longer_than_the_chart(constrained):
+    doc, _ = random_doc(constrained, 700, random.Random(0))
+    doc.spans["given"] = [doc[30:650]]
+    brackets = [(start, end - 1) for start, end in brackets_of(constrained(doc))]
+    assert len(brackets) > 300
+    assert not any(crosses(bracket, (30, 649)) for bracket in brackets)
 
 
 def test_an_entity_becomes_a_bracket_and_is_cut_at_a_sentence_boundary():

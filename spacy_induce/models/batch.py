@@ -113,16 +113,30 @@ class Batch:
         return renamed.select(np.concatenate(order))
 
     def in_pieces(self, max_length: int) -> "Batch":
-        """Cut sentences down to `max_length` words, at punctuation where there is some."""
-        cuts = []
-        for sentence in np.flatnonzero(self.lengths > max_length):
+        """Cut sentences down to `max_length` words: outside given spans, and at punctuation."""
+        too_long = np.flatnonzero(self.lengths > max_length)
+        if not len(too_long):
+            return self
+        cuts, merits = [], self.marks - 2 * self._given_over_gaps()
+        for sentence in too_long:
             start, end = self.offsets[sentence : sentence + 2].tolist()
             while end - start > max_length:
-                earliest = start + (max_length + 1) // 2
-                marked = np.flatnonzero(self.marks[earliest : start + max_length + 1])
-                start = earliest + int(marked[-1]) if len(marked) else start + max_length
+                window = merits[start + (max_length + 1) // 2 : start + max_length + 1]
+                start += max_length - int(window[::-1].argmax())
                 cuts.append(start)
-        return replace(self, offsets=np.union1d(self.offsets, cuts), is_gold=None) if cuts else self
+        return replace(self, offsets=np.union1d(self.offsets, cuts), is_gold=None)
+
+    def _given_over_gaps(self) -> np.ndarray:
+        """Return how many given spans hold both each word and the one before it."""
+        changes = np.zeros(self.n_words + 1, np.int64)
+        if self.given is not None:
+            opens, closes = (np.flatnonzero(self.given[:, edge] > 1) for edge in (OPENS, CLOSES))
+            firsts = np.concatenate([opens, closes + 1 - self.given[closes, CLOSES]])
+            lasts = np.concatenate([opens - 1 + self.given[opens, OPENS], closes])
+            spans = np.unique(np.stack([firsts + 1, lasts + 1]).clip(0, self.n_words), axis=1)
+            np.add.at(changes, spans[0], 1)
+            np.add.at(changes, spans[1], -1)
+        return np.cumsum(changes[:-1])
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
