@@ -58,14 +58,14 @@ def trained(recipe, overrides, train):
     return nlp
 
 
-def ud_table(data):
+def ud_table(data, systems):
     rows = {}
     for code in UD_8:
         train, test = (
             list(read_sentences([data / "ud" / code / f"{part}.conllu"]))
             for part in ("train", "test")
         )
-        for name, recipe, overrides, size in UD_SYSTEMS:
+        for name, recipe, overrides, size in systems:
             results = score(recipe, overrides, train[:size], test)
             rows.setdefault(name, []).append(results["uas"])
         for name, scores in results["baselines"].items():
@@ -127,6 +127,6 @@ def phrase_table(data):
 if __name__ == "__main__":
     folder = data_folder(__doc__)
     warnings.simplefilter("ignore", InduceWarning)  # The WSJ sample has no UPOS for the prior.
-    ud_table(folder)
+    ud_table(folder, UD_SYSTEMS)
     wsj_table(folder)
     phrase_table(folder)

@@ -57,3 +57,11 @@ def test_an_independent_scorer_agrees(cli, treebanks, tmp_path, suffix, recipe):
     theirs = json.loads(subprocess.check_output([sys.executable, scorer, gold, parsed, "20"]))
     for measure in ("f1", "sentence_f1") if suffix == "mrg" else ("uas", "undirected"):
         assert ours[measure] == pytest.approx(theirs[measure], abs=0.051)
+
+
+def test_tsg_dmv_on_wsj10_after_fifty_sweeps(cli, treebanks, tmp_path):
+    sample, more = treebanks / "wsj" / "sample.conllu", treebanks / "wsj" / "chunked.txt"
+    cli("train", sample, more, "-o", tmp_path, "--recipe", "tsg_dmv", "--training.max_epochs=5")
+    assert (
+        json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length=10").out)["uas"] > 55
+    )

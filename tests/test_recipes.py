@@ -122,3 +122,16 @@ def test_spacy_finds_the_config_valid(recipe):
 def test_gold_trees_have_no_say_in_the_choice_of_model(nlp):
     weights = nlp.config["training"]["score_weights"]
     assert {name for name, weight in weights.items() if weight} == {"induced_likelihood"}
+
+
+def test_inspect_shows_what_was_learnt(nlp, cli, tmp_path):
+    nlp.to_disk(tmp_path)
+    short, long = (cli("inspect", tmp_path, "--top", top).out for top in (1, 5))
+    assert find_parser(nlp).model.kind in short
+    assert "NOUN" in long
+    assert len(short) < len(long)
+
+
+def test_inspect_refuses_an_untrained_model(recipe, cli, tmp_path):
+    from_recipe(recipe).to_disk(tmp_path)
+    assert "learnt nothing" in cli("inspect", tmp_path, fails=True).err

@@ -7,9 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# As arguments, Python's own would be literals, and compile a subroutine once for each.
+TRUE: Any = np.True_
+FALSE: Any = np.False_
 
 # Kernels allocate nothing, so they can do without reference counts, which are slow to compile.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
@@ -18,6 +23,16 @@ _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 def subroutine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
     return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def small_subroutine(function: Function) -> Function:
+    """Compile a subroutine that LLVM must inline, since passing its arrays would cost the most."""
+    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Paste a function into its callers. Without reference counts, only such can return a view."""
+    return njit(inline="always", **_OPTIONS)(function)
 
 
 def reordering_subroutine(function: Function) -> Function:

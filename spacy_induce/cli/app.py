@@ -11,6 +11,7 @@ from ..errors import InduceWarning, InputError
 from .console import show_error, show_warning
 from .demo import demo
 from .evaluate import evaluate
+from .inspect import inspect
 from .parse import parse
 from .train import train
 
@@ -19,6 +20,7 @@ app.command()(demo)
 app.command(context_settings={"ignore_unknown_options": True})(train)
 app.command()(parse)
 app.command()(evaluate)
+app.command()(inspect)
 
 
 def _show_version(is_wanted: bool) -> None:

@@ -16,15 +16,20 @@ _LABELS_TO_SHOW = 12
 _NAME_WIDTH, _FIGURE_WIDTH = 15, 7
 
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]], aligns: str = "") -> str:
-    """Return a table. Unless `aligns` has an l or r for each column, only the first is left."""
+def format_table(
+    header: Sequence[str], rows: Sequence[Sequence[Any]], aligns: str = "", *, even: bool = True
+) -> str:
+    """Return a table. Unless `aligns` has an l or r for each column, only the first is left.
+
+    even: Widen the columns, so that tables above each other line up.
+    """
     cells = [[_format_cell(value) for value in row] for row in rows]
     sides: list[Any] = list(aligns or "l" + "r" * (len(header) - 1))
     padded = [
         title.ljust(_NAME_WIDTH) if side == "l" else title.rjust(_FIGURE_WIDTH)
         for title, side in zip(header, sides, strict=True)
     ]
-    text = table(cells, header=padded, divider=True, aligns=sides, max_col=60)
+    text = table(cells, header=padded if even else header, divider=True, aligns=sides, max_col=90)
     return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
 
 

@@ -17,7 +17,7 @@ from ..formats.sentence import Sentence
 from ..formats.trees import GOLD_KEY
 from ..pipeline import recipes
 from ..resources import recipes as shipped_recipes
-from ..training.em import Report
+from ..training.run import Report
 from .console import announcing_compilation, progress, show_note, show_warning
 from .options import Encoding, InputFormat
 
@@ -82,18 +82,21 @@ def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
     finally:
         if counter is not None:
             counter.close()
-    show_note(_summary(report, parser.train_max_length))
+    show_note(summarize(report, parser.train_max_length))
 
 
-def _summary(report: Report, max_length: int | None) -> str:
+def summarize(report: Report, max_length: int | None) -> str:
     lines = [f"Trained on {report.sentences:,} sentences ({report.words:,} words)."]
     if report.too_long:
         lines[0] += f" Left out {report.too_long:,} of more than {max_length} words."
     ending = "Converged" if report.converged else "Stopped"
-    lines.append(
-        f"{ending} after {report.iterations} iterations, "
-        f"at a log-likelihood of {report.log_likelihoods[-1]:.4f} a word."
-    )
+    if report.iterations:
+        lines.append(
+            f"{ending} after {report.iterations} iterations, "
+            f"at a log-likelihood of {report.log_likelihoods[-1]:.4f} a word."
+        )
+    if report.acceptance is not None:
+        lines.append(f"The sampler accepted {report.acceptance:.1%} of its proposals.")
     return "\n".join(lines)
 
 

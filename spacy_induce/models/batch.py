@@ -21,6 +21,7 @@ class Batch:
     given (int32[words, 2] | None): Spans that no bracket may cross: the length of the longest
         that each word OPENS and CLOSES, or 0. They may reach beyond a piece of a sentence.
     is_gold (bool[sentences] | None): Which have a gold tree. Selections and pieces drop this.
+    form_names, forms: As for tags, the words in lower case, if the model reads them.
     """
 
     tag_names: tuple[str, ...]
@@ -29,6 +30,8 @@ class Batch:
     offsets: np.ndarray
     given: np.ndarray | None = None
     is_gold: np.ndarray | None = None
+    form_names: tuple[str, ...] = ()
+    forms: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -61,8 +64,9 @@ class Batch:
         return self._take(slice(offsets[0], offsets[-1]), offsets - offsets[0])
 
     def _take(self, words: np.ndarray | slice, offsets: np.ndarray) -> "Batch":
-        given = None if self.given is None else self.given[words]
-        return Batch(self.tag_names, self.tags[words], self.marks[words], offsets, given)
+        given, forms = (None if each is None else each[words] for each in (self.given, self.forms))
+        tags, marks = self.tags[words], self.marks[words]
+        return Batch(self.tag_names, tags, marks, offsets, given, None, self.form_names, forms)
 
     def crossing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
         """Return which of some spans cross the part of a given span that is in their sentence."""
@@ -86,7 +90,7 @@ class Batch:
 
     def tags_as(self, ids: dict[str, int], unknown: int = -1) -> np.ndarray:
         """Return the words' tags under another numbering."""
-        return np.array([ids.get(name, unknown) for name in self.tag_names], np.int32)[self.tags]
+        return _renumber(self.tags, self.tag_names, ids, unknown)
 
     def tag_frequencies(self) -> dict[str, int]:
         """Return how often each tag occurs, leaving out those that do not."""
@@ -104,6 +108,8 @@ class Batch:
         renamed = replace(self, tag_names=tuple(names), tags=tags)
         # Big-endian bytes sort alike on every machine.
         columns = [2 * tags + self.marks, *([] if self.given is None else self.given.T)]
+        if self.forms is not None:
+            columns.append(np.argsort(np.argsort(np.array(self.form_names, object)))[self.forms])
         content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():
@@ -144,6 +150,12 @@ class Batch:
         names = tuple(sorted({name for batch in batches for name in batch.tag_names}))
         ids = {name: index for index, name in enumerate(names)}
         batches = [batch for batch in batches if len(batch)] or batches[:1]
+        form_ids = {name: 0 for batch in batches for name in batch.form_names}
+        form_ids = {name: index for index, name in enumerate(form_ids)}
+        forms = [
+            None if each.forms is None else _renumber(each.forms, each.form_names, form_ids, -1)
+            for each in batches
+        ]
         return Batch(
             names,
             np.concatenate([batch.tags_as(ids) for batch in batches]),
@@ -151,7 +163,15 @@ class Batch:
             offsets_of(np.concatenate([batch.lengths for batch in batches])),
             _join_optional([batch.given for batch in batches]),
             _join_optional([batch.is_gold for batch in batches]),
+            tuple(form_ids),
+            _join_optional(forms),
         )
+
+
+def _renumber(
+    values: np.ndarray, names: Sequence[str], ids: dict[str, int], unknown: int
+) -> np.ndarray:
+    return np.array([ids.get(name, unknown) for name in names], np.int32)[values]
 
 
 def _join_optional(arrays: list[Any]) -> np.ndarray | None:

@@ -16,7 +16,7 @@ from .dmv.tables import Tables
 from .headed_trees import HeadedTrees
 from .parses import Parses
 from .prior import Prior
-from .protocol import Counts, StoppingRule
+from .protocol import Counts, StoppingRule, Table
 from .word_order import branches_right
 
 _ORDERS = {
@@ -39,6 +39,7 @@ class DMVCCM:
     max_length = headed_trees.MAX_LENGTH
     finds_heads = True
     keeps_given_spans = True
+    reads_words = False
 
     def __init__(
         self,
@@ -134,6 +135,9 @@ class DMVCCM:
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return headed_trees.cost(lengths)
+
+    def describe(self, top: int) -> list[Table]:
+        return self.dmv.describe(top) + self.ccm.describe(top)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,8 @@
 """What the training loops and the component ask of a grammar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -34,9 +35,16 @@ class StoppingRule:
         require(self.tolerance >= 0, "tolerance", self.tolerance, "at least 0")
 
 
+class Table(NamedTuple):
+    """Something that a model has learnt, for people. A cell is a string, a number or None."""
+
+    header: list[str]
+    rows: list[list[Any]]
+
+
 @runtime_checkable
 class Model(Protocol):
-    """A grammar that EM can train. Methods that take a batch may run on several threads at once.
+    """A grammar. Methods that take a batch may run on several threads at once.
 
     Methods replace a model's arrays and never write into them, so `copy.copy` gives a model
     that can be trained without touching the original.
@@ -53,6 +61,10 @@ class Model(Protocol):
         """Whether the model's settings include something that works only with UPOS."""
 
     @property
+    def reads_words(self) -> bool:
+        """Whether its batches must have `forms`."""
+
+    @property
     def tags(self) -> list[str]:
         """The tags that the model has parameters for."""
 
@@ -63,15 +75,6 @@ class Model(Protocol):
     def reset(self) -> None:
         """Forget all that was learnt."""
 
-    def start(self, corpus: Batch) -> None:
-        """Get ready for EM on this corpus. A trained model goes on from its parameters."""
-
-    def expected_counts(self, batch: Batch) -> Counts:
-        """Run the E-step."""
-
-    def maximize(self, counts: Counts) -> None:
-        """Run the M-step."""
-
     def log_likelihood(self, batch: Batch) -> float:
         """Return the logarithm of the total weight of all trees, summed over the sentences."""
 
@@ -81,8 +84,51 @@ class Model(Protocol):
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         """Return rough nanoseconds for sentences of these lengths, to share out the work."""
 
+    def describe(self, top: int) -> list[Table]:
+        """Return what was learnt, for people. Ranked lists end after `top` entries."""
+
     def to_dict(self) -> dict[str, Any]:
         """Return what was learnt, as strings, numbers, arrays, lists and dicts."""
 
     def from_dict(self, stored: dict[str, Any]) -> None:
         """Take over the result of `to_dict`, or raise ValueError if it could not be one."""
+
+
+class EMModel(Model, Protocol):
+    """A grammar that EM can train."""
+
+    def start(self, corpus: Batch) -> None:
+        """Get ready for EM on this corpus. A trained model goes on from its parameters."""
+
+    def expected_counts(self, batch: Batch) -> Counts:
+        """Run the E-step."""
+
+    def maximize(self, counts: Counts) -> None:
+        """Run the M-step."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a chain stands: its state, that state's log-probability a word, and its acceptance."""
+
+    sample: Any
+    log_probability: float
+    acceptance: float
+
+
+class Chain(Protocol):
+    def advance(self, iteration: int) -> Progress:
+        """Run the iteration with this number, from 0."""
+
+
+@runtime_checkable
+class SampledModel(Model, Protocol):
+    """A grammar that Markov chains train."""
+
+    n_samples: int  # How many of each chain's latest samples it keeps.
+
+    def start_chains(self, corpus: Batch, iterations: int) -> list[Chain]:
+        """Return chains for a run of this length. A trained model starts them from its parses."""
+
+    def keep(self, histories: Sequence[Sequence[Any]]) -> None:
+        """Take over each chain's samples, the oldest first. The likeliest chain comes first."""

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from spacy.attrs import IS_SPACE, ORTH, POS, SENT_START, TAG
+from spacy.attrs import IS_SPACE, LOWER, ORTH, POS, SENT_START, TAG
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
@@ -15,7 +16,7 @@ from ..tagsets import OLD_UPOS
 from .constraints import Given, GivenSpans
 from .punctuation import MARK, SPACE, UNDECIDED, WORD, kind_of_mark, kind_of_tag, kind_of_text
 
-_COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE]
+_COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE, LOWER]
 _DOCS_AT_A_TIME = 4000
 
 
@@ -50,7 +51,7 @@ class _Tokens:
         self.doc_of = np.repeat(np.arange(len(docs)), lengths)
         rows = [doc.to_array(_COLUMNS) for doc in docs if len(doc)]
         table = np.concatenate(rows) if rows else np.empty((0, len(_COLUMNS)), np.uint64)
-        self.orth, self.pos, self.tag, self.sent_start, self.is_space = table.T
+        self.orth, self.pos, self.tag, self.sent_start, self.is_space, self.lower = table.T
 
     def locate(self, token: int) -> tuple[Doc, int]:
         doc = self.doc_of[token]
@@ -78,6 +79,7 @@ def code_docs(
     *,
     tags: str,
     punctuation: str,
+    forms: bool = False,
     given: Callable[[Doc], Given] | None = None,
 ) -> Coded:
     """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
@@ -110,6 +112,9 @@ def code_docs(
     marks[offsets[:-1]] = False
 
     batch, spans = Batch(tuple(ids), word_tags, marks, offsets), None
+    if forms:
+        form_names, word_forms = tokens.strings(tokens.lower, words)
+        batch = replace(batch, form_names=tuple(form_names), forms=word_forms.astype(np.int32))
     if given is not None:
         spans = GivenSpans.collect(docs, list(map(given, docs)), sentence_offsets, words)
         is_gold = np.zeros(len(batch), bool)
@@ -131,15 +136,16 @@ def code_docs(
 class CorpusCoder:
     """Collects training text. It keeps arrays, not Docs, and reads all tags from one attribute."""
 
-    def __init__(self, *, tags: str, punctuation: str) -> None:
-        self._tags, self._punctuation = tags, punctuation
-        self._batches = [code_docs([], tags=tags, punctuation=punctuation).batch]
+    def __init__(self, *, tags: str, punctuation: str, forms: bool = False) -> None:
+        self._tags = tags
+        self._code = partial(code_docs, tags=tags, punctuation=punctuation, forms=forms)
+        self._batches = [self._code([]).batch]
         self._sources: dict[str, tuple[Doc, int]] = {}
         self.n_docs = 0
 
     def add(self, docs: Iterable[Doc], given: Callable[[Doc], Given] | None = None) -> None:
         for some in minibatch(docs, _DOCS_AT_A_TIME):
-            coded = code_docs(some, tags=self._tags, punctuation=self._punctuation, given=given)
+            coded = self._code(some, given=given)
             self._sources = coded.sources | self._sources
             if len(self._sources) > 1:
                 raise InputError(

@@ -18,9 +18,11 @@ from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
 from ..formats.trees import GOLD_KEY
 from ..models.batch import Batch
-from ..models.protocol import Model
+from ..models.protocol import Model, SampledModel
 from ..training import passes
-from ..training.em import EM, Report, select_corpus
+from ..training.em import EM
+from ..training.run import Report, Run, select_corpus
+from ..training.sampling import Sampling
 from . import checks, phrases, storage
 from .annotation import annotate
 from .coding import Coded, CorpusCoder, code_docs
@@ -83,7 +85,7 @@ class InducedParser:
         if spans_key is not None:
             phrases.register_extensions(spans_key)
         # The run that `update` is in, its unfinished epoch, and the examples in a whole one.
-        self._em: EM | None = None
+        self._run: Run | None = None
         self._epoch: CorpusCoder | None = None
         self._epoch_size = 0
 
@@ -127,7 +129,13 @@ class InducedParser:
 
     def _code(self, docs: Sequence[Doc]) -> Coded:
         given = self._constraints_of if self.constraints else None
-        return code_docs(docs, tags=self.tag_source, punctuation=self.punctuation, given=given)
+        forms = self.model.reads_words
+        return code_docs(
+            docs, tags=self.tag_source, punctuation=self.punctuation, forms=forms, given=given
+        )
+
+    def _coder(self, tags: str) -> CorpusCoder:
+        return CorpusCoder(tags=tags, punctuation=self.punctuation, forms=self.model.reads_words)
 
     def _constraints_of(self, doc: Doc) -> Given:
         return Given.of(spans_named(doc, self.constraints))
@@ -168,30 +176,31 @@ class InducedParser:
             isinstance(iterations, numbers.Integral) and iterations >= 0
         )
         require(is_count, "iterations", iterations, "a whole number from 0 up")
-        coder = CorpusCoder(tags=self.tags, punctuation=self.punctuation)
+        coder = self._coder(self.tags)
         wants_spans = self.supervised or self.constraints
         coder.add(docs, (lambda doc: Given.of(*self._training_spans(doc))) if wants_spans else None)
         model = copy.copy(self.model)
         model.reset()
-        em = self._begin_em(model, coder, iterations)
-        while not em.finished:
-            em.step()
+        run = self._begin_run(model, coder, iterations)
+        while not run.finished:
+            run.step()
             if on_iteration:
-                on_iteration(em.report)
-        self.model, self.tag_source, self.report = model, coder.source, em.report
+                on_iteration(run.report)
+        self.model, self.tag_source, self.report = model, coder.source, run.report
         self._end_updates()
-        return em.report
+        return run.report
 
-    def _begin_em(self, model: Model, coder: CorpusCoder, iterations: int | None = None) -> EM:
-        em = EM(
+    def _begin_run(self, model: Model, coder: CorpusCoder, iterations: int | None = None) -> Run:
+        loop: type[Run] = Sampling if isinstance(model, SampledModel) else EM
+        run = loop(
             model,
             self._training_text(coder),
             max_length=self.train_max_length,
             n_threads=self.n_threads,
             iterations=iterations,
         )
-        self._watch.check_upos(model, em.corpus)
-        return em
+        self._watch.check_upos(model, run.corpus)
+        return run
 
     def _training_text(self, coder: CorpusCoder) -> Batch:
         batch = coder.batch()
@@ -219,7 +228,7 @@ class InducedParser:
         may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, self.name)
         if not examples or not (may_get_tags or texts == [_SPACYS_PLACEHOLDER]):
             # An error now comes before `spacy train` has cleared its output folder.
-            coder = CorpusCoder(tags=self.tags, punctuation=self.punctuation)
+            coder = self._coder(self.tags)
             self._add_examples(coder, examples)
             select_corpus(self._training_text(coder), self.model, self.train_max_length)
             dev_docs = [example.predicted for example in dev]
@@ -237,7 +246,7 @@ class InducedParser:
         sgd: Any = None,
         losses: dict[str, float] | None = None,
     ) -> dict[str, float]:
-        """Collect examples, and run one iteration of EM when they make up an epoch.
+        """Collect examples, and run one iteration when they make up an epoch.
 
         Without `initialize`, each call is an epoch. Once the model's stopping rule is met,
         further calls change nothing. Words and tags come from `example.predicted`, given spans
@@ -245,20 +254,20 @@ class InducedParser:
         """
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
-        if self._em is None or not self._em.finished:
-            coder = self._epoch or CorpusCoder(tags=self.tag_source, punctuation=self.punctuation)
+        if self._run is None or not self._run.finished:
+            coder = self._epoch or self._coder(self.tag_source)
             self._epoch = None
             self._add_examples(coder, list(examples))
             if coder.n_docs < max(self._epoch_size, 1):
                 self._epoch = coder
                 return losses
-            if self._em is None:
-                self._em = self._begin_em(self.model, coder)
-                self.tag_source, self.report = coder.source, self._em.report
+            if self._run is None:
+                self._run = self._begin_run(self.model, coder)
+                self.tag_source, self.report = coder.source, self._run.report
             else:
-                previous = self._em.corpus
-                self._em.use(coder.batch())
-                if not self._epoch_size and not previous.same_text(self._em.corpus):
+                previous = self._run.corpus
+                self._run.use(coder.batch())
+                if not self._epoch_size and not previous.same_text(self._run.corpus):
                     warnings.warn(
                         f"'{self.name}' takes each call of update as the whole corpus, and forgets "
                         "the text of earlier calls. For minibatches, call nlp.initialize with all "
@@ -266,16 +275,16 @@ class InducedParser:
                         InduceWarning,
                         stacklevel=2,
                     )
-            self._em.step()
-        # spaCy sums losses between evaluations; for EM only the latest says anything.
-        losses[self.name] = -self._em.report.log_likelihoods[-1]
+            self._run.step()
+        # spaCy sums losses between evaluations; here only the latest says anything.
+        losses[self.name] = -self._run.report.log_likelihoods[-1]
         return losses
 
     def finish_update(self, sgd: Any) -> None:
         """Do nothing: spaCy calls this for the optimizer's step, and `update` has made its own."""
 
     def _end_updates(self) -> None:
-        self._em, self._epoch, self._epoch_size = None, None, 0
+        self._run, self._epoch, self._epoch_size = None, None, 0
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
         """Score parsed examples. A score is None where there is nothing to compute it from.

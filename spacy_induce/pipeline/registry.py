@@ -20,6 +20,7 @@ from ..models.dmv_ccm import DMVCCM
 from ..models.prior import Prior
 from ..models.protocol import Model
 from ..models.rules import read_rules
+from ..models.tsg_dmv import TSGDMV
 from ..resources import shipped_folder
 from .corpus import Corpus
 from .parser import InducedParser
@@ -68,6 +69,7 @@ registry.architectures.register("spacy_induce.DMV.v1", func=DMV)
 registry.architectures.register("spacy_induce.CCM.v1", func=CCM)
 registry.architectures.register("spacy_induce.DMVCCM.v1", func=DMVCCM)
 registry.architectures.register("spacy_induce.DependencyPCFG.v1", func=DependencyPCFG)
+registry.architectures.register("spacy_induce.TSGDMV.v1", func=TSGDMV)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..models.batch import Batch
 from ..models.parses import Parses
-from ..models.protocol import Counts, Model
+from ..models.protocol import Counts, EMModel, Model
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -26,17 +26,17 @@ _LEAST_CHUNK_NANOSECONDS = 1.5e6
 _MOST_CHUNKS = 128
 
 
-def expected_counts(model: Model, corpus: Batch, n_threads: int) -> Counts:
+def expected_counts(model: EMModel, corpus: Batch, n_threads: int) -> Counts:
     """Run the E-step on a corpus that is sorted by length and fits the model's chart."""
     chunks = [corpus.part(*bounds) for bounds in _chunk_bounds(model, corpus.lengths)]
-    return reduce(operator.add, _map(model.expected_counts, chunks, n_threads))
+    return reduce(operator.add, map_threads(model.expected_counts, chunks, n_threads))
 
 
 def log_likelihood(model: Model, batch: Batch, n_threads: int) -> float:
     """Return the log-likelihood of sentences of any length."""
     pieces = batch.in_pieces(model.max_length)
     chunks = [pieces.select(sentences) for sentences in _chunks_by_length(model, pieces)]
-    return sum(_map(model.log_likelihood, chunks, n_threads))
+    return sum(map_threads(model.log_likelihood, chunks, n_threads))
 
 
 def parse(model: Model, batch: Batch, n_threads: int) -> Parses:
@@ -48,7 +48,7 @@ def parse(model: Model, batch: Batch, n_threads: int) -> Parses:
 
     chunks = _chunks_by_length(model, pieces)
     if len(chunks) > 1:
-        parses = Parses.gather(batch.n_words, list(_map(parse_chunk, chunks, n_threads)))
+        parses = Parses.gather(batch.n_words, list(map_threads(parse_chunk, chunks, n_threads)))
     else:
         parses = model.parse(pieces)
     return parses if pieces is batch else parses.with_pieces_joined(batch)
@@ -69,9 +69,10 @@ def _chunk_bounds(model: Model, lengths: np.ndarray) -> list[tuple[int, int]]:
     return list(pairwise(sorted({0, *cuts.tolist(), len(lengths)})))
 
 
-def _map(
+def map_threads(
     function: Callable[[Item], Result], items: Sequence[Item], n_threads: int
 ) -> Iterator[Result]:
+    """Yield the results in the items' order. 0 threads are as many as there are cores."""
     n_threads = min(n_threads or _available_cores(), len(items))
     if n_threads <= 1:
         yield from map(function, items)

@@ -10,9 +10,10 @@ import numpy as np
 from ...errors import require, require_choice
 from ..batch import Batch
 from ..parses import Parses, brackets_of_gaps
-from ..protocol import Counts, StoppingRule
+from ..protocol import Counts, StoppingRule, Table
 from ..spans import Spans
 from ..stored import read_array, read_strings
+from .description import describe_counts
 from .features import FEATURES, Describer, Values
 from .yields import Yields
 
@@ -60,6 +61,7 @@ class CCM:
     max_length = 200
     finds_heads = False
     keeps_given_spans = True
+    reads_words = False
     wants_upos = False
 
     def __init__(
@@ -182,6 +184,9 @@ class CCM:
     def count(self, weighed: WeighedSpans, posteriors: np.ndarray) -> dict[str, np.ndarray]:
         """Return the expected counts, given each span's probability of being a node."""
         return self._count(weighed.values, posteriors, weighed.shares)
+
+    def describe(self, top: int) -> list[Table]:
+        return describe_counts(self.describer, self.counts, top)
 
     def to_dict(self) -> dict[str, Any]:
         return {

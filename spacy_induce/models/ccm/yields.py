@@ -51,6 +51,13 @@ class Yields:
         find_yields(tags, batch.offsets, self._children, self.last_tags, nodes)
         return nodes
 
+    def tags_of(self, node: int) -> list[int]:
+        tags = []
+        while node != EMPTY_YIELD:
+            tags.append(int(self.last_tags[node]))
+            node = self.parents[node]
+        return tags[::-1]
+
     def to_dict(self) -> dict[str, Any]:
         return {"yield_parents": self.parents, "yield_last_tags": self.last_tags}
 

@@ -11,12 +11,13 @@ from ...tagsets import UPOS
 from ..batch import Batch
 from ..parses import Parses
 from ..prior import Prior, is_universal, tabulate
-from ..protocol import Counts, StoppingRule
+from ..protocol import Counts, StoppingRule, Table
 from ..rules import Rule
 from ..stored import read_array, read_strings
 from ..word_order import guess_word_order
 from .brackets import SIDE_ORDERS, binary_brackets
 from .completions import count_harmonic, count_trees
+from .description import describe_tables
 from .tables import LEAST_PROBABILITY, Tables, estimate
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ class DMV:
     max_length = 200
     finds_heads = True
     keeps_given_spans = False
+    reads_words = False
 
     def __init__(
         self,
@@ -58,7 +60,7 @@ class DMV:
                 "from 1e-12 to 1")  # fmt: skip
         require(0 < choose_exponent <= 1, "choose_exponent", choose_exponent, "in (0, 1]")
         require(0 <= smoothing < math.inf, "smoothing", smoothing, "a number from 0 up")
-        require_choice("start", start, "harmonic", "uniform")
+        require_choice("start", start, "harmonic", "harmonic_by_head", "uniform")
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
         if side_order is not None:
             require_choice("side_order", side_order, *SIDE_ORDERS)
@@ -66,7 +68,7 @@ class DMV:
         self.side_order = side_order
         self.punctuation_weight = punctuation_weight
         self.choose_exponent = choose_exponent
-        self.harmonic_start = start == "harmonic"
+        self.start_from = start
         self.smoothing = smoothing
         self.hard_em = hard_em
         self.decoder = decoder
@@ -103,8 +105,9 @@ class DMV:
         else:
             self._set_tags(sorted(tags), has_upos=False, word_order=[])
         self.is_trained = True
-        if self.harmonic_start:
-            counts = count_harmonic(corpus, self._tags_of(corpus), self._n_tags)
+        if self.start_from != "uniform":
+            by_head = self.start_from == "harmonic_by_head"
+            counts = count_harmonic(corpus, self._tags_of(corpus), self._n_tags, heads_pick=by_head)
             self._set_probabilities(estimate(counts, self.smoothing))
         else:
             self._set_probabilities(self._uniform())
@@ -132,6 +135,9 @@ class DMV:
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return lengths**2 * (lengths + 20) / 4
+
+    def describe(self, top: int) -> list[Table]:
+        return describe_tables(self.tags, self.probabilities, top)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -175,8 +181,7 @@ class DMV:
     def _set_probabilities(self, probabilities: Tables) -> None:
         self.probabilities = probabilities
         self._root = probabilities.root**self.choose_exponent * self._fixed.root
-        arc = probabilities.choose**self.choose_exponent * self._fixed.arc
-        self._arc = np.ascontiguousarray(np.stack([arc[:, axes.LEFT].T, arc[:, axes.RIGHT]], 2))
+        self._arc = _by_position(probabilities.choose**self.choose_exponent * self._fixed.arc)
 
     def _run(
         self, batch: Batch, *, best_only: bool = False, heads: bool = False, counts: bool = False
@@ -190,6 +195,12 @@ class DMV:
         )
         (kernels.viterbi if best_only else kernels.sum_over_trees)(weights, sentences, results)
         return results
+
+    def fixed_weights(self, batch: Batch) -> tuple["Weights", "Sentences"]:
+        """Return the prior, length and punctuation weights alone, for another grammar's chart."""
+        order = np.arange(len(batch))
+        weights, sentences, _ = self.kernel_arguments(batch, order, heads=False, counts=False)
+        return weights._replace(root=self._fixed.root, arc=_by_position(self._fixed.arc)), sentences
 
     def kernel_arguments(
         self, batch: Batch, order: np.ndarray, *, heads: bool, counts: bool
@@ -211,6 +222,11 @@ class DMV:
                 valence=np.zeros((t, 2, 2, 2)),
             ),
         )
+
+
+def _by_position(arc: np.ndarray) -> np.ndarray:
+    """Turn a table by head, side and dependent into one by earlier word, later word and side."""
+    return np.ascontiguousarray(np.stack([arc[:, axes.LEFT].T, arc[:, axes.RIGHT]], 2))
 
 
 def counts_of(results: "Results") -> Tables:

@@ -1,0 +1,43 @@
+"""The record types of the fragment grammars' arrays. Importing this needs no numba.
+
+Every integer is 64 bits wide, since numba would compile a subroutine again for each width.
+"""
+
+import numpy as np
+
+
+def _record(integers: str, floats: str = "") -> np.dtype:
+    fields = [(name, np.int64) for name in integers.split()]
+    return np.dtype([*fields, *((name, np.float64) for name in floats.split())], align=True)
+
+
+# `restaurants.Seating`
+RESTAURANT = _record("customers tables", "discount strength")
+DISH = _record("customers tables first_table")
+TABLE = _record("restaurant dish size next")
+MOVE = _record("restaurant dish table change")
+SEATING_STATE = _record("free_table moves")
+
+# A context-free rule: `symbol` becomes at most two other symbols, or only words. `left` is filled
+# first. `base` is its probability before any is seen.
+RULE = _record("symbol left right", "base")
+NO_SYMBOL = -1
+
+# A connected piece of a tree: a rule, and the part that goes on below each of its children. A
+# fragment is a part that has customers. `size` counts its rules, and `uses` the parts and
+# derivations that hold it. `log_base` is its P_E, which only a grammar for parsing keeps.
+PART = _record("rule left right size uses next", "log_base")
+# Part 0 stands for a substitution site, or for no child at all. It also ends linked lists.
+FRONTIER = 0
+
+# One way to build a node of a forest. Its children are earlier nodes of its sentence.
+EDGE = _record("rule left right", "weight")
+# Node 0 of each forest stands for no child.
+LEAF = 0
+
+# A node's sums in `fragment_chart`, all to be multiplied by 2 ** exponent. Its items end at `end`.
+CELL = _record("symbol exponent end", "site base child d_site d_child")
+ITEM = _record("part", "value derivative")
+
+# A node of a derivation, top down and left to right: its edge, and whether a fragment starts there.
+STEP = _record("edge is_site")

@@ -1,0 +1,89 @@
+"""A Markov chain over the derivations of a corpus, and the hyperparameters."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...charts import blocked_sampler
+from ...charts.forests import Forests
+from ...charts.fragments import count_coins
+from ...charts.restaurants import resample_hyperparameters
+from ..batch import offsets_of
+from .sample import Sample
+from .state import Workspace, compact, expand
+
+# Yields some of the given sentences with their forests, until all are done.
+ForestSource = Callable[[np.ndarray], Iterator[tuple[np.ndarray, Forests]]]
+
+_SLICE_ROUNDS = 2
+
+
+class FragmentChain:
+    """rules (`records.RULE`): The context-free grammar.
+    tree_sizes (int64[sentences]): The most rules that each sentence's trees can have.
+    """
+
+    def __init__(
+        self,
+        rules: np.ndarray,
+        tree_sizes: np.ndarray,
+        forests_of: ForestSource,
+        rng: np.random.Generator,
+    ) -> None:
+        self._forests_of, self._rng = forests_of, rng
+        self._starts = offsets_of(tree_sizes)
+        self._counts = np.zeros(len(tree_sizes), np.int64)
+        self._fragments = np.zeros(self._starts[-1], np.int64)
+        self.grammar = expand(Sample.empty(), rules, int(tree_sizes.max()), int(self._starts[-1]))
+        self.grammar.rng[0] = rng.integers(2**63)
+        self._workspace = Workspace(self.grammar)
+
+    def derivation(self, sentence: int) -> np.ndarray:
+        """Return the parts that are a sentence's fragments."""
+        return self._fragments[self._starts[sentence] :][: self._counts[sentence]]
+
+    def plant(self, sentences: np.ndarray, forests: Forests, chosen: np.ndarray) -> None:
+        """Start some sentences from given trees, with each rule a fragment of its own."""
+        derivations = self._derivations(sentences)
+        blocked_sampler.plant(self.grammar, forests, self._workspace.chart, chosen, derivations)
+        self._counts[sentences] = derivations.counts
+
+    def sweep(self, sentences: np.ndarray) -> int:
+        """Resample sentences in random order, and return how many proposals were accepted.
+
+        One that has no derivation yet draws its first from the grammar.
+        """
+        accepted = 0
+        for some, forests in self._forests_of(self._rng.permutation(sentences)):
+            derivations = self._derivations(some)
+            self._workspace.run(blocked_sampler.resample, forests, derivations)
+            self._counts[some] = derivations.counts
+            accepted += int(derivations.accepted.sum())
+        return accepted
+
+    def resample_hyperparameters(self) -> float:
+        """Draw new ones (section 4.3), and return the log-probability of derivations and seats."""
+        grammar, total = self.grammar, 0.0
+        for seats in (grammar.fragment_seats, grammar.rule_seats):
+            tables = seats.tables[seats.tables["size"] > 0]
+            sizes = tables["size"][np.argsort(tables["restaurant"], kind="stable")]
+            total += resample_hyperparameters(seats.restaurants, sizes, _SLICE_ROUNDS, grammar.rng)
+        total += np.log(grammar.rules["base"][tables["dish"]]).sum()
+        coins = np.zeros((len(grammar.stops), 2), np.int64)
+        count_coins(grammar, coins)
+        tossed = coins.any(axis=1)
+        stopped, went_on = coins[tossed].T
+        grammar.stops[tossed] = stops = self._rng.beta(1 + stopped, 1 + went_on)
+        return float(total + (stopped * np.log(stops) + went_on * np.log1p(-stops)).sum())
+
+    def sample(self) -> Sample:
+        return compact(self.grammar)
+
+    def _derivations(self, sentences: np.ndarray) -> blocked_sampler.Derivations:
+        return blocked_sampler.Derivations(
+            self._fragments,
+            self._starts[sentences],
+            self._counts[sentences],
+            np.zeros(len(sentences), bool),
+            np.empty_like(self.grammar.scratch),
+        )

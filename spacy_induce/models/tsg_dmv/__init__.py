@@ -1,0 +1,5 @@
+"""The tree-substitution grammar over DMV of Cohn, Blunsom and Goldwater."""
+
+from .model import TSGDMV
+
+__all__ = ["TSGDMV"]

@@ -1,0 +1,235 @@
+"""TSG-DMV as a model that is trained by sampling: Cohn et al., section 7."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...charts.split_head_cfg import count_edges, count_rules_in_tree, make_rules
+from ...errors import require, require_choice
+from ..batch import Batch
+from ..dmv import DMV
+from ..parses import Parses
+from ..prior import Prior
+from ..protocol import Chain, Progress, StoppingRule, Table
+from ..tsg.sample import Sample
+from .description import describe_fragments
+from .terminals import MAX_TERMINALS, Terminals
+
+if TYPE_CHECKING:
+    from ..tsg.chain import FragmentChain
+    from ..tsg.parser import FragmentParser
+    from .forests import Block
+
+DECODERS = ("viterbi", "derivation", "tree", "rules", "minimum_risk")
+
+# The paper's curriculum has reached its longest sentences after 900 of 1,000 sweeps.
+_CURRICULUM_SHARE = 0.9
+
+
+class TSGDMV:
+    """DMV's split-head trees, built from fragments of any size that the text makes worth keeping.
+
+    The default settings give the published model. docs/models.md explains each of them.
+
+    dmv: Gives the first trees and the fixed weights on arcs.
+    samples: The states that are kept. The first is the latest of the likeliest chain.
+    """
+
+    kind = "TSG-DMV"
+    max_length = 100
+    finds_heads = True
+    keeps_given_spans = False
+
+    def __init__(
+        self,
+        *,
+        prior: Prior | None = None,
+        length_exponent: float = 0.0,
+        punctuation_weight: float = 1.0,
+        frequent_words: int = 0,
+        curriculum_start: int | None = None,
+        sweeps: int = 10,
+        chains: int = 1,
+        samples: int = 1,
+        seed: int = 0,
+        decoder: str = "viterbi",
+        draws: int = 1000,
+        max_iterations: int = 100,
+    ) -> None:
+        require(0 <= frequent_words < MAX_TERMINALS, "frequent_words", frequent_words,
+                f"from 0 to {MAX_TERMINALS - 1}")  # fmt: skip
+        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
+        counts = {"sweeps": sweeps, "chains": chains, "samples": samples, "draws": draws}
+        for name, value in counts.items():
+            require(value >= 1, name, value, "at least 1")
+        require(curriculum_start is None or curriculum_start >= 1, "curriculum_start",
+                curriculum_start, "at least 1, or null")  # fmt: skip
+        require_choice("decoder", decoder, *DECODERS)
+        self.dmv = DMV(
+            prior=prior,
+            length_exponent=length_exponent,
+            punctuation_weight=punctuation_weight,
+            start="harmonic_by_head",
+        )
+        self.frequent_words = frequent_words
+        self.curriculum_start = curriculum_start
+        self.sweeps = sweeps
+        self.n_chains = chains
+        self.n_samples = samples
+        self.seed = seed
+        self.decoder = decoder
+        self.draws = draws
+        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self.reset()
+
+    @property
+    def wants_upos(self) -> bool:
+        return self.dmv.wants_upos
+
+    @property
+    def reads_words(self) -> bool:
+        return bool(self.frequent_words or self.terminals.words)
+
+    @property
+    def tags(self) -> list[str]:
+        return self.terminals.tags
+
+    @property
+    def parsing_settings(self) -> dict[str, Any]:
+        return self.dmv.parsing_settings
+
+    def reset(self) -> None:
+        self.dmv = copy.copy(self.dmv)
+        self.dmv.reset()
+        self._set_terminals(Terminals([], []))
+        self.keep([[Sample.empty()]])
+
+    def start_chains(self, corpus: Batch, iterations: int) -> list[Chain]:
+        from ..tsg.chain import FragmentChain  # Imports numba, which loading a model must not.
+        from .forests import ForestBuilder
+
+        terminals = Terminals.of_corpus(corpus, self.frequent_words)
+        longest = int(corpus.lengths.max())
+        shortest = max(self.curriculum_start or longest, int(corpus.lengths.min()))
+        first = np.flatnonzero(corpus.lengths <= shortest)
+        heads = self._first_heads(corpus, first)
+        self._set_terminals(terminals)
+
+        builder, sizes = (
+            ForestBuilder(corpus, terminals, self.dmv),
+            count_rules_in_tree(corpus.lengths),
+        )
+        chains = [
+            FragmentChain(self.rules, sizes, builder.forests, np.random.default_rng([self.seed, k]))
+            for k in range(self.n_chains)
+        ]
+        for block in builder.blocks(first):
+            chosen = block.edges_of(heads)
+            for chain in chains:
+                chain.plant(block.sentences, block.forests, chosen)
+        self.keep([[chain.sample()] for chain in chains[:1]])
+        ramp = max(int(_CURRICULUM_SHARE * iterations), 1)
+        limits = [shortest + (longest - shortest) * step // ramp for step in range(ramp + 1)]
+        return [_Chain(chain, corpus, limits[iterations == 1 :], self.sweeps) for chain in chains]
+
+    def _first_heads(self, corpus: Batch, sentences: np.ndarray) -> np.ndarray:
+        """Return harmonic trees, or those of the present grammar if it is trained."""
+        some = corpus.select(sentences)
+        if self.dmv.is_trained:
+            parses = self.parse(some)
+        else:
+            self.dmv = copy.copy(self.dmv)
+            self.dmv.start(corpus)
+            parses = self.dmv.parse(some)
+        heads = Parses.gather(corpus.n_words, [(corpus.words_of(sentences), parses)]).heads
+        assert heads is not None
+        return heads
+
+    def keep(self, histories: Sequence[Sequence[Sample]]) -> None:
+        self.samples = [each for history in histories for each in history[::-1][: self.n_samples]]
+        self._parser: FragmentParser | None = None
+
+    def log_likelihood(self, batch: Batch) -> float:
+        totals = (self.parser.log_totals(block.forests) for block in self._blocks(batch))
+        return float(sum(each.sum() for each in totals))
+
+    def parse(self, batch: Batch) -> Parses:
+        heads = np.empty(batch.n_words, np.int64)
+        for block in self._blocks(batch):
+            block.write_heads(self._decode(block), heads)
+        return Parses(heads)
+
+    def _decode(self, block: "Block") -> np.ndarray:
+        from ...charts.forests import best_trees  # Imports numba.
+
+        if self.decoder == "viterbi":
+            return self.parser.viterbi(block.forests)
+        if self.decoder in ("derivation", "tree"):
+            by_tree = self.decoder == "tree"
+            return self.parser.most_drawn(block.forests, self.draws, self.seed, by_tree=by_tree)
+        posteriors = self.parser.posteriors(block.forests)
+        if self.decoder == "rules":
+            return best_trees(block.forests, posteriors)
+        return block.most_expected_arcs(posteriors)
+
+    def cost(self, lengths: np.ndarray) -> np.ndarray:
+        return 10.0 * count_edges(lengths)
+
+    def describe(self, top: int) -> list[Table]:
+        return [describe_fragments(self.samples[0], self.rules, self.terminals.names, top)]
+
+    def to_dict(self) -> dict[str, Any]:
+        samples = [sample.to_dict() for sample in self.samples]
+        return {"dmv": self.dmv.to_dict(), **self.terminals.to_dict(), "samples": samples}
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        self.dmv = copy.copy(self.dmv)
+        self.dmv.from_dict(stored["dmv"])
+        self._set_terminals(Terminals.from_dict(stored))
+        largest = count_rules_in_tree(self.max_length)
+        self.samples = [Sample.from_dict(each, self.rules, largest) for each in stored["samples"]]
+        self._parser = None
+        if not self.samples:
+            raise ValueError("'samples' is empty")
+
+    @property
+    def parser(self) -> "FragmentParser":
+        from ..tsg.parser import FragmentParser  # Imports numba.
+
+        if self._parser is None:
+            largest = count_rules_in_tree(self.max_length)
+            self._parser = FragmentParser(self.samples, self.rules, largest)
+        return self._parser
+
+    def _blocks(self, batch: Batch) -> "Iterator[Block]":
+        from .forests import ForestBuilder  # Imports numba.
+
+        assert batch.lengths.max(initial=0) <= self.max_length
+        return ForestBuilder(batch, self.terminals, self.dmv).blocks()
+
+    def _set_terminals(self, terminals: Terminals) -> None:
+        self.terminals, self.rules = terminals, make_rules(len(terminals))
+
+
+class _Chain:
+    """limits: The longest sentences to sample in each iteration. The last one stays."""
+
+    def __init__(
+        self, chain: "FragmentChain", corpus: Batch, limits: list[int], sweeps: int
+    ) -> None:
+        self._chain, self._lengths, self._limits, self._sweeps = (
+            chain,
+            corpus.lengths,
+            limits,
+            sweeps,
+        )
+
+    def advance(self, iteration: int) -> Progress:
+        limit = self._limits[min(iteration, len(self._limits) - 1)]
+        sentences = np.flatnonzero(self._lengths <= limit)
+        accepted = sum(self._chain.sweep(sentences) for _ in range(self._sweeps))
+        log_probability = self._chain.resample_hyperparameters() / self._lengths[sentences].sum()
+        acceptance = accepted / (self._sweeps * len(sentences))
+        return Progress(self._chain.sample(), float(log_probability), acceptance)
