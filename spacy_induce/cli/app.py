@@ -35,7 +35,7 @@ def _options(
         False, "--version", callback=_show_version, is_eager=True, help="Show the version."
     ),
 ) -> None:
-    """Learn a grammar from tagged text, without a treebank, and parse with it."""
+    """Learn a grammar from tagged or raw text, without a treebank, and parse with it."""
 
 
 def main(arguments: list[str] | None = None) -> None:

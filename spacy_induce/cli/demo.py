@@ -22,7 +22,7 @@ def demo() -> None:
     print(f"Learning from the tags of {len(sentences)} English sentences, without their trees.")
     sys.stdout.flush()
     nlp = recipes.from_recipe()
-    fit_pipeline(nlp, sentences)
+    fit_pipeline(nlp, lambda: sentences)
     # Picked by position and length, not by how well they come out.
     fitting = [sentence for sentence in sentences if 9 <= len(sentence) <= 12]
     shown = fitting[:: len(fitting) // _SENTENCES_TO_DRAW][:_SENTENCES_TO_DRAW]

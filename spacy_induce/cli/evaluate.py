@@ -10,9 +10,10 @@ import typer
 from spacy.language import Language
 
 from ..errors import InputError
+from ..evaluation.classes import ClassEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
 from ..evaluation.phrases import PhraseEvaluation
-from ..evaluation.tally import merge, words_of
+from ..evaluation.tally import merge, percent, words_of
 from ..formats.docs import tree_of
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
@@ -45,7 +46,7 @@ def evaluate(
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
     results = score_pipeline(nlp, sentences, errors=errors, determiner_heads=determiner_heads)
-    if not results.get("words"):
+    if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
         raise InputError(f"{gold} has no words to score{limit}.")
     print(json.dumps(results, indent=2) if as_json else score_tables(results))
@@ -61,17 +62,25 @@ def score_pipeline(
     """Parse gold sentences from their words and tags, and return the scores.
 
     Heads are scored if the model finds them. Brackets are scored if the gold has phrase trees,
-    or if there is nothing else to score.
+    or if there is nothing else to score. An induced tagger is scored if there are gold tags, and
+    then the gold needs no trees.
     """
     parser = recipes.find_parser(nlp)
     heads = DependencyEvaluation(determiner_heads=determiner_heads)
     phrases = PhraseEvaluation()
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
+    classes = ClassEvaluation() if recipes.find_tagger(nlp) else None
     first = None
     parses = recipes.parse_sentences(nlp, sentences)
     with announcing_compilation(), progress("Scoring", "sentences", parses) as counted:
         for parsed in counted:
             gold, first = parsed.sentence, first or parsed.sentence
+            if classes is not None:
+                classes.add(gold.coarse_tags, (token.tag_ for token in parsed.doc))
+                if classes.n_tokens and not any(
+                    s.has_heads or s.has_phrases for s in (first, gold)
+                ):
+                    continue
             if gold.has_phrases != first.has_phrases:
                 raise InputError(
                     f"{gold.where()} and {first.where()}: only one of them has a phrase tree. "
@@ -86,6 +95,9 @@ def score_pipeline(
                 evaluations["brackets"] = phrases
                 phrases.add(gold, parsed.brackets)
     results = reduce(merge, (each.results() for each in evaluations.values()), dict[str, Any]())
+    if classes is not None and classes.n_tokens:
+        results |= {name: percent(share) for name, share in classes.shares().items()}
+        results["tokens"] = classes.n_tokens
     if errors:
         results["errors"] = {kind: each.errors.results() for kind, each in evaluations.items()}
     return results

@@ -16,11 +16,13 @@ def inspect(
     top: Annotated[int, typer.Option(min=1, help="How long the ranked lists are.")] = 20,
 ) -> None:
     """Show what a model has learnt."""
-    parser = recipes.find_parser(recipes.load(model))
+    nlp = recipes.load(model)
+    parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
     if parser.report is None:
         raise InputError(f"{model} has learnt nothing yet. Train it with `spacy-induce train`.")
     print(f"{parser.model.kind}. {summarize(parser.report, parser.train_max_length)}")
-    for header, rows in parser.model.describe(top):
+    classes = [tagger.model.describe(top)] if tagger and tagger.model else []
+    for header, rows in (*classes, *parser.model.describe(top)):
         columns = [[row[index] for row in rows] for index in range(len(header))]
         are_figures = [any(isinstance(cell, int | float) for cell in each) for each in columns]
         aligns = "".join("r" if is_figure else "l" for is_figure in are_figures)

@@ -11,4 +11,10 @@ InputFormat = Annotated[
     str | None,
     typer.Option(help=f"{', '.join(INPUT_FORMATS)}. By default it is recognised by content."),
 ]
+Pretokenized = Annotated[
+    bool,
+    typer.Option(
+        "--pretokenized", help="Plain text has a sentence a line, and spaces between tokens."
+    ),
+]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if it is not UTF-8.")]

@@ -15,15 +15,23 @@ from ..atomic import replacing_file
 from ..errors import InputError
 from ..formats.docs import read_doc_bin
 from ..formats.reading import Source, open_sources
-from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, whole_doc, write_docs, write_parses
+from ..formats.writing import (
+    FORMAT_OF_SUFFIX,
+    OUTPUT_FORMATS,
+    Parsed,
+    whole_doc,
+    write_docs,
+    write_parses,
+)
 from ..pipeline import recipes
+from ..pipeline.checks import plain_text_for
 from .console import announcing_compilation, progress, show_warning
-from .options import Encoding, InputFormat, ModelArgument
+from .options import Encoding, InputFormat, ModelArgument, Pretokenized
 
 
 def parse(
     model: ModelArgument,
-    file: Annotated[Path, typer.Argument(help="Tagged text: a file, a folder, or - for a pipe.")],
+    file: Annotated[Path, typer.Argument(help="A file, a folder, or - for a pipe.")],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
     ] = None,
@@ -35,6 +43,7 @@ def parse(
     ] = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    pretokenized: Pretokenized = False,
 ) -> None:
     """Write a tree for each sentence, and keep all else that the input has."""
     output_format = output_format or FORMAT_OF_SUFFIX.get(output.suffix if output else "", "conllu")
@@ -45,7 +54,7 @@ def parse(
     nlp = recipes.load(model)
     if recipes.find_parser(nlp).spans_key is None and output_format == "ptb":
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
-    sources = open_sources([file], input_format, encoding)
+    sources = open_sources([file], input_format, encoding, plain_text_for(nlp, pretokenized))
     with announcing_compilation(), _open_output(output) as out:
         if output_format == "spacy":
             with progress("Parsing", "Docs", _parse_to_docs(nlp, sources)) as docs:
@@ -53,6 +62,8 @@ def parse(
         else:
             sentences = chain.from_iterable(source.sentences() for source in sources)
             parses = recipes.parse_sentences(nlp, sentences)
+            if recipes.find_tagger(nlp):
+                parses = map(Parsed.with_predicted_tags, parses)
             with progress("Parsing", "sentences", parses, hidden=out.isatty()) as counted:
                 count = write_parses(counted, output_format, out)
         out.flush()

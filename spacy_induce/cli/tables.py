@@ -40,7 +40,17 @@ def _format_cell(value: Any) -> str:
 
 
 def score_tables(results: dict[str, Any]) -> str:
-    """Return the results of `evaluate`, with a column for each length limit."""
+    """Return the results of `evaluate`."""
+    tables = _tree_tables(results) if "words" in results else []
+    if "tokens" in results:
+        names = {"many_to_one": "many-to-one", "v_measure": "V-measure", "tokens": "tokens"}
+        rows = [[name, results[key]] for key, name in names.items()]
+        tables.append(format_table(["Word classes", "all"], rows))
+    return "\n\n".join(tables)
+
+
+def _tree_tables(results: dict[str, Any]) -> list[str]:
+    """Return tables with a column for each length limit."""
     columns = [results, *results["by_length"].values()]
     limits = ["all", *(f"<= {limit}" for limit in results["by_length"])]
 
@@ -65,4 +75,4 @@ def score_tables(results: dict[str, Any]) -> str:
         header = [f"Over-proposed {kind}", "times", f"Under-proposed {kind}", "times"]
         tables.append(format_table(header, [[*over, *under] for over, under in pairs], "lrlr"))
     sizes = [row(name, name) for name in ("sentences", "words")]
-    return "\n\n".join([*tables, format_table(["Scored", *limits], sizes)])
+    return [*tables, format_table(["Scored", *limits], sizes)]

@@ -1,8 +1,10 @@
 """`spacy-induce train`."""
 
 import json
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,10 +18,12 @@ from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
 from ..formats.trees import GOLD_KEY
 from ..pipeline import recipes
+from ..pipeline.checks import plain_text_for
+from ..pipeline.tagger import InducedTagger
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import announcing_compilation, progress, show_note, show_warning
-from .options import Encoding, InputFormat
+from .options import Encoding, InputFormat, Pretokenized
 
 
 def train(
@@ -27,7 +31,7 @@ def train(
         list[str],
         typer.Argument(
             metavar="FILE_OR_FOLDER...",
-            help="Tagged text, and any config settings as --section.key VALUE.",
+            help="Text, and any config settings as --section.key VALUE.",
         ),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the model.")],
@@ -37,8 +41,9 @@ def train(
     lang: Annotated[str | None, typer.Option(help="The pipeline's spaCy language code.")] = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    pretokenized: Pretokenized = False,
 ) -> None:
-    """Learn a grammar from tagged text. Trees are read only if the recipe is supervised."""
+    """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
     if lang:
         overrides["nlp.lang"] = lang
@@ -46,17 +51,21 @@ def train(
         raise InputError("training.max_epochs is the limit on iterations: make it at least 1.")
     nlp = recipes.from_recipe(recipe, overrides)
     recipes.check_destination(output)
-    fit_pipeline(nlp, read_sentences(paths, input_format, encoding))
+    pretokenized = pretokenized or overrides.get("corpora.train.pretokenized", False)
+    read = partial(read_sentences, paths, input_format, encoding, plain_text_for(nlp, pretokenized))
+    if recipes.find_tagger(nlp) and not all(path.is_file() or path.is_dir() for path in paths):
+        read = partial(iter, list(read()))  # A pipe cannot be read twice.
+    fit_pipeline(nlp, read)
     recipes.save(nlp, output)
     show_note(f"Saved the model to {output}")
 
 
-def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
-    """Train the pipeline's parser, with progress and a summary."""
-    parser = recipes.find_parser(nlp)
-    if others := [name for name in nlp.pipe_names if name != parser.name]:
+def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
+    """Train the pipeline's tagger and parser, each on a reading of the text, with progress."""
+    parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
+    if others := [name for name, pipe in nlp.pipeline if pipe is not parser and pipe is not tagger]:
         raise InputError(
-            f"This command trains one induced parser alone, but the config also has "
+            f"This command trains one induced parser and its tagger, but the config also has "
             f"{', '.join(others)}. Use `python -m spacy train` for it."
         )
     # `spacy train` gives the parser no more iterations than epochs.
@@ -65,6 +74,10 @@ def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
         show_warning(f"training.max_epochs = {epochs} limits max_iterations. Raise it for more.")
         parser.model.stopping_rule = replace(rule, max_iterations=epochs)
 
+    sentences = read()
+    if tagger:
+        _fit_tagger(tagger, nlp, sentences)
+        sentences = _without_warnings(read())
     given = [parser.constraints, GOLD_KEY if parser.supervised else None]
     counter: tqdm | None = None
 
@@ -78,11 +91,30 @@ def fit_pipeline(nlp: Language, sentences: Iterable[Sentence]) -> None:
     try:
         with announcing_compilation(), progress("Reading", "sentences", sentences) as reading:
             docs = (make_doc(sentence, nlp.vocab, spans=given) for sentence in reading)
-            report = parser.fit(docs, on_iteration=count_iteration)
+            report = parser.fit(tagger.pipe(docs) if tagger else docs, on_iteration=count_iteration)
     finally:
         if counter is not None:
             counter.close()
     show_note(summarize(report, parser.train_max_length))
+
+
+def _fit_tagger(tagger: InducedTagger, nlp: Language, sentences: Iterable[Sentence]) -> None:
+    with (
+        announcing_compilation(),
+        progress("Reading", "sentences", sentences) as reading,
+        progress("Clustering", "passes") as passes,
+    ):
+        tagger.fit((make_doc(sentence, nlp.vocab) for sentence in reading), on_pass=passes.update)
+    assert tagger.model is not None
+    n_tokens, n_words = tagger.model.counts[1:].sum(), len(tagger.model.words) - 1
+    show_note(f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(tagger.labels)} classes.")
+
+
+def _without_warnings(sentences: Iterable[Sentence]) -> Iterable[Sentence]:
+    """Read the text again, without repeating what the first reading said of its files."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Skipped |The tokens of ")
+        yield from sentences
 
 
 def summarize(report: Report, max_length: int | None) -> str:
@@ -121,5 +153,5 @@ def _split_arguments(arguments: list[str]) -> tuple[list[Path], dict[str, Any]]:
         except ValueError:
             overrides[name] = value
     if not paths:
-        raise InputError("There is nothing to train on. Name a file or a folder of tagged text.")
+        raise InputError("There is nothing to train on. Name a file or a folder of text.")
     return paths, overrides

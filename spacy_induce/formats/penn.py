@@ -28,7 +28,9 @@ class _Open:
 
 def looks_like_penn(lines: list[str]) -> bool:
     text = "\n".join(line for line in lines if not line.lstrip().startswith(_COMMENTS))
-    return bool(re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text))
+    opens = re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text)
+    # Prose may open with a bracket too, but has far fewer of them than words.
+    return bool(opens) and 4 * text.count("(") >= len(text.split())
 
 
 def read_penn(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:

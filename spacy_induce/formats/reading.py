@@ -17,6 +17,7 @@ from ..errors import InduceWarning, InputError
 from .conllu import looks_like_conllu, read_conllu
 from .docs import read_doc_bin, sentences_of
 from .penn import looks_like_penn, read_penn
+from .plain import PlainText, looks_like_text
 from .sentence import Sentence
 from .tagged import looks_like_columns, looks_like_slashed, read_columns, read_slashed
 from .text import choose_encoding, read_lines
@@ -30,7 +31,7 @@ _TEXT_FORMATS = {
 }
 _SUFFIXES = {".conllu": "conllu", ".mrg": "ptb", ".ptb": "ptb", ".spacy": "spacy"}
 
-INPUT_FORMATS = (*_TEXT_FORMATS, "spacy")
+INPUT_FORMATS = (*_TEXT_FORMATS, "spacy", "text")
 STANDARD_INPUT = Path("-")
 
 _BYTES_TO_SAMPLE = 1 << 16
@@ -45,28 +46,38 @@ class Source:
     format: str
     encoding: str
     stream: BinaryIO
+    plain: PlainText | None = None
 
     def sentences(self) -> Iterator[Sentence]:
         if self.format == "spacy":
             for number, doc in enumerate(read_doc_bin(self.stream.read(), self.name, Vocab()), 1):
                 yield from sentences_of(doc, self.name, f"Doc {number}")
         else:
-            _, read = _TEXT_FORMATS[self.format]
+            read = self.plain.read if self.plain else _TEXT_FORMATS[self.format][1]
             yield from read(read_lines(self.stream, self.name, self.encoding), self.name)
 
 
 def read_sentences(
-    paths: Iterable[Path], input_format: str | None = None, encoding: str | None = None
+    paths: Iterable[Path],
+    input_format: str | None = None,
+    encoding: str | None = None,
+    plain: PlainText | None = None,
 ) -> Iterator[Sentence]:
     """Yield the sentences of files and folders, in order. `-` is standard input."""
-    for source in open_sources(paths, input_format, encoding):
+    for source in open_sources(paths, input_format, encoding, plain):
         yield from source.sentences()
 
 
 def open_sources(
-    paths: Iterable[Path], input_format: str | None = None, encoding: str | None = None
+    paths: Iterable[Path],
+    input_format: str | None = None,
+    encoding: str | None = None,
+    plain: PlainText | None = None,
 ) -> Iterator[Source]:
-    """Open each file in turn. In a folder, one of no known format is named and skipped."""
+    """Open each file in turn. In a folder, one of no known format is named and skipped.
+
+    plain: How to read plain text. Without it, that is no known format.
+    """
     if input_format not in (None, *INPUT_FORMATS):
         raise InputError(f"'{input_format}' is not an input format: {', '.join(INPUT_FORMATS)}.")
     files = [(file, file != path) for path in paths for file in _files_under(path)]
@@ -81,16 +92,23 @@ def open_sources(
                 start, stream = _sample(gzip.GzipFile(fileobj=stream), name)  # type: ignore[arg-type]
             codec = choose_encoding(start, encoding)
             found = input_format or _recognise(start, codec, file)
-            if found:
-                yield Source(name, found, codec, stream)
+            if found and (plain or found != "text"):
+                yield Source(name, found, codec, stream, plain if found == "text" else None)
             elif is_in_folder:
-                message = f"Skipped {name}: it is not in a format that can be read."
+                why = "it has no tags in a known format" if found else "it is binary"
+                message = f"Skipped {name}: {why}."
                 warnings.warn(message, InduceWarning, stacklevel=2)
+            elif not found:
+                raise InputError(
+                    f"{name}, line 1: this is binary data, not text or a .spacy file. If it is "
+                    "UTF-16 text, name its encoding with --encoding."
+                )
             else:
                 raise InputError(
                     f"{name}, line 1: this is not CoNLL-U, Penn trees, word-and-tag columns, "
                     "word/TAG lines or .spacy. The parser needs tagged words in one of those; "
-                    "--input-format and --encoding settle a doubt."
+                    "--input-format and --encoding settle a doubt. For plain text, train the "
+                    "recipe raw_text."
                 )
 
 
@@ -109,12 +127,13 @@ def _files_under(path: Path) -> list[Path]:
 def _recognise(start: bytes, encoding: str, file: Path) -> str | None:
     if start.startswith(_ZLIB_MARK):
         return "spacy"
-    lines = start.decode(encoding, errors="replace").lstrip("\ufeff").splitlines()
+    text = start.decode(encoding, errors="replace").lstrip("\ufeff")
+    lines = text.splitlines()
     for name, (fits, _) in _TEXT_FORMATS.items():
         if fits(lines):
             return name
     # The content is off, so let the reader that the name suggests say how.
-    return _SUFFIXES.get(file.suffix)
+    return _SUFFIXES.get(file.suffix, "text" if looks_like_text(text) else None)
 
 
 def _sample(stream: BinaryIO, name: str) -> tuple[bytes, BinaryIO]:

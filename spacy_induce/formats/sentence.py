@@ -116,6 +116,12 @@ class Sentence:
             reaches_root |= path
         return heads
 
+    def with_tags(self, tags: Sequence[str]) -> "Sentence":
+        """Return the sentence with XPOS replaced."""
+        pairs = zip(self.rows, tags, strict=True)
+        rows = [[*row[:XPOS], tag, *row[FEATS:]] for row, tag in pairs]
+        return replace(self, rows=rows, xpos=list(tags))
+
     def with_tree(self, heads: Sequence[int], labels: Sequence[str]) -> "Sentence":
         """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`."""
         rows = [

@@ -26,6 +26,10 @@ class Parsed:
     doc: Doc
     brackets: list[Bracket]
 
+    def with_predicted_tags(self) -> "Parsed":
+        """Return the same with the Doc's tags in place of the file's XPOS."""
+        return replace(self, sentence=self.sentence.with_tags([token.tag_ for token in self.doc]))
+
     @property
     def has_heads(self) -> bool:
         return self.doc.has_annotation("DEP")

@@ -1,12 +1,15 @@
 """Checks that come before the damage: on the tags of a text, and on a `spacy train` config."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.util import dot_to_object, registry
 
 from ..errors import InduceWarning, InputError
+from ..formats.plain import PlainText
 from ..models.batch import Batch
 from ..models.prior import is_universal
 from ..models.protocol import Model
@@ -65,11 +68,23 @@ def warn_of_other_settings(name: str, trained: dict[str, Any], present: dict[str
         )
 
 
+def is_placeholder(docs: Sequence[Doc]) -> bool:
+    """Return whether this is the one Doc that `nlp.initialize()` makes up without examples."""
+    return len(docs) == 1 and docs[0].text.strip() == "x y z"
+
+
 def is_tagged_earlier(nlp: Language, name: str) -> bool:
     """Return whether a component before this one may add tags. Most say what they assign."""
     earlier = nlp.component_names[: nlp.component_names.index(name)]
     assigned = [nlp.get_pipe_meta(other).assigns for other in earlier]
     return any(not each or _TAGGING.intersection(each) for each in assigned)
+
+
+def plain_text_for(nlp: Language, pretokenized: bool) -> PlainText | None:
+    """Return how the pipeline reads plain text, or None if its parsers could not get tags."""
+    parsers = [name for name, factory in nlp.pipe_factories.items() if factory == "induced_parser"]
+    needs_tags = any(not is_tagged_earlier(nlp, name) for name in parsers)
+    return None if needs_tags else PlainText(nlp.tokenizer, pretokenized)
 
 
 def check_training_config(nlp: Language, name: str) -> list[Any]:

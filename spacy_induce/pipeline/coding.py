@@ -12,12 +12,13 @@ from spacy.util import minibatch
 from ..errors import InputError
 from ..formats.docs import guess_sentence_starts, has_boundaries, origin_of
 from ..models.batch import Batch, offsets_of
+from ..models.classes.text import BOUNDARY, Text
 from ..tagsets import OLD_UPOS
 from .constraints import Given, GivenSpans
 from .punctuation import MARK, SPACE, UNDECIDED, WORD, kind_of_mark, kind_of_tag, kind_of_text
 
 _COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE, LOWER]
-_DOCS_AT_A_TIME = 4000
+DOCS_AT_A_TIME = 4000
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class _Tokens:
     """The attributes of all tokens of some Docs, one array each."""
 
     def __init__(self, docs: Sequence[Doc]) -> None:
+        for doc in docs:
+            if not isinstance(doc, Doc):
+                raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
         self.docs = docs
         lengths = [len(doc) for doc in docs]
         self.offsets = offsets_of(lengths)
@@ -83,9 +87,6 @@ def code_docs(
     given: Callable[[Doc], Given] | None = None,
 ) -> Coded:
     """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
-    for doc in docs:
-        if not isinstance(doc, Doc):
-            raise TypeError(f"Expected spaCy Docs with tags, but got a {type(doc).__name__}.")
     tokens = _Tokens(docs)
     kinds = _token_kinds(tokens, punctuation)
     words = (kinds == WORD).nonzero()[0]
@@ -133,6 +134,19 @@ def code_docs(
     )
 
 
+def code_words(docs: Sequence[Doc]) -> tuple[Text, np.ndarray, np.ndarray]:
+    """Return the Docs' text without whitespace, which tokens that is, and where each Doc starts."""
+    tokens = _Tokens(docs)
+    kinds = _token_kinds(tokens, "characters")
+    kept = np.flatnonzero(kinds != SPACE)
+    words, ids = tokens.strings(tokens.orth, kept)
+    is_mark = np.ones(len(words) + 1, bool)
+    is_mark[ids + 1] = kinds[kept] != WORD
+    starts = np.unique(np.searchsorted(kept, _sentence_offsets(tokens)))
+    text = Text(["", *words], is_mark, np.insert(ids + 1, starts, BOUNDARY).astype(np.int32))
+    return text, kinds == SPACE, tokens.offsets
+
+
 class CorpusCoder:
     """Collects training text. It keeps arrays, not Docs, and reads all tags from one attribute."""
 
@@ -144,7 +158,7 @@ class CorpusCoder:
         self.n_docs = 0
 
     def add(self, docs: Iterable[Doc], given: Callable[[Doc], Given] | None = None) -> None:
-        for some in minibatch(docs, _DOCS_AT_A_TIME):
+        for some in minibatch(docs, DOCS_AT_A_TIME):
             coded = self._code(some, given=given)
             self._sources = coded.sources | self._sources
             if len(self._sources) > 1:
@@ -197,7 +211,8 @@ def _no_tag(doc: Doc, index: int, source: str) -> str:
         return (
             f"{_describe(doc, index)} has no tag, but the induced parser works from "
             "part-of-speech tags. Give it tagged text (token.pos_ or token.tag_; UPOS or XPOS in "
-            "a file), or add a tagger earlier in the pipeline. For `spacy train`, read the corpus "
+            "a file), or add a tagger earlier in the pipeline, as the recipe raw_text does. "
+            "For `spacy train`, read the corpus "
             "with spacy_induce.Corpus.v1: spaCy's own reader withholds the tags."
         )
     names = {"pos": "token.pos_ (UPOS)", "tag": "token.tag_ (XPOS)"}

@@ -16,6 +16,7 @@ from ..errors import InduceWarning, InputError
 from ..formats.docs import make_doc, read_doc_bin, without_trees
 from ..formats.reading import open_sources
 from ..formats.sentence import Sentence
+from .checks import plain_text_for
 
 
 class Corpus:
@@ -33,11 +34,13 @@ class Corpus:
         heads: bool = True,
         input_format: str | None = None,
         encoding: str | None = None,
+        pretokenized: bool = False,
     ) -> None:
         self.path = path
         self.heads = heads
         self.input_format = input_format
         self.encoding = encoding
+        self.pretokenized = pretokenized
         self._has_warned = False
         self._examples: list[Example] = []
 
@@ -50,7 +53,8 @@ class Corpus:
     def _read(self, nlp: Language) -> Iterator[Example]:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
-        for source in open_sources([Path(self.path)], self.input_format, self.encoding):
+        plain = plain_text_for(nlp, self.pretokenized)
+        for source in open_sources([Path(self.path)], self.input_format, self.encoding, plain):
             if source.format == "spacy":
                 for doc in read_doc_bin(source.stream.read(), source.name, nlp.vocab):
                     reference = doc if self.heads else without_trees(doc, keep_spans=True)
@@ -71,6 +75,4 @@ class Corpus:
                     self._has_warned = True
                     message = f"{error} This tree and any others like it are left out of dep_uas."
                     warnings.warn(message, InduceWarning, stacklevel=2)
-        if heads is None and not sentence.spans:
-            return predicted
         return make_doc(sentence, predicted.vocab, heads=heads, spans=sentence.spans)

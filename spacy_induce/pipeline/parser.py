@@ -6,7 +6,6 @@ import numbers
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -29,11 +28,8 @@ from .coding import Coded, CorpusCoder, code_docs
 from .constraints import Given
 from .scoring import score_brackets, score_heads
 
-# The one Doc that `nlp.initialize()` makes up when it is given no examples.
-_SPACYS_PLACEHOLDER = "x y z"
 
-
-class InducedParser:
+class InducedParser(storage.Stored):
     """Learns a grammar from tags alone, and writes its trees onto Docs.
 
     docs/component.md explains the arguments.
@@ -224,9 +220,9 @@ class InducedParser:
         """
         dev = checks.check_training_config(nlp, self.name) if nlp is not None else []
         examples = list(get_examples())
-        texts = [example.predicted.text.strip() for example in examples[:2]]
+        is_made_up = checks.is_placeholder([example.predicted for example in examples[:2]])
         may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, self.name)
-        if not examples or not (may_get_tags or texts == [_SPACYS_PLACEHOLDER]):
+        if not examples or not (may_get_tags or is_made_up):
             # An error now comes before `spacy train` has cleared its output folder.
             coder = self._coder(self.tags)
             self._add_examples(coder, examples)
@@ -316,16 +312,7 @@ class InducedParser:
     def _parsing_settings(self) -> dict[str, Any]:
         return self.model.parsing_settings | {"punctuation": self.punctuation}
 
-    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "InducedParser":
-        return self._load(data, f"The stored model of '{self.name}'")
-
-    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        storage.write(Path(path), self.to_bytes())
-
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "InducedParser":
-        return self._load(storage.read(Path(path)), str(Path(path) / storage.FILE_NAME))
-
-    def _load(self, data: bytes, name: str) -> "InducedParser":
+    def _load(self, data: bytes, name: str) -> None:
         model = copy.copy(self.model)
         with storage.unpacking(data, name) as stored:
             if stored["kind"] != model.kind:
@@ -341,4 +328,3 @@ class InducedParser:
             model.from_dict(stored["model"])
         self.model, self.tag_source, self.report = model, tag_source, report
         self._end_updates()
-        return self

@@ -8,6 +8,8 @@ from ..tagsets import OLD_UPOS, PENN_PUNCTUATION, PENN_WORDS, UPOS
 UNDECIDED, WORD, SPACE, MARK, JOINER = range(5)
 
 _JOINERS = frozenset("- ‐ ‑ / \" ' · ・ $ #".split())  # noqa: RUF001
+# Unicode counts these as punctuation, but they are read out as words.
+_SPOKEN = frozenset("% ‰ ％ & @ §".split())  # noqa: RUF001
 _PENN_ESCAPES = frozenset("-LRB- -RRB- -LCB- -RCB- -LSB- -RSB- ` ``".split())
 
 
@@ -24,6 +26,8 @@ def kind_of_text(text: str) -> int:
     """Return WORD, SPACE, MARK or JOINER from a token's characters."""
     if text.isspace():
         return SPACE
+    if text in _SPOKEN:
+        return WORD
     if text in _PENN_ESCAPES or all(unicodedata.category(char)[0] == "P" for char in text):
         return kind_of_mark(text)
     return WORD

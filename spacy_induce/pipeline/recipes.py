@@ -8,6 +8,7 @@ from typing import Any
 import spacy
 from confection import ConfigValidationError
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from ..atomic import replacing_folder
 from ..errors import InputError
@@ -15,7 +16,9 @@ from ..formats.docs import make_doc
 from ..formats.sentence import Sentence
 from ..formats.writing import Parsed
 from ..resources import recipes
+from ..training.run import Report
 from .parser import InducedParser
+from .tagger import InducedTagger
 
 
 def from_recipe(
@@ -33,11 +36,21 @@ def from_recipe(
         )
     try:
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
+        _use_own_tokenizer(config)
         nlp = spacy.util.load_model_from_config(config, auto_fill=True)
         _check_names(path, overrides or {})
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
     return nlp
+
+
+def _use_own_tokenizer(config: Any) -> None:
+    """Give a pipeline that reads plain text its language's tokenizer, such as that for Chinese."""
+    factories = [block.get("factory") for block in config.get("components", {}).values()]
+    is_stock = config["nlp"].get("tokenizer") == spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
+    if is_stock and "induced_tagger" in factories:
+        language = spacy.util.get_lang_class(config["nlp"]["lang"])
+        config["nlp"]["tokenizer"] = language.default_config["nlp"]["tokenizer"]
 
 
 def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:
@@ -60,6 +73,22 @@ def find_parser(nlp: Language) -> InducedParser:
             "Make one with `spacy-induce train`."
         )
     return parsers[-1]
+
+
+def find_tagger(nlp: Language) -> InducedTagger | None:
+    """Return the pipeline's last induced tagger, if it has one."""
+    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedTagger)]
+    return taggers[-1] if taggers else None
+
+
+def fit(nlp: Language, texts: Iterable[str | Doc]) -> Report:
+    """Train the pipeline's induced tagger if it has one, and then its parser. Docs get tagged."""
+    texts = [texts] if isinstance(texts, str | Doc) else texts
+    docs: Iterable[Doc] = (nlp.make_doc(text) if isinstance(text, str) else text for text in texts)
+    if tagger := find_tagger(nlp):
+        tagger.fit(docs := list(docs))
+        docs = tagger.pipe(docs)
+    return find_parser(nlp).fit(docs)
 
 
 def check_destination(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""What spaCy finds by name: the factory, architectures, priors and readers.
+"""What spaCy finds by name: the factories, architectures, priors and readers.
 
 Every `Language` in the environment imports this module, so it must not import numba.
 """
@@ -24,6 +24,7 @@ from ..models.tsg_dmv import TSGDMV
 from ..resources import shipped_folder
 from .corpus import Corpus
 from .parser import InducedParser
+from .tagger import InducedTagger
 
 
 @cache
@@ -65,6 +66,18 @@ def make_induced_parser(
     )
 
 
+@Language.factory(
+    "induced_tagger",
+    assigns=["token.tag"],
+    default_config={"classes": None, "paths": None, "seed": 0, "max_passes": 20},
+    default_score_weights={"induced_many_to_one": 0.0},
+)
+def make_induced_tagger(
+    nlp: Language, name: str, classes: int | None, paths: str | None, seed: int, max_passes: int
+) -> InducedTagger:
+    return InducedTagger(name=name, classes=classes, paths=paths, seed=seed, max_passes=max_passes)
+
+
 registry.architectures.register("spacy_induce.DMV.v1", func=DMV)
 registry.architectures.register("spacy_induce.CCM.v1", func=CCM)
 registry.architectures.register("spacy_induce.DMVCCM.v1", func=DMVCCM)
@@ -86,5 +99,8 @@ def make_corpus(
     heads: bool = True,
     input_format: str | None = None,
     encoding: str | None = None,
+    pretokenized: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
-    return Corpus(path, heads=heads, input_format=input_format, encoding=encoding)
+    return Corpus(
+        path, heads=heads, input_format=input_format, encoding=encoding, pretokenized=pretokenized
+    )

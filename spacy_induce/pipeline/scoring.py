@@ -12,6 +12,7 @@ from spacy.training import Example
 
 from ..evaluation.attachment import Attachments, is_scored, score_attachments
 from ..evaluation.brackets import Matches, match_spans, scored_spans
+from ..evaluation.classes import ClassEvaluation
 from ..formats.docs import sentence_bounds
 from ..formats.trees import GOLD_KEY, Bracket, share_out
 
@@ -48,6 +49,16 @@ def score_brackets(examples: Iterable[Example], key: str | None) -> dict[str, fl
                 total += match_spans(*spans, sum(words))
     shares = total.shares()
     return {"induced_f1": shares["f1"], "induced_sentence_f1": shares["sentence_f1"]}
+
+
+def score_classes(examples: Iterable[Example]) -> dict[str, float | None]:
+    """Return the scores of the predicted tags against gold UPOS, or else XPOS."""
+    evaluation = ClassEvaluation()
+    for example in examples:
+        source = "POS" if example.reference.has_annotation("POS") else "TAG"
+        gold = example.get_aligned(source, as_string=True)
+        evaluation.add((tag or "" for tag in gold), (token.tag_ for token in example.predicted))
+    return {f"induced_{name}": share for name, share in evaluation.shares().items()}
 
 
 def _by_sentence(spans: Iterable[Span], bounds: list[tuple[int, int]]) -> list[list[Bracket]]:

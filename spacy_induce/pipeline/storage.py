@@ -1,10 +1,11 @@
 """A component's stored form: one msgpack map with a format version and a checksum."""
 
 import hashlib
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import srsly
@@ -14,6 +15,33 @@ from ..errors import InputError
 
 FORMAT_VERSION = 1
 FILE_NAME = "model.msgpack"
+
+
+Component = TypeVar("Component", bound="Stored")
+
+
+class Stored(ABC):
+    """spaCy's four methods of serialization, for a component that is one file."""
+
+    name: str
+
+    @abstractmethod
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes: ...
+
+    @abstractmethod
+    def _load(self, data: bytes, name: str) -> None:
+        """Take over stored bytes, or else change nothing. `name` is for messages."""
+
+    def from_bytes(self: Component, data: bytes, *, exclude: Iterable[str] = ()) -> Component:
+        self._load(data, f"The stored model of '{self.name}'")
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        write(Path(path), self.to_bytes())
+
+    def from_disk(self: Component, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+        self._load(read(Path(path)), str(Path(path) / FILE_NAME))
+        return self
 
 
 def pack(content: dict[str, Any]) -> bytes:

@@ -1,0 +1,5 @@
+"""Word classes from untagged text."""
+
+from .model import WordClasses
+
+__all__ = ["WordClasses"]

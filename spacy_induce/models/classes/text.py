@@ -1,0 +1,54 @@
+"""Untagged text as one array, and the choice between a word and its lower-case form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+BOUNDARY = 0
+
+
+@dataclass(frozen=True)
+class Text:
+    """words: The distinct strings. words[BOUNDARY] is "", and some may not occur.
+    is_mark (bool[words]): Which are punctuation.
+    tokens (int32): Indices into `words`, with BOUNDARY at both ends and between sentences.
+    """
+
+    words: list[str]
+    is_mark: np.ndarray
+    tokens: np.ndarray
+
+    @property
+    def n_tokens(self) -> int:
+        return int(np.count_nonzero(self.tokens))
+
+    @staticmethod
+    def join(texts: Sequence["Text"]) -> "Text":
+        marks = {"": True}
+        for text in texts:
+            marks.update(zip(text.words, text.is_mark.tolist(), strict=True))
+        ids = {word: index for index, word in enumerate(marks)}
+        parts = [np.array([ids[word] for word in t.words], np.int32)[t.tokens[1:]] for t in texts]
+        tokens = np.concatenate([np.array([BOUNDARY], np.int32), *parts])
+        return Text(list(marks), np.array(list(marks.values())), tokens)
+
+    def inner_counts(self) -> dict[str, int]:
+        """Return how often each word stands where its capitals are its own."""
+        counts = np.bincount(self.tokens[~self._openings()], minlength=len(self.words)).tolist()
+        return {word: count for word, count in zip(self.words, counts, strict=True) if count}
+
+    def with_own_case(self, inner_counts: Mapping[str, int]) -> "Text":
+        """Put a sentence's or quotation's first word in lower case, if that is its usual form."""
+        ids, marks = {word: index for index, word in enumerate(self.words)}, self.is_mark.tolist()
+        usual = np.arange(len(self.words), dtype=np.int32)
+        for index, word in enumerate(self.words):
+            if inner_counts.get(lower := word.lower(), 0) > inner_counts.get(word, 0):
+                usual[index] = ids.setdefault(lower, len(ids))
+                marks += [marks[index]] * (len(ids) - len(marks))
+        tokens = np.where(self._openings(), usual[self.tokens], self.tokens)
+        return Text(list(ids), np.array(marks), tokens)
+
+    def _openings(self) -> np.ndarray:
+        opens_next = self.is_mark & np.array([word not in (",", "-") for word in self.words])
+        return np.roll(opens_next[self.tokens], 1)
