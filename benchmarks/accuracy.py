@@ -12,7 +12,7 @@ from spacy_induce.errors import InduceWarning
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.pipeline.recipes import find_parser, from_recipe
+from spacy_induce.pipeline.recipes import fit, from_recipe
 
 MODEL = "components.induced_parser.model"
 
@@ -23,6 +23,7 @@ UD_SYSTEMS = [
     ("`default`, untrained", "default", {}, 0),
     ("`default` without the prior", "default", {f"{MODEL}.prior.rules": []}, None),
     ("`dmv`", "dmv", {}, None),
+    ("`raw_text`, from words alone", "raw_text", {}, None),
 ]
 
 # Name, recipe, overrides, and the thesis's F1, UAS and UAS with determiners as heads.
@@ -54,7 +55,7 @@ def score(recipe, overrides, train, gold):
 def trained(recipe, overrides, train):
     nlp = from_recipe(recipe, overrides)
     if train:
-        find_parser(nlp).fit(make_doc(sentence, nlp.vocab) for sentence in train)
+        fit(nlp, (make_doc(sentence, nlp.vocab) for sentence in train))
     return nlp
 
 

@@ -54,8 +54,11 @@ def batch_of(sentences, marks=None):
     return Batch(names, tags, marks, offsets_of([len(sentence) for sentence in sentences]))
 
 
-def assert_valid_trees(doc):
-    """The brackets nest within the sentences. Any heads are trees whose subtrees they hold."""
+def assert_valid_trees(doc, agree=True):
+    """The brackets nest within the sentences. Any heads are trees whose subtrees they hold.
+
+    agree: False for a model whose brackets need not hold the subtrees.
+    """
     brackets, open_brackets = brackets_of(doc), []
     assert brackets == sorted(set(brackets), key=lambda span: (span[0], -span[1]))
     sentences = {(sentence.start, sentence.end) for sentence in doc.sents if len(sentence) > 1}
@@ -69,7 +72,8 @@ def assert_valid_trees(doc):
         # Given spans may stretch a bracket over punctuation, so only its words are compared.
         before = [0, *np.cumsum([token.pos_ != "PUNCT" for token in doc])]
         over_words = {(before[start], before[end]) for start, end in brackets}
-        assert {(before[start], before[end]) for start, end in subtrees_of(doc)} <= over_words
+        subtrees = {(before[start], before[end]) for start, end in subtrees_of(doc)}
+        assert subtrees <= over_words or not agree
 
 
 def subtrees_of(doc):

@@ -25,6 +25,30 @@ def test_default_on_ud_8(cli, treebanks, tmp_path):
     assert all(each["uas"] > each["baselines"]["next_word"]["uas"] + 10 for each in results)
 
 
+def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
+    results = [
+        score(
+            cli,
+            tmp_path,
+            "raw_text",
+            folder / "train.conllu",
+            folder / "test.conllu",
+            "--max-length",
+            30,
+        )
+        for folder in (treebanks / "ud" / code for code in UD_8)
+    ]
+    assert mean(each["uas"] for each in results) >= 45
+
+
+def test_raw_text_on_wsj_and_brown(cli, treebanks, tmp_path):
+    texts = [treebanks / name for name in ("wsj/sample.mrg", "wsj/chunked.txt", "brown/text.txt")]
+    cli("train", *texts, "-o", tmp_path, "--recipe", "raw_text", "--pretokenized")
+    results = json.loads(cli("evaluate", tmp_path, texts[0], "--json", "--max-length", 20).out)
+    assert results["many_to_one"] >= 78
+    assert results["by_length"]["10"]["f1"] >= 72.9
+
+
 def test_dmv_on_wsj10(cli, treebanks, tmp_path):
     sample = treebanks / "wsj" / "sample.conllu"
     assert score(cli, tmp_path, "dmv", sample, sample, "--max-length", 10)["uas"] >= 43.2

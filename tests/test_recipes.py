@@ -9,11 +9,12 @@ from spacy.cli.debug_config import debug_config
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
 
-from spacy_induce.pipeline.recipes import find_parser, from_recipe
+from spacy_induce.pipeline.recipes import find_parser, find_tagger, fit, from_recipe
 from spacy_induce.resources import recipes
 from spacy_induce.training import passes
 
 MODEL_FILE = "induced_parser/model.msgpack"
+BY_UPOS = {"components.induced_parser.tags": "pos"}
 SHORT_RUN = {"training.max_epochs": 4}
 
 
@@ -25,7 +26,7 @@ def recipe(request):
 @pytest.fixture(scope="module")
 def nlp(recipe):
     nlp = from_recipe(recipe, SHORT_RUN)
-    find_parser(nlp).fit(demo_docs(nlp))
+    fit(nlp, demo_docs(nlp))
     return nlp
 
 
@@ -36,19 +37,20 @@ def expected(nlp):
 
 def test_every_sentence_gets_a_valid_tree(nlp):
     for doc in nlp.pipe(demo_docs(nlp)):
-        assert_valid_trees(doc)
+        assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
-def test_an_untrained_model_parses(recipe):
-    nlp = from_recipe(recipe)
-    for doc in nlp.pipe(demo_docs(nlp)[:20]):
-        assert_valid_trees(doc)
+def test_an_untrained_parser_parses(recipe):
+    nlp = from_recipe(recipe, BY_UPOS)
+    for doc in find_parser(nlp).pipe(demo_docs(nlp)[:20]):
+        assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
 def test_unseen_tags_get_a_valid_tree(recipe):
-    nlp = from_recipe(recipe, SHORT_RUN)
+    nlp = from_recipe(recipe, SHORT_RUN | BY_UPOS)
     find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB")])
-    assert_valid_trees(nlp(tagged(nlp, "oh/INTJ the/DET $/SYM of/ADP it/PRON bark/VERB")))
+    doc = find_parser(nlp)(tagged(nlp, "oh/INTJ the/DET $/SYM of/ADP it/PRON bark/VERB"))
+    assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
 @pytest.mark.parametrize("tags", [["DET"], ["NOUN", "VERB", "ADP", "DET", "PUNCT", "ADJ"]])
@@ -57,7 +59,7 @@ def test_a_sentence_of_thousands_of_words_gets_one_tree(nlp, tags):
     pos = random.Random(0).choices(tags, k=n)
     doc = nlp(Doc(nlp.vocab, words=["w"] * n, pos=pos, sent_starts=[True] + [False] * (n - 1)))
     assert len(list(doc.sents)) == 1
-    assert_valid_trees(doc)
+    assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
 def test_batching_changes_nothing(nlp, expected):
@@ -74,7 +76,7 @@ def test_threads_change_nothing(recipe, monkeypatch):
     results = []
     for n_threads in (1, 2, 5, 0):
         nlp = from_recipe(recipe, SHORT_RUN | {"components.induced_parser.n_threads": n_threads})
-        find_parser(nlp).fit(demo_docs(nlp))
+        fit(nlp, demo_docs(nlp))
         results.append((find_parser(nlp).to_bytes(), analyses(nlp.pipe(demo_docs(nlp)))))
     assert results[1:] == results[:1] * 3
 
@@ -88,7 +90,7 @@ def test_the_order_of_the_text_changes_nothing(recipe, nlp):
     other = from_recipe(recipe, SHORT_RUN)
     docs = demo_docs(other)
     random.Random(0).shuffle(docs)
-    find_parser(other).fit(iter(docs))
+    fit(other, iter(docs))
     assert find_parser(other).to_bytes() == find_parser(nlp).to_bytes()
 
 
@@ -128,7 +130,7 @@ def test_inspect_shows_what_was_learnt(nlp, cli, tmp_path):
     nlp.to_disk(tmp_path)
     short, long = (cli("inspect", tmp_path, "--top", top).out for top in (1, 5))
     assert find_parser(nlp).model.kind in short
-    assert "NOUN" in long
+    assert ("W1" if find_tagger(nlp) else "NOUN") in long
     assert len(short) < len(long)
 
 

@@ -16,7 +16,7 @@ def show_error(message: str) -> None:
     show_note(f"Error: {message}")
 
 
-def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def show_warning(message: str) -> None:
     show_note(f"Warning: {message}")
 
 

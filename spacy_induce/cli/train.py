@@ -1,7 +1,6 @@
 """`spacy-induce train`."""
 
 import json
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -74,10 +73,6 @@ def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
         show_warning(f"training.max_epochs = {epochs} limits max_iterations. Raise it for more.")
         parser.model.stopping_rule = replace(rule, max_iterations=epochs)
 
-    sentences = read()
-    if tagger:
-        _fit_tagger(tagger, nlp, sentences)
-        sentences = _without_warnings(read())
     given = [parser.constraints, GOLD_KEY if parser.supervised else None]
     counter: tqdm | None = None
 
@@ -89,9 +84,14 @@ def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
         counter.update()
 
     try:
-        with announcing_compilation(), progress("Reading", "sentences", sentences) as reading:
-            docs = (make_doc(sentence, nlp.vocab, spans=given) for sentence in reading)
-            report = parser.fit(tagger.pipe(docs) if tagger else docs, on_iteration=count_iteration)
+        with announcing_compilation():
+            if tagger:
+                _fit_tagger(tagger, nlp, read())
+            with progress("Reading", "sentences", read()) as reading:
+                docs = (make_doc(sentence, nlp.vocab, spans=given) for sentence in reading)
+                report = parser.fit(
+                    tagger.pipe(docs) if tagger else docs, on_iteration=count_iteration
+                )
     finally:
         if counter is not None:
             counter.close()
@@ -100,7 +100,6 @@ def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
 
 def _fit_tagger(tagger: InducedTagger, nlp: Language, sentences: Iterable[Sentence]) -> None:
     with (
-        announcing_compilation(),
         progress("Reading", "sentences", sentences) as reading,
         progress("Clustering", "passes") as passes,
     ):
@@ -108,13 +107,6 @@ def _fit_tagger(tagger: InducedTagger, nlp: Language, sentences: Iterable[Senten
     assert tagger.model is not None
     n_tokens, n_words = tagger.model.counts[1:].sum(), len(tagger.model.words) - 1
     show_note(f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(tagger.labels)} classes.")
-
-
-def _without_warnings(sentences: Iterable[Sentence]) -> Iterable[Sentence]:
-    """Read the text again, without repeating what the first reading said of its files."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Skipped |The tokens of ")
-        yield from sentences
 
 
 def summarize(report: Report, max_length: int | None) -> str:

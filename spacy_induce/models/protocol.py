@@ -13,13 +13,18 @@ from .parses import Parses
 
 @dataclass(frozen=True)
 class Counts:
-    """The outcome of an E-step. The counts of two batches add up to those of both."""
+    """The outcome of an E-step. The counts of two batches add up to those of both.
+
+    An array that is missing counts as zeros.
+    """
 
     log_likelihood: float
     arrays: dict[str, np.ndarray]
 
     def __add__(self, other: "Counts") -> "Counts":
-        arrays = {name: array + other.arrays[name] for name, array in self.arrays.items()}
+        shared = self.arrays.keys() & other.arrays.keys()
+        sums = {name: self.arrays[name] + other.arrays[name] for name in shared}
+        arrays = self.arrays | other.arrays | sums
         return Counts(self.log_likelihood + other.log_likelihood, arrays)
 
 
@@ -94,6 +99,7 @@ class Model(Protocol):
         """Take over the result of `to_dict`, or raise ValueError if it could not be one."""
 
 
+@runtime_checkable
 class EMModel(Model, Protocol):
     """A grammar that EM can train."""
 

@@ -1,4 +1,4 @@
-"""A guess at word order from tags alone: which tags open phrases, and which close them."""
+"""A guess at word order from the text alone: which tags and words open phrases or close them."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from .batch import Batch
 # only a majority, since nearly every language has one kind or the other.
 _LEAST_SHARE = 0.6
 _PSEUDO_WORDS = 5
+# Log-odds for a function word to stand on the same side of its host as most do.
+_HERD = 0.5
 
 
 def guess_word_order(corpus: Batch) -> list[str]:
@@ -54,6 +56,30 @@ def branches_right(corpus: Batch) -> bool:
 
     opens, closes = _stretch_edges(corpus)
     return divergence(closes & ~opens) >= divergence(opens & ~closes)
+
+
+def guess_function_words(
+    corpus: Batch, most_words: int, most_share: float
+) -> tuple[dict[str, bool], bool]:
+    """Return the function words, each with whether it comes before its host, and whether most do.
+
+    They are the most frequent words, up to a number and a share of the text. One that comes before
+    its host opens more stretches than it closes. On thin evidence it follows the others.
+    """
+    assert corpus.forms is not None
+    names, forms = corpus.form_names, corpus.forms
+    counts = np.bincount(forms, minlength=len(names))
+    ranked = sorted(np.flatnonzero(counts > 1).tolist(), key=lambda w: (-counts[w], names[w]))
+    words = np.array(ranked[:most_words], np.int64)
+    words = words[np.cumsum(counts[words]) <= most_share * corpus.n_words]
+    opens, closes = _stretch_edges(corpus)
+    first, last = (
+        np.bincount(forms[edge], minlength=len(names))[words]
+        for edge in (opens & ~closes, closes & ~opens)
+    )
+    mostly_first = bool(first.sum() >= last.sum())
+    is_first = np.log((first + 1) / (last + 1)) + (_HERD if mostly_first else -_HERD) > 0
+    return dict(zip((names[word] for word in words), is_first.tolist(), strict=True)), mostly_first
 
 
 def _stretch_edges(corpus: Batch) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,7 @@ from spacy.tokens import Doc
 from ..atomic import replacing_folder
 from ..errors import InputError
 from ..formats.docs import make_doc
+from ..formats.plain import PlainText
 from ..formats.sentence import Sentence
 from ..formats.writing import Parsed
 from ..resources import recipes
@@ -82,13 +83,23 @@ def find_tagger(nlp: Language) -> InducedTagger | None:
 
 
 def fit(nlp: Language, texts: Iterable[str | Doc]) -> Report:
-    """Train the pipeline's induced tagger if it has one, and then its parser. Docs get tagged."""
+    """Train the pipeline's induced tagger if it has one, and then its parser.
+
+    texts: Strings, which are read as files of plain text are, or Docs, which get tagged.
+    """
     texts = [texts] if isinstance(texts, str | Doc) else texts
-    docs: Iterable[Doc] = (nlp.make_doc(text) if isinstance(text, str) else text for text in texts)
+    docs: Iterable[Doc] = (doc for text in texts for doc in _docs_of(text, nlp))
     if tagger := find_tagger(nlp):
         tagger.fit(docs := list(docs))
         docs = tagger.pipe(docs)
     return find_parser(nlp).fit(docs)
+
+
+def _docs_of(text: str | Doc, nlp: Language) -> Iterable[Doc]:
+    if not isinstance(text, str):
+        return [text]
+    sentences = PlainText(nlp.tokenizer).read(enumerate(text.splitlines(), 1), "a string")
+    return (make_doc(sentence, nlp.vocab) for sentence in sentences)
 
 
 def check_destination(folder: Path) -> None:

@@ -17,6 +17,8 @@ from ..models.ccm import CCM
 from ..models.dep_pcfg import DependencyPCFG
 from ..models.dmv import DMV
 from ..models.dmv_ccm import DMVCCM
+from ..models.function_words import FunctionWordDMV
+from ..models.heads_and_phrases import HeadsAndPhrases
 from ..models.prior import Prior
 from ..models.protocol import Model
 from ..models.rules import read_rules
@@ -83,6 +85,8 @@ registry.architectures.register("spacy_induce.CCM.v1", func=CCM)
 registry.architectures.register("spacy_induce.DMVCCM.v1", func=DMVCCM)
 registry.architectures.register("spacy_induce.DependencyPCFG.v1", func=DependencyPCFG)
 registry.architectures.register("spacy_induce.TSGDMV.v1", func=TSGDMV)
+registry.architectures.register("spacy_induce.FunctionWordDMV.v1", func=FunctionWordDMV)
+registry.architectures.register("spacy_induce.HeadsAndPhrases.v1", func=HeadsAndPhrases)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")

@@ -25,7 +25,7 @@ _WORDS_AT_A_TIME = 5000
 
 def classes_for(n_tokens: int) -> int:
     """Return the number of classes that suits a text of this size."""
-    return min(max(round(_FULL_CLASSES * (n_tokens / _FULL_TOKENS) ** 0.25), 8), _FULL_CLASSES)
+    return min(max(round(_FULL_CLASSES * (n_tokens / _FULL_TOKENS) ** 0.35), 8), _FULL_CLASSES)
 
 
 @dataclass(frozen=True)

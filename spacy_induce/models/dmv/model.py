@@ -92,18 +92,14 @@ class DMV:
         self._set_probabilities(self._uniform())
 
     def start(self, corpus: Batch) -> None:
-        tags = set(corpus.tag_frequencies())
         if self.is_trained:
+            tags = set(corpus.tag_frequencies())
             old_ids, unknown = self._ids, len(self.tags)
             self._set_tags(sorted(tags.union(self.tags)), self.has_upos, self.word_order)
             sources = [old_ids.get(tag, unknown) for tag in self.tags] + [unknown]
             self._set_probabilities(self.probabilities.take(np.array(sources)))
             return
-        if is_universal(corpus):
-            # The prior knows the tags that this corpus happens to lack.
-            self._set_tags(sorted(tags | UPOS - {"PUNCT"}), True, guess_word_order(corpus))
-        else:
-            self._set_tags(sorted(tags), has_upos=False, word_order=[])
+        self._learn_tags(corpus)
         self.is_trained = True
         if self.start_from != "uniform":
             by_head = self.start_from == "harmonic_by_head"
@@ -170,13 +166,24 @@ class DMV:
     def _tags_of(self, batch: Batch) -> np.ndarray:
         return batch.tags_as(self._ids, unknown=len(self.tags))
 
+    def _learn_tags(self, corpus: Batch) -> None:
+        tags = set(corpus.tag_frequencies())
+        if is_universal(corpus):
+            # The prior knows the tags that this corpus happens to lack.
+            self._set_tags(sorted(tags | UPOS - {"PUNCT"}), True, guess_word_order(corpus))
+        else:
+            self._set_tags(sorted(tags), has_upos=False, word_order=[])
+
+    def _name_in_prior(self, tag: str) -> str:
+        return tag
+
     def _set_tags(self, tags: list[str], has_upos: bool, word_order: list[str]) -> None:
         self.tags, self.has_upos, self.word_order = tags, has_upos, word_order
         self._ids = {tag: index for index, tag in enumerate(tags)}
         rules = [Rule(self.punctuation_weight, {axes.ACROSS: frozenset({"PUNCT"})})]
         if self.prior and has_upos:
             rules += self.prior.rules
-        self._fixed = tabulate(rules, [*tags, "X"], word_order)
+        self._fixed = tabulate(rules, list(map(self._name_in_prior, [*tags, "X"])), word_order)
 
     def _set_probabilities(self, probabilities: Tables) -> None:
         self.probabilities = probabilities
