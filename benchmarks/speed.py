@@ -1,9 +1,11 @@
-"""Time one EM pass of the default model against SuPar's arc marginals, in one run.
+"""Time the default model's EM pass against SuPar, and its parsing against spaCy, in one run.
 
-The peer is no dependency of the package:
+The peers are no dependencies of the package:
     pip install torch dill nltk && pip install --no-deps supar==1.1.4
+    python -m spacy download en_core_web_sm  # Or name a copy in PEER_PARSER.
 """
 
+import os
 import platform
 from collections import Counter
 
@@ -15,11 +17,17 @@ from supar.structs import DependencyCRF
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.pipeline.coding import code_docs
-from spacy_induce.training.em import EM
+from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
 MAX_LENGTH = 40
+PASSES = 30
 PEER_BATCH = 128
+PEER_PARSER = os.environ.get("PEER_PARSER", "en_core_web_sm")
+
+
+def settings(n_threads):
+    parser = "components.induced_parser"
+    return {f"{parser}.train_max_length": MAX_LENGTH, f"{parser}.n_threads": n_threads}
 
 
 def peer_task(lengths):
@@ -39,33 +47,48 @@ def peer_task(lengths):
 
 def main():
     file = data_folder(__doc__) / "ud" / "en_ewt" / "train.conllu"
-    nlp = spacy.blank("xx")
-    parser = nlp.add_pipe("induced_parser", config={"train_max_length": MAX_LENGTH, "n_threads": 1})
-    sentences = (each for each in read_sentences([file]) if sum(words_of(each)) <= MAX_LENGTH)
-    docs = [make_doc(sentence, nlp.vocab) for sentence in sentences]
-    batch = code_docs(docs, tags="auto", punctuation="auto").batch
-    parser.fit(docs, iterations=2)  # Compiles or loads the kernels.
-    one, two = (EM(parser.model, batch, max_length=MAX_LENGTH, n_threads=n) for n in (1, 2))
+    sentences = [each for each in read_sentences([file]) if 0 < sum(words_of(each)) <= MAX_LENGTH]
+    one, two = (from_recipe("default", settings(threads)) for threads in (1, 2))
+    docs = [make_doc(sentence, one.vocab) for sentence in sentences]
+    n_words = fit(one, docs, iterations=2).words  # Compiles or loads the kernels.
+    english = spacy.load(PEER_PARSER, enable=["tok2vec", "parser"])
+    bare = [make_doc(sentence, english.vocab) for sentence in sentences]
 
     times = best_times(
         {
-            "SuPar's marginals": peer_task(batch.lengths.tolist()),
-            "One EM pass": one.step,
-            "One EM pass, two threads": two.step,
-            "`fit(docs, iterations=1)`: also codes the Docs and makes the start": lambda: (
-                parser.fit(docs, iterations=1)
-            ),
-            "`nlp.pipe`, heads and brackets written": lambda: list(nlp.pipe(docs)),
+            "supar": peer_task([sum(words_of(each)) for each in sentences]),
+            "start": lambda: fit(one, docs, iterations=0),
+            "one": lambda: fit(one, docs, iterations=PASSES),
+            "start two": lambda: fit(two, docs, iterations=0),
+            "two": lambda: fit(two, docs, iterations=PASSES),
+            "pipe": lambda: list(one.pipe(docs)),
         },
-        rounds=5,
-    )
-    print(f"{len(batch):,} sentences, {batch.n_words:,} words; {platform.platform()}\n")
-    peer = times["SuPar's marginals"]
-    rows = [
-        [name, f"{seconds:.3f}", f"{batch.n_words / seconds:,.0f}", peer / seconds]
-        for name, seconds in times.items()
+        rounds=7,
+    ) | best_times({"spacy": lambda: list(english.pipe(bare))}, rounds=1)
+    assert find_parser(one).to_bytes() == find_parser(two).to_bytes()
+
+    a_pass = (times["one"] - times["start"]) / PASSES
+    tasks = [
+        ("SuPar's marginals", times["supar"], ""),
+        ("One EM pass within `fit`", a_pass, "supar"),
+        (f"All of `fit` with {PASSES} passes, for each pass", times["one"] / PASSES, "supar"),
+        ("One EM pass, two threads", (times["two"] - times["start two"]) / PASSES, "pass"),
+        ("spaCy's small English parser", times["spacy"], ""),
+        ("`nlp.pipe`, heads and brackets written", times["pipe"], "spacy"),
     ]
-    print_table(["Task", "Seconds", "Words a second", "Times SuPar's speed"], rows)
+    peers = {"supar": ("SuPar", times["supar"]), "spacy": ("spaCy", times["spacy"])}
+    peers["pass"] = "one thread", a_pass
+    rows = [
+        [
+            name,
+            f"{seconds:.3f}",
+            f"{n_words / seconds:,.0f}",
+            f"{peers[peer][1] / seconds:.2f} times {peers[peer][0]}" if peer else "",
+        ]
+        for name, seconds, peer in tasks
+    ]
+    print(f"{len(docs):,} sentences, {n_words:,} words; {platform.platform()}\n")
+    print_table(["Task", "Seconds", "Words a second", "Speed"], rows)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ from spacy_induce.models.dmv_ccm import DMVCCM
 from spacy_induce.models.spans import Spans
 from spacy_induce.pipeline import storage
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
+from spacy_induce.training.corpus import CorpusBuilder
 from spacy_induce.training.em import EM
+from spacy_induce.training.workers import Workers
 
 SENTENCES = [list(tags) for tags in ("DNV", "DNVDN", "NV", "V", "DANVN", "NVDAN")]
 CCM_BLOCK = {"@architectures": "spacy_induce.CCM.v1"}
@@ -60,7 +62,9 @@ def reference_em(iterations):
 
 
 def train(model, iterations, sentences=SENTENCES):
-    em = EM(model, batch_of(sentences), max_length=None, n_threads=1, iterations=iterations)
+    em = EM(
+        model, CorpusBuilder(None, 200).add(batch_of(sentences)).finish(), Workers(1), iterations
+    )
     while not em.finished:
         em.step()
     return [value * em.report.words for value in em.report.log_likelihoods]

@@ -23,8 +23,9 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_induce.errors import InduceWarning, InputError
-from spacy_induce.pipeline.coding import code_docs
+from spacy_induce.pipeline.coding import code_tokens
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
+from spacy_induce.pipeline.tokens import DocTokens
 
 TWO_SENTENCES = "Dogs/NOUN bark/VERB ./PUNCT Cats/NOUN purr/VERB !/PUNCT"
 PENN = "The/DT dog/NN (/( 5/CD %/NN )/) barks/VBZ ./."
@@ -102,8 +103,8 @@ def test_a_doc_with_a_vocab_of_its_own(trained):
 @pytest.mark.parametrize(
     ("text", "attribute", "setting", "words", "marks"),
     [
-        ("a/X %/SYM x/PUNCT b/X", "pos", "auto", [0, 1, 3], [0, 0, 1]),
-        ("a/X %/SYM x/PUNCT b/X", "pos", "characters", [0, 2, 3], [0, 1, 0]),
+        ("a/X †/SYM x/PUNCT b/X", "pos", "auto", [0, 1, 3], [0, 0, 1]),
+        ("a/X †/SYM x/PUNCT b/X", "pos", "characters", [0, 2, 3], [0, 1, 0]),
         ('a/X -/PUNCT b/X "/PUNCT c/X ;/PUNCT d/X', "pos", "auto", [0, 2, 4, 6], [0, 0, 0, 1]),
         (PENN, "tags", "auto", [0, 1, 3, 4, 6], [0, 0, 1, 0, 1]),
         ("Ja/PTKANT ,/$, gut/ADJD", "tags", "auto", [0, 2], [0, 1]),
@@ -111,7 +112,9 @@ def test_a_doc_with_a_vocab_of_its_own(trained):
     ],
 )
 def test_what_counts_as_punctuation(trained, text, attribute, setting, words, marks):
-    coded = code_docs([tagged(trained, text, attribute)], tags="auto", punctuation=setting)
+    coded = code_tokens(
+        DocTokens([tagged(trained, text, attribute)]), tags="auto", punctuation=setting
+    )
     assert (coded.word_tokens.tolist(), coded.batch.marks.tolist()) == (words, marks)
 
 

@@ -149,3 +149,44 @@ def test_function_words_and_their_sides_are_found_in_mirrored_text_too():
         articles = [token for doc in nlp.pipe(texts) for token in doc if token.text == "the"]
         assert not any(list(token.children) for token in articles)
         assert sum((token.head.i - token.i) * step > 0 for token in articles) > 0.9 * len(articles)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Can I go home?",
+        "In 1990 the dog died.",
+        "THE DOG BARKED.\nTHE CAT SLEPT.\nA BIRD SANG.",
+        "나는 학교에 간다\n너는 집에 간다",
+        "and/or",
+        "(See above) It rained.",
+        "1. Write your name _ here.",
+        "# Only a heading",
+        "\x1b[1mBold\x1b[0m words",
+    ],
+)
+def test_short_text_loses_no_word(tmp_path, text):
+    (file := tmp_path / "a").write_text(text)
+    sentences = read_sentences([file], plain=PlainText(spacy.blank("xx").tokenizer))
+    assert "".join(w for each in sentences for w in each.column(FORM)) == "".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["- milk and eggs from the farm shop", "- bread and jam from the baker's", "- tea"],
+        ["A Short History of the Northern Railway", "The line opened in 1850 and closed later."],
+        ["# Steps", "1. Open the door.", "2. Go in."],
+    ],
+)
+def test_lists_and_headings_stand_apart(lines):
+    assert split("\n".join(lines)) == lines
+
+
+def test_a_failed_fit_leaves_both_components():
+    nlp = from_recipe("raw_text", {"training.max_epochs": 1})
+    fit(nlp, SENTENCES)
+    before = [component.to_bytes() for _, component in nlp.pipeline]
+    with pytest.raises(ValueError, match="nothing to train on"):
+        fit(nlp, " ".join(SENTENCES).lower().translate(dict.fromkeys(map(ord, ".?!"))))
+    assert [component.to_bytes() for _, component in nlp.pipeline] == before

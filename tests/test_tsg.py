@@ -23,6 +23,7 @@ from spacy_induce.charts.forests import Forests, best_trees
 from spacy_induce.charts.restaurants import resample_hyperparameters
 from spacy_induce.models.tsg import state
 from spacy_induce.models.tsg.chain import FragmentChain
+from spacy_induce.models.tsg.chain_state import ChainState
 from spacy_induce.models.tsg.parser import FragmentParser
 from spacy_induce.models.tsg.sample import Sample
 from spacy_induce.models.tsg_dmv import TSGDMV
@@ -67,6 +68,7 @@ def make_chain(kind, texts, seed=0):
         np.array([5 * len(text) for text in texts]),
         lambda sentences: iter([(sentences, forests_of(tuple(sentences)))]),
         np.random.default_rng(seed),
+        ChainState(0, [Sample.empty()], np.empty(0, int), np.zeros(len(texts), int)),
     )
 
 
@@ -84,7 +86,7 @@ def trained_sample(kind):
     for _ in range(30):
         chain.sweep(np.arange(len(texts)))
         chain.resample_hyperparameters()
-    sample = chain.sample()
+    sample = chain.state(1).samples[0]
     assert sample.parts[sample.uses() > 1, 3].max() > 2
     return sample
 
@@ -150,7 +152,7 @@ def test_the_counts_are_those_of_the_present_derivations(kind):
     chain, rules = make_chain(kind, texts), GRAMMARS[kind][0]
     accepted = sum(chain.sweep(np.arange(len(texts))) for _ in range(40))
     assert 0.5 < accepted / (40 * len(texts)) < 1
-    grammar, sample = chain.grammar, chain.sample()
+    grammar, sample = chain.grammar, chain.state(1).samples[0]
     held = np.concatenate([chain.derivation(sentence) for sentence in range(len(texts))])
     customers = grammar.fragment_seats.dishes["customers"]
     assert customers.tolist() == np.bincount(held, minlength=len(customers)).tolist()
@@ -184,7 +186,7 @@ def test_adding_and_removing_derivations_restores_every_count(kind):
         for name in ("restaurants", "dishes", "state"):
             assert np.array_equal(*(getattr(getattr(g, level), name) for g in (grammar, before)))
     for old, new in zip(
-        *(state.compact(g).to_dict().values() for g in (before, grammar)), strict=True
+        *(state.compact(g)[0].to_dict().values() for g in (before, grammar)), strict=True
     ):
         assert np.array_equal(old, new)
 
@@ -272,7 +274,7 @@ def test_slice_sampling_draws_from_the_hyperparameters_posterior():
     ],
 )
 def test_a_stored_sample_that_a_kernel_could_not_follow_is_refused(name, place, value):
-    stored, rules = trained_sample("dmv").to_dict(), GRAMMARS["dmv"][0]
+    stored, rules = copy.deepcopy(trained_sample("dmv").to_dict()), GRAMMARS["dmv"][0]
     Sample.from_dict(stored, rules, 30)
     stored[name][place] = value
     with pytest.raises(ValueError, match=r"parts|table|hyperparameters"):

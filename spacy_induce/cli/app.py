@@ -3,7 +3,6 @@
 import os
 import sys
 import warnings
-from functools import cache
 
 import typer
 
@@ -42,9 +41,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InduceWarning)
-        # A text that is read twice gives its warnings twice.
-        show_once = cache(show_warning)
-        warnings.showwarning = lambda message, *_, **__: show_once(str(message))
+        warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
         try:
             app(arguments, prog_name="spacy-induce")
         except InputError as error:

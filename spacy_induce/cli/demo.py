@@ -3,7 +3,7 @@
 import sys
 
 from ..formats.docs import tree_of
-from ..formats.reading import read_sentences
+from ..formats.reading import open_sources, read_sentences
 from ..formats.sentence import FORM
 from ..formats.writing import Parsed
 from ..pipeline import recipes
@@ -18,11 +18,12 @@ _SENTENCES_TO_DRAW = 3
 
 def demo() -> None:
     """Train on a small built-in corpus, draw some parses and show the score."""
-    sentences = list(read_sentences([shipped_folder("corpora") / "demo.conllu"]))
+    files = [shipped_folder("corpora") / "demo.conllu"]
+    sentences = list(read_sentences(files))
     print(f"Learning from the tags of {len(sentences)} English sentences, without their trees.")
     sys.stdout.flush()
     nlp = recipes.from_recipe()
-    fit_pipeline(nlp, lambda: sentences)
+    fit_pipeline(nlp, open_sources(files))
     # Picked by position and length, not by how well they come out.
     fitting = [sentence for sentence in sentences if 9 <= len(sentence) <= 12]
     shown = fitting[:: len(fitting) // _SENTENCES_TO_DRAW][:_SENTENCES_TO_DRAW]

@@ -1,24 +1,26 @@
 """`spacy-induce train`."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from spacy.language import Language
-from tqdm import tqdm
+from spacy.tokens import Doc
 
 from ..errors import InputError
 from ..formats.docs import make_doc
-from ..formats.reading import read_sentences
-from ..formats.sentence import Sentence
+from ..formats.reading import Source, open_sources
 from ..formats.trees import GOLD_KEY
 from ..pipeline import recipes
+from ..pipeline.checkpoints import Checkpoints
 from ..pipeline.checks import plain_text_for
 from ..pipeline.tagger import InducedTagger
+from ..pipeline.tokens import FileTokens
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import announcing_compilation, progress, show_note, show_warning
@@ -41,6 +43,15 @@ def train(
     input_format: InputFormat = None,
     encoding: Encoding = None,
     pretokenized: Pretokenized = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the checkpoint of a run that broke off.")
+    ] = False,
+    checkpoint_seconds: Annotated[
+        float, typer.Option(min=0, help="The least time between two checkpoints.")
+    ] = Checkpoints.seconds,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+    ] = None,
 ) -> None:
     """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
@@ -50,17 +61,28 @@ def train(
         raise InputError("training.max_epochs is the limit on iterations: make it at least 1.")
     nlp = recipes.from_recipe(recipe, overrides)
     recipes.check_destination(output)
-    pretokenized = pretokenized or overrides.get("corpora.train.pretokenized", False)
-    read = partial(read_sentences, paths, input_format, encoding, plain_text_for(nlp, pretokenized))
-    if recipes.find_tagger(nlp) and not all(path.is_file() or path.is_dir() for path in paths):
-        read = partial(iter, list(read()))  # A pipe cannot be read twice.
-    fit_pipeline(nlp, read)
-    recipes.save(nlp, output)
+
+    checkpoint = Path(f"{output.resolve()}.checkpoint")
+    if resume and not checkpoint.exists():
+        show_note(f"There is no {checkpoint}, so training starts from the beginning.")
+    elif checkpoint.exists() and not resume:
+        show_warning(f"{checkpoint} will be replaced. To go on from it, stop and add --resume.")
+    plain = plain_text_for(nlp, pretokenized or overrides.get("corpora.train.pretokenized", False))
+    sources = open_sources(paths, input_format, encoding, plain)
+    checkpoints = Checkpoints(checkpoint, resume, checkpoint_seconds)
+    try:
+        fit_pipeline(nlp, sources, checkpoints=checkpoints, scheduler=scheduler)
+        recipes.save(nlp, output)
+    except KeyboardInterrupt:
+        if checkpoint.exists():
+            show_note("Stopped. To go on, run the same command with --resume.")
+        raise
+    checkpoint.unlink(missing_ok=True)
     show_note(f"Saved the model to {output}")
 
 
-def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
-    """Train the pipeline's tagger and parser, each on a reading of the text, with progress."""
+def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> None:
+    """Train the pipeline's tagger and parser, with progress. The options are those of `fit`."""
     parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
     if others := [name for name, pipe in nlp.pipeline if pipe is not parser and pipe is not tagger]:
         raise InputError(
@@ -73,40 +95,48 @@ def fit_pipeline(nlp: Language, read: Callable[[], Iterable[Sentence]]) -> None:
         show_warning(f"training.max_epochs = {epochs} limits max_iterations. Raise it for more.")
         parser.model.stopping_rule = replace(rule, max_iterations=epochs)
 
-    given = [parser.constraints, GOLD_KEY if parser.supervised else None]
-    counter: tqdm | None = None
+    with announcing_compilation(), ExitStack() as counters:
+        text: Iterable[Any] = _read(nlp, sources)
+        if tagger:
+            text = _fit_tagger(tagger, text)
+        counter = cache(lambda: counters.enter_context(progress("Training", "iterations")))
 
-    def count_iteration(report: Report) -> None:
-        nonlocal counter
-        if counter is None:
-            counter = progress("Training", "iterations")
-        counter.set_postfix_str(f"log-likelihood {report.log_likelihoods[-1]:.4f}", refresh=False)
-        counter.update()
+        def count_iteration(report: Report) -> None:
+            likelihood = f"log-likelihood {report.log_likelihoods[-1]:.4f}"
+            counter().set_postfix_str(likelihood, refresh=False)
+            counter().update(report.iterations - counter().n)
 
-    try:
-        with announcing_compilation():
-            if tagger:
-                _fit_tagger(tagger, nlp, read())
-            with progress("Reading", "sentences", read()) as reading:
-                docs = (make_doc(sentence, nlp.vocab, spans=given) for sentence in reading)
-                report = parser.fit(
-                    tagger.pipe(docs) if tagger else docs, on_iteration=count_iteration
-                )
-    finally:
-        if counter is not None:
-            counter.close()
+        report = parser.fit(text, on_iteration=count_iteration, **options)
     show_note(summarize(report, parser.train_max_length))
 
 
-def _fit_tagger(tagger: InducedTagger, nlp: Language, sentences: Iterable[Sentence]) -> None:
-    with (
-        progress("Reading", "sentences", sentences) as reading,
-        progress("Clustering", "passes") as passes,
-    ):
-        tagger.fit((make_doc(sentence, nlp.vocab) for sentence in reading), on_pass=passes.update)
+def _read(nlp: Language, sources: Iterable[Source]) -> Iterator[Doc | FileTokens]:
+    """Yield the text. It is made into Docs only if more than words and tags are read."""
+    parser = recipes.find_parser(nlp)
+    given = [parser.constraints, GOLD_KEY if parser.supervised else None]
+    with progress("Reading", "sentences") as counter:
+        for source in sources:
+            if any(given):
+                for sentence in source.sentences():
+                    counter.update()
+                    yield make_doc(sentence, nlp.vocab, spans=given)
+            else:
+                for columns in source.columns():
+                    counter.update(len(columns.lengths))
+                    yield FileTokens(columns)
+
+
+def _fit_tagger(tagger: InducedTagger, text: Iterable[Any]) -> Iterator[Doc | FileTokens]:
+    """Train the tagger, and return the text with its classes."""
+    text = [each.without_sentences() if isinstance(each, FileTokens) else each for each in text]
+    with progress("Clustering", "passes") as passes:
+        tagger.fit(text, on_pass=passes.update)
     assert tagger.model is not None
     n_tokens, n_words = tagger.model.counts[1:].sum(), len(tagger.model.words) - 1
     show_note(f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(tagger.labels)} classes.")
+    return (
+        tagger(each) if isinstance(each, Doc) else tagger.tag_file_tokens(each) for each in text
+    )
 
 
 def summarize(report: Report, max_length: int | None) -> str:

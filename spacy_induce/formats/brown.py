@@ -19,10 +19,13 @@ def read_paths(path: Path, n_classes: int) -> dict[str, str]:
         raise InputError(f"{path} is not a file of Brown clusters. Check the path.")
     bits_of, sizes = dict[str, str](), Counter[str]()
     with path.open("rb") as file:
+        if file.peek(2).startswith(b"\x1f\x8b"):
+            raise InputError(f"{path} is compressed. Unpack it with gunzip.")
         for number, line in read_lines(file, str(path), choose_encoding(file.peek(4), None)):
             if not line.strip():
                 continue
-            if not (match := _LINE.fullmatch(line.lstrip(" "))):
+            match = _LINE.fullmatch(line.lstrip(" "))
+            if not match or (" " in match[2] and "\t" not in line):
                 raise InputError(
                     f"{path}, line {number}: expected a string of 0s and 1s, a word and its count, "
                     f"but found {line[:60]!r}."

@@ -10,8 +10,8 @@ from .. import tagsets
 from ..errors import InduceWarning, InputError
 from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
 
-_NOT_A_WORD = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")  # A multiword token or an empty node.
-_HEAD = re.compile(r"_|-?[0-9]{1,9}")
+NOT_A_WORD = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")  # A multiword token or an empty node.
+HEAD_VALUE = re.compile(r"_|-?[0-9]{1,9}")
 _SENTENCES_TO_SAMPLE = 200
 
 
@@ -22,9 +22,14 @@ class _Block:
     extras: list[tuple[int, str]] = field(default_factory=list)
 
 
-def looks_like_conllu(lines: list[str]) -> bool:
+def looks_like_conllu(lines: list[str], strictly: bool = False) -> bool:
     """Return whether a file's first lines are, or try to be, CoNLL-U."""
     rows = [line.split() for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    if strictly:
+        return any(
+            row[0] == "1" and len(row) >= N_COLUMNS - 1 and row.count(EMPTY) > 1
+            for row in rows[:20]
+        )
     return (
         not rows
         or any(row[0][0].isdigit() and EMPTY in row[1:] for row in rows[:20])
@@ -32,11 +37,22 @@ def looks_like_conllu(lines: list[str]) -> bool:
     )
 
 
-def read_conllu(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
+def column_4_is_upos(lines: Iterable[tuple[int, str]], name: str) -> bool:
+    return _is_upos(list(islice(_read_blocks(lines, name), _SENTENCES_TO_SAMPLE)))
+
+
+def _is_upos(sample: list[_Block]) -> bool:
+    coarse = [row[UPOS] for block in sample for row in block.rows if row[UPOS] != EMPTY]
+    return sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
+
+
+def read_conllu(
+    lines: Iterable[tuple[int, str]], name: str, has_upos: bool | None = None
+) -> Iterator[Sentence]:
+    """has_upos: Whether column 4 is UPOS. By default the first sentences decide."""
     blocks = _read_blocks(lines, name)
     sample = list(islice(blocks, _SENTENCES_TO_SAMPLE))
-    coarse = [row[UPOS] for block in sample for row in block.rows if row[UPOS] != EMPTY]
-    has_upos = sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
+    has_upos = _is_upos(sample) if has_upos is None else has_upos
     for block in chain(sample, blocks):
         xpos = [row[XPOS] if row[XPOS] != EMPTY else "" for row in block.rows]
         if has_upos:
@@ -76,14 +92,14 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
         if len(row) != N_COLUMNS or " " in line or "" in row:
             row = _tidy(row, line, f"{name}, line {number}")
         if row[ID] == str(len(block.rows) + 1):
-            if not _HEAD.fullmatch(row[HEAD]):
+            if not HEAD_VALUE.fullmatch(row[HEAD]):
                 raise InputError(
                     f"{name}, line {number}: HEAD (column 7) must be a number or _, "
                     f"not {row[HEAD]!r}."
                 )
             block.rows.append(row)
             block.lines.append(number)
-        elif _NOT_A_WORD.fullmatch(row[ID]):
+        elif NOT_A_WORD.fullmatch(row[ID]):
             block.extras.append((len(block.rows), "\t".join(row)))
         else:
             hint = " Put a blank line between sentences." if row[ID] == "1" else ""

@@ -26,11 +26,11 @@ class _Open:
     has_children: bool = False
 
 
-def looks_like_penn(lines: list[str]) -> bool:
+def looks_like_penn(lines: list[str], strictly: bool = False) -> bool:
     text = "\n".join(line for line in lines if not line.lstrip().startswith(_COMMENTS))
     opens = re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text)
     # Prose may open with a bracket too, but has far fewer of them than words.
-    return bool(opens) and 4 * text.count("(") >= len(text.split())
+    return bool(opens) and 4 * (text.count("(") - strictly) >= len(text.split())
 
 
 def read_penn(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:

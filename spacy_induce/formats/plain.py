@@ -1,5 +1,6 @@
 """Plain text: from lines to paragraphs, sentences and tokens."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +19,7 @@ _LINES_TO_JUDGE = 500
 # Wrapped text has most lines this full, and is no wider than this.
 _FULL, _WIDEST = 0.75, 140
 _UNLIKELY_TOKEN_LENGTH = 12
+_LIST_ITEM = re.compile(r"([-*•|]|#+|[0-9]{1,3}[.)]) ")
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class PlainText:
 
 def looks_like_text(sample: str) -> bool:
     """Return whether a file's start is free of the control characters that binary data has."""
-    controls = sum(char < " " and not char.isspace() for char in sample[:4096])
+    controls = sum(char < " " and not char.isspace() and char != "\x1b" for char in sample[:4096])
     return "\0" not in sample and controls <= max(len(sample[:4096]) // 50, 1)
 
 
@@ -81,6 +83,9 @@ def _paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
         while has_text and (some := list(islice(block, _LINES_TO_JUDGE))):
             width = _wrapping_width([len(line) for _, line in some])
             has_capitals = any(line != line.lower() for _, line in some)
+            # A few lines that all start with capitals are a list, however even they are.
+            if len(some) < 10 and all(line[0].isupper() for _, line in some):
+                width = width if width and width > 50 else None
             for number, line in some:
                 if parts and not _runs_on(parts[-1], line, width, has_capitals):
                     yield first, "".join(parts)
@@ -104,6 +109,8 @@ def _wrapping_width(lengths: list[int]) -> int | None:
 
 
 def _runs_on(line: str, following: str, width: int | None, has_capitals: bool) -> bool:
+    if _LIST_ITEM.match(following) or line.startswith("#"):
+        return False
     if has_capitals and following[0].islower() and line[-1] not in ".!?":
         return True
     return width is not None and len(line) + len(following.partition(" ")[0]) >= _FULL * width
@@ -119,6 +126,8 @@ def _sentence_starts(doc: Doc) -> list[int]:
     starts, has_capitals = [0], doc.text != doc.text.lower()
     for start in guess_sentence_starts(doc)[1:]:
         if has_capitals and doc[start].text[0].islower():
+            continue
+        if start <= 2 and _LIST_ITEM.match(doc.text):
             continue
         first = start
         while doc[first - 1].is_punct and not doc[first - 1].whitespace_ and first > starts[-1] + 1:

@@ -11,18 +11,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from ..errors import InduceWarning, InputError
+from .columns import Columns
 from .conllu import looks_like_conllu, read_conllu
+from .conllu_columns import read_conllu_columns
 from .docs import read_doc_bin, sentences_of
 from .penn import looks_like_penn, read_penn
 from .plain import PlainText, looks_like_text
 from .sentence import Sentence
 from .tagged import looks_like_columns, looks_like_slashed, read_columns, read_slashed
-from .text import choose_encoding, read_lines
+from .text import choose_encoding, read_blocks, read_lines
 
 # For each text format: its test on a file's first lines, and its reader. The first to fit wins.
+# The tests are strict where the file could also be plain text.
 _TEXT_FORMATS = {
     "conllu": (looks_like_conllu, read_conllu),
     "ptb": (looks_like_penn, read_penn),
@@ -35,6 +39,7 @@ INPUT_FORMATS = (*_TEXT_FORMATS, "spacy", "text")
 STANDARD_INPUT = Path("-")
 
 _BYTES_TO_SAMPLE = 1 << 16
+_SENTENCES_AT_A_TIME = 1000
 _GZIP_MARK, _ZLIB_MARK = b"\x1f\x8b", b"\x78\x9c"
 
 
@@ -55,6 +60,14 @@ class Source:
         else:
             read = self.plain.read if self.plain else _TEXT_FORMATS[self.format][1]
             yield from read(read_lines(self.stream, self.name, self.encoding), self.name)
+
+    def columns(self) -> Iterator[Columns]:
+        """Yield the words and tags of `sentences`, which for CoNLL-U is several times as fast."""
+        if self.format == "conllu":
+            return read_conllu_columns(
+                read_blocks(self.stream, self.name, self.encoding), self.name
+            )
+        return map(Columns.of, minibatch(self.sentences(), _SENTENCES_AT_A_TIME))
 
 
 def read_sentences(
@@ -91,7 +104,9 @@ def open_sources(
             if start.startswith(_GZIP_MARK):
                 start, stream = _sample(gzip.GzipFile(fileobj=stream), name)  # type: ignore[arg-type]
             codec = choose_encoding(start, encoding)
-            found = input_format or _recognise(start, codec, file)
+            found = _recognise(start, codec, file, strictly=plain is not None)
+            if input_format and (found or input_format != "text" or not is_in_folder):
+                found = input_format
             if found and (plain or found != "text"):
                 yield Source(name, found, codec, stream, plain if found == "text" else None)
             elif is_in_folder:
@@ -108,7 +123,7 @@ def open_sources(
                     f"{name}, line 1: this is not CoNLL-U, Penn trees, word-and-tag columns, "
                     "word/TAG lines or .spacy. The parser needs tagged words in one of those; "
                     "--input-format and --encoding settle a doubt. For plain text, train the "
-                    "recipe raw_text."
+                    "recipe raw_text, and parse with that. Scoring needs gold tags or trees."
                 )
 
 
@@ -124,13 +139,13 @@ def _files_under(path: Path) -> list[Path]:
     ]
 
 
-def _recognise(start: bytes, encoding: str, file: Path) -> str | None:
+def _recognise(start: bytes, encoding: str, file: Path, strictly: bool) -> str | None:
     if start.startswith(_ZLIB_MARK):
         return "spacy"
     text = start.decode(encoding, errors="replace").lstrip("\ufeff")
     lines = text.splitlines()
     for name, (fits, _) in _TEXT_FORMATS.items():
-        if fits(lines):
+        if fits(lines, strictly):
             return name
     # The content is off, so let the reader that the name suggests say how.
     return _SUFFIXES.get(file.suffix, "text" if looks_like_text(text) else None)

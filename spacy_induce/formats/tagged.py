@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from ..errors import InputError
-from ..tagsets import read_upos
+from ..tagsets import PENN_PUNCTUATION, PENN_WORDS, read_upos
 from .sentence import EMPTY, Sentence
 from .trees import Bracket
 
@@ -67,7 +67,15 @@ def _fields(line: str) -> list[str]:
     return [] if not line or line.isspace() else (_TABS if "\t" in line else _SPACES).split(line)
 
 
-def looks_like_columns(lines: list[str]) -> bool:
+def _are_tags(tags: list[str], strictly: bool) -> bool:
+    """Return whether they are known tags, or many and few different, or else in capitals."""
+    known = sum(bool(read_upos(tag)) or tag in PENN_WORDS | PENN_PUNCTUATION for tag in tags)
+    in_capitals = sum(tag.isascii() and tag == tag.upper() for tag in tags)
+    are_few = len(tags) > 100 and len(set(tags)) < len(tags) / 4
+    return are_few or max(known, 0 if strictly else in_capitals) >= 0.7 * len(tags) > strictly
+
+
+def looks_like_columns(lines: list[str], strictly: bool = False) -> bool:
     """Return whether most lines have the same few fields, and the second looks like a tag."""
     rows = [row for row in map(_fields, lines[:500]) if row]
     rows = [row for row in rows if not _is_header(row) and not _is_comment(row, 0)]
@@ -75,9 +83,7 @@ def looks_like_columns(lines: list[str]) -> bool:
         return False
     ((width, count),) = Counter(map(len, rows)).most_common(1)
     tags = [row[1] for row in rows if len(row) == width > 1]
-    are_few = len(tags) > 100 and len(set(tags)) < len(tags) / 4
-    are_tags = sum(tag == tag.upper() or bool(read_upos(tag)) for tag in tags) >= 0.7 * len(tags)
-    return width > 1 and count >= 0.7 * len(rows) and (are_few or are_tags)
+    return count >= 0.7 * len(rows) and _are_tags(tags, strictly or width > 4)
 
 
 def read_columns(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
@@ -120,10 +126,10 @@ def _is_comment(row: list[str], width: int) -> bool:
     return words[0] == "#" and ("=" in words[2:3] or (width > 0 and len(row) != width))
 
 
-def looks_like_slashed(lines: list[str]) -> bool:
+def looks_like_slashed(lines: list[str], strictly: bool = False) -> bool:
     tokens = [token for line in lines[:100] for token in line.split()]
-    tagged = sum(all(token.rpartition("/")[::2]) for token in tokens)
-    return tagged >= 0.8 * len(tokens) > 0
+    tags = [token.rpartition("/")[2] for token in tokens if all(token.rpartition("/")[::2])]
+    return len(tags) >= 0.8 * len(tokens) > 0 and (not strictly or _are_tags(tags, strictly))
 
 
 def read_slashed(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:

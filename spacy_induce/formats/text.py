@@ -3,11 +3,13 @@
 import codecs
 import io
 from collections.abc import Iterator
-from typing import BinaryIO
+from dataclasses import dataclass
+from typing import BinaryIO, TextIO
 
 from ..errors import InputError
 
 MAX_LINE_CHARACTERS = 10_000_000
+BLOCK_CHARACTERS = 1 << 22
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -35,8 +37,44 @@ def choose_encoding(start: bytes, requested: str | None) -> str:
 
 def read_lines(stream: BinaryIO, name: str, encoding: str) -> Iterator[tuple[int, str]]:
     """Yield each line's number and text, without its line ending."""
-    text = io.TextIOWrapper(stream, encoding, errors=__name__)
-    number = 0
+    return _checked_lines(io.TextIOWrapper(stream, encoding, errors=__name__), 0, name, encoding)
+
+
+@dataclass(frozen=True)
+class TextBlock:
+    """Whole lines of a file, not yet checked. `before` counts the lines before them."""
+
+    text: str
+    before: int
+    name: str
+    encoding: str
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether `lines` would find no fault."""
+        is_text = _UNDECODABLE not in self.text and "\0" not in self.text
+        return is_text and len(self.text) < MAX_LINE_CHARACTERS
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return _checked_lines(io.StringIO(self.text), self.before, self.name, self.encoding)
+
+
+def read_blocks(stream: BinaryIO, name: str, encoding: str) -> Iterator[TextBlock]:
+    """Yield blocks that end with a blank line, though not with one that follows a comment."""
+    text, before = io.TextIOWrapper(stream, encoding, errors=__name__), 0
+    while start := text.read(BLOCK_CHARACTERS):
+        parts, may_end = [start, text.readline(MAX_LINE_CHARACTERS)], False
+        while 0 < len(parts[-1]) < MAX_LINE_CHARACTERS and not (may_end and parts[-1].isspace()):
+            may_end = len(parts) > 2 and parts[-1].lstrip()[:1].isdigit()
+            parts.append(text.readline(MAX_LINE_CHARACTERS))
+        block = TextBlock("".join(parts), before, name, encoding)
+        before += block.text.count("\n")
+        yield block
+
+
+def _checked_lines(
+    text: TextIO, number: int, name: str, encoding: str
+) -> Iterator[tuple[int, str]]:
     while line := text.readline(MAX_LINE_CHARACTERS):
         number += 1
         if _UNDECODABLE in line or "\0" in line:

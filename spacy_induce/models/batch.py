@@ -1,6 +1,6 @@
 """Integer-coded sentences, as flat arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -81,13 +81,6 @@ class Batch:
             find_crossing(np.minimum(self.given, room), firsts, lasts, crosses)
         return crosses
 
-    def same_text(self, other: "Batch") -> bool:
-        return (
-            self.tag_names == other.tag_names
-            and np.array_equal(self.offsets, other.offsets)
-            and np.array_equal(self.tags, other.tags)
-        )
-
     def tags_as(self, ids: dict[str, int], unknown: int = -1) -> np.ndarray:
         """Return the words' tags under another numbering."""
         return _renumber(self.tags, self.tag_names, ids, unknown)
@@ -97,26 +90,42 @@ class Batch:
         counts = np.bincount(self.tags, minlength=len(self.tag_names)).tolist()
         return {name: count for name, count in zip(self.tag_names, counts, strict=True) if count}
 
+    def without_unused_names(self) -> "Batch":
+        tags, forms = (
+            {names[each]: number for number, each in enumerate(np.flatnonzero(np.bincount(values)))}
+            if values is not None
+            else {}
+            for names, values in ((self.tag_names, self.tags), (self.form_names, self.forms))
+        )
+        return self.renumbered(tags, forms)
+
+    def renumbered(self, tag_ids: dict[str, int], form_ids: dict[str, int]) -> "Batch":
+        """Return the same words under other names, which are numbered in their order."""
+        forms = None if self.forms is None else _renumber(self.forms, self.form_names, form_ids, -1)
+        names = {"tag_names": tuple(tag_ids), "form_names": tuple(form_ids)}
+        return replace(self, tags=self.tags_as(tag_ids), forms=forms, **names)  # type: ignore[arg-type]
+
     def in_canonical_order(self) -> "Batch":
-        """Return the sentences sorted by length, then content.
+        """Return the names sorted, and the sentences too.
 
         Floating-point sums depend on their order. This makes training depend only on which
         sentences there are.
         """
-        names = sorted(self.tag_frequencies())
-        tags = self.tags_as({name: index for index, name in enumerate(names)})
-        renamed = replace(self, tag_names=tuple(names), tags=tags)
+        return self.renumbered(_ids_of(self.tag_names), _ids_of(self.form_names)).sorted()
+
+    def sorted(self) -> "Batch":
+        """Return the sentences by length, then content."""
         # Big-endian bytes sort alike on every machine.
-        columns = [2 * tags + self.marks, *([] if self.given is None else self.given.T)]
+        columns = [2 * self.tags + self.marks, *([] if self.given is None else self.given.T)]
         if self.forms is not None:
-            columns.append(np.argsort(np.argsort(np.array(self.form_names, object)))[self.forms])
+            columns.append(self.forms)
         content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():
             sentences = np.flatnonzero(self.lengths == length)
             rows = content[self.words_of(sentences)].ravel().view(f"S{4 * len(columns) * length}")
             order.append(sentences[np.argsort(rows)])
-        return renamed.select(np.concatenate(order))
+        return self.select(np.concatenate(order))
 
     def in_pieces(self, max_length: int) -> "Batch":
         """Cut sentences down to `max_length` words: outside given spans, and at punctuation."""
@@ -147,25 +156,21 @@ class Batch:
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
         """Return the sentences of one or more batches, under one numbering of their tags."""
-        names = tuple(sorted({name for batch in batches for name in batch.tag_names}))
-        ids = {name: index for index, name in enumerate(names)}
-        batches = [batch for batch in batches if len(batch)] or batches[:1]
-        form_ids = {name: 0 for batch in batches for name in batch.form_names}
-        form_ids = {name: index for index, name in enumerate(form_ids)}
-        forms = [
-            None if each.forms is None else _renumber(each.forms, each.form_names, form_ids, -1)
-            for each in batches
-        ]
-        return Batch(
-            names,
-            np.concatenate([batch.tags_as(ids) for batch in batches]),
-            np.concatenate([batch.marks for batch in batches]),
-            offsets_of(np.concatenate([batch.lengths for batch in batches])),
-            _join_optional([batch.given for batch in batches]),
-            _join_optional([batch.is_gold for batch in batches]),
-            tuple(form_ids),
-            _join_optional(forms),
-        )
+        first = batches[0]
+        if any((b.tag_names, b.form_names) != (first.tag_names, first.form_names) for b in batches):
+            tag_ids = _ids_of(name for batch in batches for name in batch.tag_names)
+            form_ids = _ids_of(name for batch in batches for name in batch.form_names)
+            batches = [batch.renumbered(tag_ids, form_ids) for batch in batches]
+        arrays = {
+            name: _join_optional([getattr(batch, name) for batch in batches])
+            for name in ("tags", "marks", "given", "is_gold", "forms")
+        }
+        offsets = offsets_of(np.concatenate([batch.lengths for batch in batches]))
+        return replace(batches[0], offsets=offsets, **arrays)  # type: ignore[arg-type]
+
+
+def _ids_of(names: Iterable[str]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(sorted(set(names)))}
 
 
 def _renumber(

@@ -55,6 +55,7 @@ class DMVCCM:
         constituent_smoothing: float = 2.0,
         distituent_smoothing: float = 8.0,
         punctuation_weight: float = 1.0,
+        max_yields: int = 500_000,
         seed: int = 0,
         decoder: str = "minimum_risk",
         max_iterations: int = 40,
@@ -67,6 +68,7 @@ class DMVCCM:
             constituent_smoothing=constituent_smoothing,
             distituent_smoothing=distituent_smoothing,
             punctuation_weight=punctuation_weight,
+            max_yields=max_yields,
             seed=seed,
             decoder=decoder,
         )

@@ -83,7 +83,7 @@ class FunctionWordDMV(DMV):
         self.function_words = {
             w: BEFORE_HOST if is_first else AFTER_HOST for w, is_first in come_first.items()
         }
-        tags = sorted({*corpus.tag_frequencies(), *_IN_PRIOR})
+        tags = sorted({*corpus.tag_names, *_IN_PRIOR})
         self._set_tags(tags, has_upos=True, word_order=["DET-first" if mostly else "PART-last"])
 
     def _set_tags(self, tags: list[str], has_upos: bool, word_order: list[str]) -> None:

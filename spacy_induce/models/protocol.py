@@ -27,6 +27,10 @@ class Counts:
         arrays = self.arrays | other.arrays | sums
         return Counts(self.log_likelihood + other.log_likelihood, arrays)
 
+    def __mul__(self, factor: float) -> "Counts":
+        arrays = {name: array * factor for name, array in self.arrays.items()}
+        return Counts(self.log_likelihood * factor, arrays)
+
 
 @dataclass(frozen=True)
 class StoppingRule:
@@ -104,7 +108,10 @@ class EMModel(Model, Protocol):
     """A grammar that EM can train."""
 
     def start(self, corpus: Batch) -> None:
-        """Get ready for EM on this corpus. A trained model goes on from its parameters."""
+        """Get ready for EM. A trained model goes on from its parameters.
+
+        corpus: The text, or a fair sample of a large one, with all the text's `tag_names`.
+        """
 
     def expected_counts(self, batch: Batch) -> Counts:
         """Run the E-step."""
@@ -117,24 +124,23 @@ class EMModel(Model, Protocol):
 class Progress:
     """Where a chain stands: its state, that state's log-probability a word, and its acceptance."""
 
-    sample: Any
+    state: Any
     log_probability: float
     acceptance: float
 
 
-class Chain(Protocol):
-    def advance(self, iteration: int) -> Progress:
-        """Run the iteration with this number, from 0."""
-
-
 @runtime_checkable
 class SampledModel(Model, Protocol):
-    """A grammar that Markov chains train."""
+    """A grammar that Markov chains train. A chain is a state that never changes, with `to_dict`."""
 
-    n_samples: int  # How many of each chain's latest samples it keeps.
+    def start_chains(self, corpus: Batch) -> list[Any]:
+        """Return the chains' first states. A trained model starts them from its parses."""
 
-    def start_chains(self, corpus: Batch, iterations: int) -> list[Chain]:
-        """Return chains for a run of this length. A trained model starts them from its parses."""
+    def advance(self, corpus: Batch, state: Any, done: int, planned: int) -> Progress:
+        """Run a chain's next iteration. The result depends on the arguments and settings alone."""
 
-    def keep(self, histories: Sequence[Sequence[Any]]) -> None:
-        """Take over each chain's samples, the oldest first. The likeliest chain comes first."""
+    def keep(self, states: Sequence[Any]) -> None:
+        """Take over the chains' samples. The likeliest chain comes first."""
+
+    def read_chain(self, corpus: Batch, stored: dict[str, Any]) -> Any:
+        """Return the state that `to_dict` was called on, or raise ValueError."""

@@ -80,6 +80,17 @@ def is_tagged_earlier(nlp: Language, name: str) -> bool:
     return any(not each or _TAGGING.intersection(each) for each in assigned)
 
 
+def epochs_repeat(nlp: Language, name: str) -> bool:
+    """Return whether this is `spacy train` on files that give the same text in every epoch."""
+    config = nlp.config.interpolate()
+    if not config.get("paths", {}).get("train"):
+        return False
+    reader = dot_to_object(config, config["training"]["train_corpus"])
+    earlier = nlp.components[: nlp.component_names.index(name)]
+    others_learn = any(getattr(pipe, "is_trainable", False) for _, pipe in earlier)
+    return reader.get("@readers") == "spacy_induce.Corpus.v1" and not others_learn
+
+
 def plain_text_for(nlp: Language, pretokenized: bool) -> PlainText | None:
     """Return how the pipeline reads plain text, or None if its parsers could not get tags."""
     parsers = [name for name, factory in nlp.pipe_factories.items() if factory == "induced_parser"]

@@ -1,24 +1,23 @@
 """Docs to arrays: the words that a grammar sees, and where they stand among the tokens."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from spacy.attrs import IS_SPACE, LOWER, ORTH, POS, SENT_START, TAG
 from spacy.tokens import Doc
-from spacy.util import minibatch
 
 from ..errors import InputError
-from ..formats.docs import guess_sentence_starts, has_boundaries, origin_of
-from ..models.batch import Batch, offsets_of
+from ..formats.docs import origin_of
+from ..models.batch import Batch
 from ..models.classes.text import BOUNDARY, Text
 from ..tagsets import OLD_UPOS
 from .constraints import Given, GivenSpans
 from .punctuation import MARK, SPACE, UNDECIDED, WORD, kind_of_mark, kind_of_tag, kind_of_text
+from .tokens import Tokens
 
-_COLUMNS = [ORTH, POS, TAG, SENT_START, IS_SPACE, LOWER]
-DOCS_AT_A_TIME = 4000
+# Returns a token's Doc and its index there.
+Place = Callable[[], tuple[Doc, int]]
 
 
 @dataclass(frozen=True)
@@ -38,48 +37,12 @@ class Coded:
     sentence_offsets: np.ndarray
     doc_offsets: np.ndarray
     is_space: np.ndarray
-    sources: dict[str, tuple[Doc, int]]
+    sources: dict[str, Place]
     given: GivenSpans | None
 
 
-class _Tokens:
-    """The attributes of all tokens of some Docs, one array each."""
-
-    def __init__(self, docs: Sequence[Doc]) -> None:
-        for doc in docs:
-            if not isinstance(doc, Doc):
-                raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
-        self.docs = docs
-        lengths = [len(doc) for doc in docs]
-        self.offsets = offsets_of(lengths)
-        self.doc_of = np.repeat(np.arange(len(docs)), lengths)
-        rows = [doc.to_array(_COLUMNS) for doc in docs if len(doc)]
-        table = np.concatenate(rows) if rows else np.empty((0, len(_COLUMNS)), np.uint64)
-        self.orth, self.pos, self.tag, self.sent_start, self.is_space, self.lower = table.T
-
-    def locate(self, token: int) -> tuple[Doc, int]:
-        doc = self.doc_of[token]
-        return self.docs[doc], int(token - self.offsets[doc])
-
-    def strings(self, column: np.ndarray, tokens: np.ndarray) -> tuple[list[str], np.ndarray]:
-        """Return the distinct strings of a column at some tokens, and each token's index there."""
-        keys, inverse = np.unique(column[tokens], return_inverse=True)
-        owners = np.empty(len(keys), np.int64)
-        owners[inverse] = self.doc_of[tokens]
-        pairs = zip(keys.tolist(), owners.tolist(), strict=True)
-        return [self.docs[owner].vocab.strings[key] for key, owner in pairs], inverse
-
-    def classify(
-        self, column: np.ndarray, where: np.ndarray, kinds: np.ndarray, judge: Callable[[str], int]
-    ) -> None:
-        """Set `kinds` at the tokens of a mask, by their strings in a column."""
-        if len(tokens := where.nonzero()[0]):
-            strings, inverse = self.strings(column, tokens)
-            kinds[tokens] = np.array([judge(string) for string in strings])[inverse]
-
-
-def code_docs(
-    docs: Sequence[Doc],
+def code_tokens(
+    tokens: Tokens,
     *,
     tags: str,
     punctuation: str,
@@ -87,11 +50,10 @@ def code_docs(
     given: Callable[[Doc], Given] | None = None,
 ) -> Coded:
     """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
-    tokens = _Tokens(docs)
     kinds = _token_kinds(tokens, punctuation)
     words = (kinds == WORD).nonzero()[0]
 
-    by_pos = np.full(len(docs), tags == "pos")
+    by_pos = np.full(tokens.n_docs, tags == "pos")
     if tags == "auto":
         by_pos[tokens.doc_of[words[tokens.pos[words] != 0]]] = True
     by_pos = by_pos[tokens.doc_of]
@@ -105,7 +67,7 @@ def code_docs(
     ids = {name: index for index, name in enumerate(dict.fromkeys(renamed))}
     word_tags = np.array([ids[name] for name in renamed], np.int32)[word_tags]
 
-    sentence_offsets = _sentence_offsets(tokens)
+    sentence_offsets = tokens.sentence_offsets()
     offsets = np.unique(np.searchsorted(words, sentence_offsets))
     marks_so_far = np.cumsum(kinds == MARK)[words]
     marks = np.zeros(len(words), bool)
@@ -114,10 +76,12 @@ def code_docs(
 
     batch, spans = Batch(tuple(ids), word_tags, marks, offsets), None
     if forms:
-        form_names, word_forms = tokens.strings(tokens.lower, words)
+        form_names, word_forms = tokens.strings(tokens.lower(), words)
         batch = replace(batch, form_names=tuple(form_names), forms=word_forms.astype(np.int32))
     if given is not None:
-        spans = GivenSpans.collect(docs, list(map(given, docs)), sentence_offsets, words)
+        spans = GivenSpans.collect(
+            tokens.docs, list(map(given, tokens.docs)), sentence_offsets, words
+        )
         is_gold = np.zeros(len(batch), bool)
         is_gold[np.searchsorted(offsets, spans.words[spans.is_gold, 0], side="right") - 1] = True
         batch = replace(batch, given=spans.by_word(len(words)), is_gold=is_gold)
@@ -129,77 +93,44 @@ def code_docs(
         sentence_offsets=sentence_offsets,
         doc_offsets=tokens.offsets,
         is_space=kinds == SPACE,
-        sources={name: tokens.locate(found[0]) for name, found in by_source.items() if len(found)},
+        sources={
+            name: partial(tokens.locate, found[0])
+            for name, found in by_source.items()
+            if len(found)
+        },
         given=spans,
     )
 
 
-def code_words(docs: Sequence[Doc]) -> tuple[Text, np.ndarray, np.ndarray]:
-    """Return the Docs' text without whitespace, which tokens that is, and where each Doc starts."""
-    tokens = _Tokens(docs)
+def code_words(tokens: Tokens) -> tuple[Text, np.ndarray]:
+    """Return the text without whitespace, and which tokens are whitespace."""
     kinds = _token_kinds(tokens, "characters")
     kept = np.flatnonzero(kinds != SPACE)
     words, ids = tokens.strings(tokens.orth, kept)
     is_mark = np.ones(len(words) + 1, bool)
     is_mark[ids + 1] = kinds[kept] != WORD
-    starts = np.unique(np.searchsorted(kept, _sentence_offsets(tokens)))
+    starts = np.unique(np.searchsorted(kept, tokens.sentence_offsets()))
     text = Text(["", *words], is_mark, np.insert(ids + 1, starts, BOUNDARY).astype(np.int32))
-    return text, kinds == SPACE, tokens.offsets
+    return text, kinds == SPACE
 
 
-class CorpusCoder:
-    """Collects training text. It keeps arrays, not Docs, and reads all tags from one attribute."""
+def _token_kinds(tokens: Tokens, punctuation: str) -> np.ndarray:
+    kinds = np.where(tokens.is_space, SPACE, UNDECIDED)
 
-    def __init__(self, *, tags: str, punctuation: str, forms: bool = False) -> None:
-        self._tags = tags
-        self._code = partial(code_docs, tags=tags, punctuation=punctuation, forms=forms)
-        self._batches = [self._code([]).batch]
-        self._sources: dict[str, tuple[Doc, int]] = {}
-        self.n_docs = 0
+    def classify(column: np.ndarray, so_far: int, judge: Callable[[str], int]) -> None:
+        if len(these := (kinds == so_far).nonzero()[0]):
+            strings, inverse = tokens.strings(column, these)
+            kinds[these] = np.array([judge(string) for string in strings])[inverse]
 
-    def add(self, docs: Iterable[Doc], given: Callable[[Doc], Given] | None = None) -> None:
-        for some in minibatch(docs, DOCS_AT_A_TIME):
-            coded = self._code(some, given=given)
-            self._sources = coded.sources | self._sources
-            if len(self._sources) > 1:
-                raise InputError(
-                    f"{_describe(*self._sources['tag'])} has no UPOS tag, but other training "
-                    'sentences have them. Give all of them UPOS, or set tags = "tag" to learn '
-                    "from token.tag_ (XPOS) throughout."
-                )
-            self._batches.append(coded.batch)
-            self.n_docs += len(some)
-
-    @property
-    def source(self) -> str:
-        """The attribute that the tags came from."""
-        return next(iter(self._sources), self._tags)
-
-    def batch(self) -> Batch:
-        return Batch.join(self._batches)
-
-
-def _token_kinds(tokens: _Tokens, punctuation: str) -> np.ndarray:
-    kinds = np.where(tokens.is_space != 0, SPACE, UNDECIDED)
     if punctuation == "auto":
-        tokens.classify(tokens.pos, kinds == UNDECIDED, kinds, kind_of_tag)
-        tokens.classify(tokens.tag, kinds == UNDECIDED, kinds, kind_of_tag)
-        tokens.classify(tokens.orth, kinds == MARK, kinds, kind_of_mark)
-    tokens.classify(tokens.orth, kinds == UNDECIDED, kinds, kind_of_text)
+        classify(tokens.pos, UNDECIDED, kind_of_tag)
+        classify(tokens.tag, UNDECIDED, kind_of_tag)
+        classify(tokens.orth, MARK, kind_of_mark)
+    classify(tokens.orth, UNDECIDED, kind_of_text)
     return kinds
 
 
-def _sentence_offsets(tokens: _Tokens) -> np.ndarray:
-    is_start = np.append(tokens.sent_start == 1, True)
-    is_start[tokens.offsets] = True
-    for index in np.unique(tokens.doc_of[tokens.sent_start == 0]).tolist():
-        doc = tokens.docs[index]
-        if not has_boundaries(doc):
-            is_start[tokens.offsets[index] + np.array(guess_sentence_starts(doc))] = True
-    return is_start.nonzero()[0]
-
-
-def _describe(doc: Doc, index: int) -> str:
+def describe_token(doc: Doc, index: int) -> str:
     if origin := origin_of(doc):
         return f"{origin}: word {index + 1} ({doc[index].text!r})"
     return f"Token {index} ({doc[index].text!r}) of the Doc that starts {doc[:6].text!r}"
@@ -209,15 +140,15 @@ def _no_tag(doc: Doc, index: int, source: str) -> str:
     token = doc[index]
     if not token.pos and not token.tag:
         return (
-            f"{_describe(doc, index)} has no tag, but the induced parser works from "
+            f"{describe_token(doc, index)} has no tag, but the induced parser works from "
             "part-of-speech tags. Give it tagged text (token.pos_ or token.tag_; UPOS or XPOS in "
-            "a file), or add a tagger earlier in the pipeline, as the recipe raw_text does. "
-            "For `spacy train`, read the corpus "
-            "with spacy_induce.Corpus.v1: spaCy's own reader withholds the tags."
+            "a file), or add a tagger earlier in the pipeline, as the recipe raw_text does. For "
+            "`spacy train`, read the corpus with spacy_induce.Corpus.v1: spaCy's own reader "
+            "withholds the tags."
         )
     names = {"pos": "token.pos_ (UPOS)", "tag": "token.tag_ (XPOS)"}
     other = "tag" if source == "pos" else "pos"
     return (
-        f"{_describe(doc, index)} has no {names[source]}, which this parser reads. Fill that in, "
-        f'or train a parser with tags = "{other}" to use {names[other]}.'
+        f"{describe_token(doc, index)} has no {names[source]}, which this parser reads. Fill "
+        f'that in, or train a parser with tags = "{other}" to use {names[other]}.'
     )

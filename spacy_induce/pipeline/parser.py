@@ -5,28 +5,33 @@ import math
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import minibatch, raise_error
 
 from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
-from ..formats.trees import GOLD_KEY
-from ..models.batch import Batch
 from ..models.protocol import Model, SampledModel
 from ..training import passes
-from ..training.em import EM
-from ..training.run import Report, Run, select_corpus
+from ..training.cluster import ClusterWorkers
+from ..training.corpus import Corpus
+from ..training.em import EM, StepwiseEM
+from ..training.run import Report, Run
 from ..training.sampling import Sampling
+from ..training.workers import Workers
 from . import checks, phrases, storage
 from .annotation import annotate
-from .coding import Coded, CorpusCoder, code_docs
+from .checkpoints import Checkpoints, run_to_the_end, settings_of
+from .coding import Coded, code_tokens
 from .constraints import Given
 from .scoring import score_brackets, score_heads
+from .tokens import DocTokens, Tokens
+from .training_text import TextSettings, TrainingText
 
 
 class InducedParser(storage.Stored):
@@ -53,6 +58,7 @@ class InducedParser(storage.Stored):
         constraints: str | None = None,
         spans_key: str | None = "brackets",
         n_threads: int = 0,
+        step_words: int | None = None,
     ) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
         require_choice("tags", tags, "auto", "pos", "tag")
@@ -60,6 +66,10 @@ class InducedParser(storage.Stored):
         is_length = train_max_length is None or train_max_length >= 1
         require(is_length, "train_max_length", train_max_length, "at least 1, or null")
         require(n_threads >= 0, "n_threads", n_threads, "0 (every core) or more")
+        if step_words is not None:
+            require(step_words >= 1, "step_words", step_words, "at least 1, or null")
+            is_em = not isinstance(model, SampledModel)
+            require(is_em, "step_words", step_words, f"null ({model.kind} is not trained by EM)")
         if not model.keeps_given_spans:
             why = f"with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
             require(not supervised, "supervised", supervised, f"false {why}")
@@ -75,15 +85,17 @@ class InducedParser(storage.Stored):
         self.constraints = constraints
         self.spans_key = spans_key
         self.n_threads = n_threads
+        self.step_words = step_words
         self.report: Report | None = None
         self._watch = checks.TagWatch(name)
         self._error_handler: Callable[..., Any] = raise_error
         if spans_key is not None:
             phrases.register_extensions(spans_key)
-        # The run that `update` is in, its unfinished epoch, and the examples in a whole one.
+        # The run that `update` is in, its unfinished epoch, and the examples in that and in all.
         self._run: Run | None = None
-        self._epoch: CorpusCoder | None = None
-        self._epoch_size = 0
+        self._epoch: TrainingText | None = None
+        self._n_examples = self._epoch_size = 0
+        self._epochs_repeat = False
 
     def __call__(self, doc: Doc) -> Doc:
         self._parse([doc])
@@ -124,92 +136,67 @@ class InducedParser(storage.Stored):
         annotate(docs, coded, parses, self.spans_key)
 
     def _code(self, docs: Sequence[Doc]) -> Coded:
-        given = self._constraints_of if self.constraints else None
-        forms = self.model.reads_words
-        return code_docs(
-            docs, tags=self.tag_source, punctuation=self.punctuation, forms=forms, given=given
+        return code_tokens(
+            DocTokens(docs),
+            tags=self.tag_source,
+            punctuation=self.punctuation,
+            forms=self.model.reads_words,
+            given=self._constraints_of if self.constraints else None,
         )
-
-    def _coder(self, tags: str) -> CorpusCoder:
-        return CorpusCoder(tags=tags, punctuation=self.punctuation, forms=self.model.reads_words)
 
     def _constraints_of(self, doc: Doc) -> Given:
         return Given.of(spans_named(doc, self.constraints))
 
-    def _training_spans(self, doc: Doc) -> tuple[Sequence[Span], Sequence[Span]]:
-        """Return a Doc's constraints and gold brackets, as far as the settings ask for them."""
-        gold_key = GOLD_KEY if self.supervised else None
-        return spans_named(doc, self.constraints), spans_named(doc, gold_key)
-
-    def _add_examples(self, coder: CorpusCoder, examples: Sequence[Example]) -> None:
-        references = {id(example.predicted): example for example in examples}
-
-        def given(doc: Doc) -> Given:
-            example = references[id(doc)]
-            groups = self._training_spans(example.reference)
-            return Given.of(*(example.get_aligned_spans_y2x(g, allow_overlap=True) for g in groups))
-
-        wants_spans = self.supervised or self.constraints
-        coder.add((example.predicted for example in examples), given if wants_spans else None)
+    def _text_settings(self, tags: str) -> TextSettings:
+        return TextSettings(
+            tags, self.punctuation, self.train_max_length, self.supervised, self.constraints
+        )
 
     def fit(
         self,
-        docs: Iterable[Doc],
+        docs: Iterable[Doc | Tokens],
         *,
         iterations: int | None = None,
         on_iteration: Callable[[Report], None] | None = None,
+        checkpoints: Checkpoints | None = None,
+        scheduler: Any = None,
     ) -> Report:
         """Learn a new grammar from the Docs' tags. If that fails, the old one stays.
 
         docs (Iterable[Doc]): Tagged text. It is read once; its heads are never read.
         iterations (int | None): Run exactly this many, rather than until convergence.
         on_iteration (Callable | None): Called with the report so far after each iteration.
+        checkpoints (Checkpoints | None): Where to keep the run's state, and whether to resume.
+        scheduler (str | Client | None): A Dask cluster to do the work.
         RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
         """
-        if isinstance(docs, Doc):
-            docs = [docs]
         is_count = iterations is None or (
             isinstance(iterations, numbers.Integral) and iterations >= 0
         )
         require(is_count, "iterations", iterations, "a whole number from 0 up")
-        coder = self._coder(self.tags)
-        wants_spans = self.supervised or self.constraints
-        coder.add(docs, (lambda doc: Given.of(*self._training_spans(doc))) if wants_spans else None)
         model = copy.copy(self.model)
         model.reset()
-        run = self._begin_run(model, coder, iterations)
-        while not run.finished:
-            run.step()
-            if on_iteration:
-                on_iteration(run.report)
-        self.model, self.tag_source, self.report = model, coder.source, run.report
+        settings = settings_of(model) if checkpoints else {}
+        settings |= {"iterations": str(iterations), "step_words": str(self.step_words)}
+        workers = Workers(self.n_threads) if scheduler is None else ClusterWorkers(scheduler)
+        with closing(workers):
+            text = TrainingText(model, self._text_settings(self.tags))
+            text.add_docs(docs)
+            run = self._begin_run(model, text.corpus(), workers, iterations)
+            run_to_the_end(run, on_iteration, checkpoints, settings | {"kind": model.kind})
+        self.model, self.tag_source, self.report = model, text.source, run.report
         self._end_updates()
         return run.report
 
-    def _begin_run(self, model: Model, coder: CorpusCoder, iterations: int | None = None) -> Run:
-        loop: type[Run] = Sampling if isinstance(model, SampledModel) else EM
-        run = loop(
-            model,
-            self._training_text(coder),
-            max_length=self.train_max_length,
-            n_threads=self.n_threads,
-            iterations=iterations,
-        )
-        self._watch.check_upos(model, run.corpus)
-        return run
-
-    def _training_text(self, coder: CorpusCoder) -> Batch:
-        batch = coder.batch()
-        if batch.given is not None and batch.is_gold is not None:
-            if self.supervised and not batch.is_gold.any():
-                raise InputError(
-                    "supervised is true, but the training text has no phrase tree. Give it Penn "
-                    f'trees, or Docs with brackets in doc.spans["{GOLD_KEY}"].'
-                )
-            if not batch.given.any():
-                message = f"constraints is {self.constraints!r}, but the training text has none."
-                warnings.warn(message, InduceWarning, stacklevel=4)
-        return batch
+    def _begin_run(
+        self, model: Any, corpus: Corpus, workers: Workers, iterations: int | None = None
+    ) -> Run:
+        self._watch.check_upos(model, corpus.shard(0))
+        if isinstance(model, SampledModel):
+            return Sampling(model, corpus, workers, iterations)
+        if self.step_words:
+            return StepwiseEM(model, corpus, workers, iterations, self.step_words)
+        return EM(model, corpus, workers, iterations)
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
@@ -224,15 +211,16 @@ class InducedParser(storage.Stored):
         may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, self.name)
         if not examples or not (may_get_tags or is_made_up):
             # An error now comes before `spacy train` has cleared its output folder.
-            coder = self._coder(self.tags)
-            self._add_examples(coder, examples)
-            select_corpus(self._training_text(coder), self.model, self.train_max_length)
-            dev_docs = [example.predicted for example in dev]
-            code_docs(dev_docs, tags=coder.source, punctuation=self.punctuation)
+            text = TrainingText(self.model, self._text_settings(self.tags))
+            text.add_examples(examples)
+            text.corpus()
+            dev_tokens = DocTokens([example.predicted for example in dev])
+            code_tokens(dev_tokens, tags=text.source, punctuation=self.punctuation)
         self.model.reset()
         self.tag_source, self.report = self.tags, None
         self._end_updates()
         self._epoch_size = len(examples)
+        self._epochs_repeat = nlp is not None and checks.epochs_repeat(nlp, self.name)
 
     def update(
         self,
@@ -251,36 +239,45 @@ class InducedParser(storage.Stored):
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
         if self._run is None or not self._run.finished:
-            coder = self._epoch or self._coder(self.tag_source)
-            self._epoch = None
-            self._add_examples(coder, list(examples))
-            if coder.n_docs < max(self._epoch_size, 1):
-                self._epoch = coder
+            examples, text, seen = list(examples), self._epoch, self._n_examples
+            self._epoch, self._n_examples = None, 0
+            if self._run is None or not self._epochs_repeat:
+                text = text or TrainingText(self.model, self._text_settings(self.tag_source))
+                text.add_examples(examples)
+            if seen + len(examples) < max(self._epoch_size, 1):
+                self._epoch, self._n_examples = text, seen + len(examples)
                 return losses
-            if self._run is None:
-                self._run = self._begin_run(self.model, coder)
-                self.tag_source, self.report = coder.source, self._run.report
-            else:
-                previous = self._run.corpus
-                self._run.use(coder.batch())
-                if not self._epoch_size and not previous.same_text(self._run.corpus):
-                    warnings.warn(
-                        f"'{self.name}' takes each call of update as the whole corpus, and forgets "
-                        "the text of earlier calls. For minibatches, call nlp.initialize with all "
-                        "examples first, or else use fit.",
-                        InduceWarning,
-                        stacklevel=2,
-                    )
+            if text is not None:
+                self._use(text)
+            assert self._run is not None
             self._run.step()
         # spaCy sums losses between evaluations; here only the latest says anything.
         losses[self.name] = -self._run.report.log_likelihoods[-1]
         return losses
 
+    def _use(self, text: TrainingText) -> None:
+        corpus = text.corpus()
+        if self._run is None:
+            self._run = self._begin_run(self.model, corpus, Workers(self.n_threads))
+            self.tag_source, self.report = text.source, self._run.report
+            return
+        if not self._epoch_size and corpus.digest != self._run.corpus.digest:
+            warnings.warn(
+                f"'{self.name}' takes each call of update as the whole corpus, and forgets the "
+                "text of earlier calls. For minibatches, call nlp.initialize with all examples "
+                "first, or else use fit.",
+                InduceWarning,
+                stacklevel=3,
+            )
+        self._run.use(corpus)
+
     def finish_update(self, sgd: Any) -> None:
         """Do nothing: spaCy calls this for the optimizer's step, and `update` has made its own."""
 
     def _end_updates(self) -> None:
-        self._run, self._epoch, self._epoch_size = None, None, 0
+        self._run = self._epoch = None
+        self._n_examples = self._epoch_size = 0
+        self._epochs_repeat = False
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
         """Score parsed examples. A score is None where there is nothing to compute it from.

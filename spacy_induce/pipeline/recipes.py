@@ -1,6 +1,7 @@
 """Whole pipelines: made from a recipe, saved, loaded, and run on sentences from files."""
 
 import configparser
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -82,17 +83,22 @@ def find_tagger(nlp: Language) -> InducedTagger | None:
     return taggers[-1] if taggers else None
 
 
-def fit(nlp: Language, texts: Iterable[str | Doc]) -> Report:
+def fit(nlp: Language, texts: Iterable[str | Doc], **options: Any) -> Report:
     """Train the pipeline's induced tagger if it has one, and then its parser.
 
     texts: Strings, which are read as files of plain text are, or Docs, which get tagged.
+    options: As for the parser's own `fit`.
     """
     texts = [texts] if isinstance(texts, str | Doc) else texts
     docs: Iterable[Doc] = (doc for text in texts for doc in _docs_of(text, nlp))
-    if tagger := find_tagger(nlp):
-        tagger.fit(docs := list(docs))
-        docs = tagger.pipe(docs)
-    return find_parser(nlp).fit(docs)
+    parser, tagger = find_parser(nlp), find_tagger(nlp)
+    if tagger is None:
+        return parser.fit(docs, **options)
+    trained = copy.copy(tagger)  # The old parser must keep the old classes if this fails.
+    trained.fit(docs := list(docs))
+    report = parser.fit(trained.pipe(docs), **options)
+    tagger.model = trained.model
+    return report
 
 
 def _docs_of(text: str | Doc, nlp: Language) -> Iterable[Doc]:

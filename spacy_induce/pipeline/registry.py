@@ -54,6 +54,7 @@ def make_induced_parser(
     constraints: str | None,
     spans_key: str | None,
     n_threads: int,
+    step_words: int | None,
 ) -> InducedParser:
     return InducedParser(
         model,
@@ -65,6 +66,7 @@ def make_induced_parser(
         constraints=constraints,
         spans_key=spans_key,
         n_threads=n_threads,
+        step_words=step_words,
     )
 
 

@@ -50,7 +50,9 @@ def pack(content: dict[str, Any]) -> bytes:
 
 
 @contextmanager
-def unpacking(data: bytes, name: str) -> Iterator[dict[str, Any]]:
+def unpacking(
+    data: bytes, name: str, remedy: str = "Restore it from a copy, or train the model again."
+) -> Iterator[dict[str, Any]]:
     """Yield what `pack` was given. If the block finds fault with it, report the model damaged."""
     try:
         content = srsly.msgpack_loads(data)
@@ -67,9 +69,7 @@ def unpacking(data: bytes, name: str) -> Iterator[dict[str, Any]]:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, IndexError, SyntaxError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error) or "not msgpack"
-        raise InputError(
-            f"{name} is damaged ({cause}). Restore it from a copy, or train the model again."
-        ) from None
+        raise InputError(f"{name} is damaged ({cause}). {remedy}") from None
 
 
 def write(folder: Path, data: bytes) -> None:

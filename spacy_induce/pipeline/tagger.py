@@ -19,8 +19,9 @@ from ..models.classes import WordClasses
 from ..models.classes.model import MOST_CLASSES, classes_for
 from ..models.classes.text import Text
 from . import checks, storage
-from .coding import DOCS_AT_A_TIME, code_words
+from .coding import code_words
 from .scoring import score_classes
+from .tokens import DocTokens, FileTokens, Tokens, in_batches
 
 SPACE_TAG = "_SP"
 
@@ -68,32 +69,41 @@ class InducedTagger(storage.Stored):
             self._tag(some)
             yield from some
 
-    def _tag(self, docs: Sequence[Doc]) -> None:
+    def tag_file_tokens(self, tokens: FileTokens) -> FileTokens:
+        tokens.set_tags([SPACE_TAG, *self.labels], self._classify(tokens))
+        return tokens
+
+    def _classify(self, tokens: Tokens) -> np.ndarray:
         if self.model is None:
             raise InputError(
-                f"'{self.name}' has no word classes yet. Train it with its method fit, or with "
-                "`spacy-induce train --recipe raw_text`."
+                f"'{self.name}' has no word classes yet. Give its method fit Docs from "
+                "nlp.make_doc, or use `spacy-induce train --recipe raw_text`."
             )
-        text, is_space, offsets = code_words(docs)
-        names = [SPACE_TAG, *self.labels]
+        text, is_space = code_words(tokens)
+        classes = np.zeros(len(is_space), np.int64)
+        classes[~is_space] = self.model.classify(text)[text.tokens > 0]
+        return classes
+
+    def _tag(self, docs: Sequence[Doc]) -> None:
+        tokens, names = DocTokens(docs), [SPACE_TAG, *self.labels]
+        classes = self._classify(tokens)
         for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
             for name in names:
                 strings.add(name)
-        classes = np.zeros(len(is_space), np.int64)
-        classes[~is_space] = self.model.classify(text)[text.tokens > 0]
         column: Any = np.array([get_string_id(name) for name in names], np.uint64)[classes, None]
-        for doc, (start, end) in zip(docs, pairwise(offsets.tolist()), strict=True):
+        for doc, (start, end) in zip(docs, pairwise(tokens.offsets.tolist()), strict=True):
             if start < end:
                 doc.from_array([TAG], column[start:end])
 
-    def fit(self, docs: Iterable[Doc], *, on_pass: Callable[[], object] | None = None) -> None:
+    def fit(
+        self, docs: Iterable[Doc | Tokens], *, on_pass: Callable[[], object] | None = None
+    ) -> None:
         """Learn new classes from the Docs' words. If that fails, the old ones stay.
 
         docs (Iterable[Doc]): Read once. Their tags are never read. With `paths` it may be empty.
         on_pass (Callable | None): Called after each pass over the vocabulary.
         """
-        batches = minibatch([docs] if isinstance(docs, Doc) else docs, DOCS_AT_A_TIME)
-        text, given = Text.join([code_words(some)[0] for some in batches]), None
+        text, given = Text.join([code_words(some)[0] for some in in_batches(docs)]), None
         if self.paths is not None:
             n_classes = self.classes or classes_for(text.n_tokens or 10**9)
             given = read_paths(Path(self.paths), n_classes)

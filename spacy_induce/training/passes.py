@@ -23,7 +23,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _LEAST_CHUNK_NANOSECONDS = 1.5e6
-_MOST_CHUNKS = 128
+_MOST_CHUNKS = 64
 
 
 def expected_counts(model: EMModel, corpus: Batch, n_threads: int) -> Counts:

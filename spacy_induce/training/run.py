@@ -1,19 +1,14 @@
-"""What every training loop shares: its text, its stopping rule and its report."""
+"""What every training loop shares: its stopping rule, its report and its checkpoints."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from dataclasses import asdict, dataclass, field
+from typing import Any, Generic, TypeVar
 
-import numpy as np
-
-from ..errors import InputError
-from ..models.batch import Batch
 from ..models.protocol import Model
+from .corpus import Corpus
+from .workers import Workers
 
 Trained = TypeVar("Trained", bound=Model)
-
-# Tables grow with the square of the number of tags. The richest tag sets in use have about 1,500.
-MAX_TAGS = 2000
 
 
 @dataclass
@@ -40,60 +35,30 @@ class Report:
         return len(self.log_likelihoods)
 
 
-def select_corpus(sentences: Batch, model: Model, max_length: int | None) -> tuple[Batch, int]:
-    """Return the sentences to train on, ready for a pass, and how many were too long."""
-    if not len(sentences):
-        raise InputError(
-            "There is nothing to train on: the corpus has no words. "
-            "Give it at least one tagged sentence."
-        )
-    fits = sentences.lengths <= (max_length or sentences.n_words)
-    kept = np.flatnonzero(fits if sentences.is_gold is None else fits | sentences.is_gold)
-    if not len(kept):
-        raise InputError(
-            f"There is nothing to train on: all {len(sentences):,} sentences are longer than "
-            f"train_max_length = {max_length} (the shortest has "
-            f"{sentences.lengths.min():,} words). Raise that setting, or mark the sentences' "
-            "boundaries."
-        )
-    corpus = sentences.select(kept).in_pieces(model.max_length).in_canonical_order()
-    if len(corpus.tag_names) > MAX_TAGS:
-        raise InputError(
-            f"The corpus has {len(corpus.tag_names):,} different tags; the limit is "
-            f"{MAX_TAGS:,}. Check that the tag column holds word classes, not words."
-        )
-    return corpus, len(sentences) - len(kept)
-
-
 class Run(ABC, Generic[Trained]):
     """A run that trains `model` in place.
 
-    max_length: Longer sentences are left out, unless they have a gold tree. None keeps all.
     iterations: Run exactly this many, rather than follow the model's stopping rule.
     """
 
     def __init__(
-        self,
-        model: Trained,
-        sentences: Batch,
-        *,
-        max_length: int | None,
-        n_threads: int,
-        iterations: int | None = None,
+        self, model: Trained, corpus: Corpus, workers: Workers, iterations: int | None = None
     ) -> None:
         self.model = model
-        self.max_length = max_length
-        self.n_threads = n_threads
+        self.workers = workers
         self.iterations = iterations
         self.report = Report(0, 0, 0)
-        Run.use(self, sentences)
+        Run.use(self, corpus)
         self._start()
 
-    def use(self, sentences: Batch) -> None:
+    def use(self, corpus: Corpus) -> None:
         """Set the text for the iterations to come."""
-        self.corpus, too_long = select_corpus(sentences, self.model, self.max_length)
-        self.report.sentences, self.report.too_long = len(sentences) - too_long, too_long
-        self.report.words = self.corpus.n_words
+        self.corpus, report = corpus, self.report
+        report.sentences, report.words, report.too_long = (
+            corpus.sentences,
+            corpus.words,
+            corpus.too_long,
+        )
 
     @property
     def planned_iterations(self) -> int:
@@ -112,6 +77,15 @@ class Run(ABC, Generic[Trained]):
         history.append(self._iterate())
         tolerance = self.model.stopping_rule.tolerance
         self.report.converged = len(history) > 1 and abs(history[-1] - history[-2]) < tolerance
+
+    def state(self) -> dict[str, Any]:
+        """Return all that later iterations depend on. They do not change it."""
+        return {"report": asdict(self.report), "model": self.model.to_dict()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from the `state` of a run with the same text and settings."""
+        self.report = Report(**state["report"])
+        self.model.from_dict(state["model"])
 
     @abstractmethod
     def _start(self) -> None:

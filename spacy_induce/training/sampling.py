@@ -1,36 +1,41 @@
-"""Markov chains, an iteration at a time. Each has its own random numbers, whatever its thread."""
+"""Markov chains, an iteration at a time. Each has its own random numbers, wherever it runs."""
 
-from collections import deque
 from statistics import fmean
 from typing import Any
 
-from ..models.batch import Batch
 from ..models.protocol import SampledModel
-from . import passes
+from .corpus import Corpus
 from .run import Run
 
 
 class Sampling(Run[SampledModel]):
-    """Each iteration advances every chain, and gives the model their latest samples."""
+    """Each iteration advances every chain. The text and the chains' states are in memory."""
 
-    def use(self, sentences: Batch) -> None:
+    def use(self, corpus: Corpus) -> None:
         """Set the text for the iterations to come. On other text, the chains start afresh."""
         previous = self.corpus
-        super().use(sentences)
-        if not previous.same_text(self.corpus):
+        super().use(corpus)
+        if previous.digest != corpus.digest:
             self._start()
 
     def _start(self) -> None:
-        self._chains = self.model.start_chains(self.corpus, self.planned_iterations)
-        self._histories = [deque[Any](maxlen=self.model.n_samples) for _ in self._chains]
+        self._text = self.corpus.whole()
+        self._states = self.model.start_chains(self._text)
 
     def _iterate(self) -> float:
         done, report = self.report.iterations, self.report
-        steps = list(passes.map_threads(lambda c: c.advance(done), self._chains, self.n_threads))
-        for history, step in zip(self._histories, steps, strict=True):
-            history.append(step.sample)
-        ranked = sorted(range(len(steps)), key=lambda chain: -steps[chain].log_probability)
-        self.model.keep([list(self._histories[chain]) for chain in ranked])
+        steps = self.workers.advance(
+            self.model, self._text, self._states, done, self.planned_iterations
+        )
+        self._states = [step.state for step in steps]
+        self.model.keep([step.state for step in sorted(steps, key=lambda s: -s.log_probability)])
         acceptance = fmean(step.acceptance for step in steps)
         report.acceptance = ((report.acceptance or 0.0) * done + acceptance) / (done + 1)
         return fmean(step.log_probability for step in steps)
+
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"chains": [state.to_dict() for state in self._states]}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._states = [self.model.read_chain(self._text, stored) for stored in state["chains"]]

@@ -38,10 +38,10 @@ class Describer:
         self.boundary = len(tags) + 1
 
     @staticmethod
-    def of_corpus(corpus: Batch) -> "Describer":
-        names = sorted(corpus.tag_frequencies())
+    def of_corpus(corpus: Batch, max_yields: int) -> "Describer":
+        names = sorted(corpus.tag_names)
         tags = corpus.tags_as({name: index for index, name in enumerate(names)})
-        yields = Yields.collect(corpus.offsets, tags, len(names))
+        yields = Yields.collect(corpus.offsets, tags, len(names), max_yields)
         return Describer(names, yields)
 
     def size(self, feature: str) -> int:

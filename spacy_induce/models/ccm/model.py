@@ -72,6 +72,7 @@ class CCM:
         constituent_smoothing: float = 2.0,
         distituent_smoothing: float = 8.0,
         punctuation_weight: float = 1.0,
+        max_yields: int = 500_000,
         seed: int = 0,
         decoder: str = "minimum_risk",
         max_iterations: int = 40,
@@ -86,6 +87,7 @@ class CCM:
             require(1e-6 <= value <= 1e6, name, value, "from 1e-6 to 1e6")
         require(1e-12 <= punctuation_weight <= 1, "punctuation_weight", punctuation_weight,
                 "from 1e-12 to 1")  # fmt: skip
+        require(max_yields >= 1, "max_yields", max_yields, "at least 1")
         require(seed >= 0, "seed", seed, "0 or more")
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
         self.classes = classes
@@ -93,6 +95,7 @@ class CCM:
             [distituent_smoothing] + [constituent_smoothing / classes] * classes
         )
         self.punctuation_weight = punctuation_weight
+        self.max_yields = max_yields
         self.seed = seed
         self.decoder = decoder
         self.stopping_rule = StoppingRule(max_iterations, tolerance)
@@ -117,7 +120,7 @@ class CCM:
         self._set_counts(self._no_counts())
 
     def start(self, corpus: Batch) -> None:
-        old, self.describer = self.describer, Describer.of_corpus(corpus)
+        old, self.describer = self.describer, Describer.of_corpus(corpus, self.max_yields)
         counts = self._no_counts()
         # Classes that start alike stay alike, so each value leans to some at random.
         rng = np.random.default_rng(self.seed)
@@ -232,6 +235,8 @@ class CCM:
             for sums, row in zip(table, rows, strict=True):
                 np.add.at(sums, values[name].spans, row)
             np.add.at(table[DISTITUENT], values[name].empty_spans, 1.0)
+        if "yield" in counts:
+            counts["yield"][:, -1] = 0.0  # A yield that was pruned is as one that was never seen.
         return counts
 
     def _set_counts(self, counts: dict[str, np.ndarray]) -> None:

@@ -29,18 +29,33 @@ class Yields:
         return Yields(np.array([-1]), np.zeros(1, np.int32))
 
     @staticmethod
-    def collect(offsets: np.ndarray, tags: np.ndarray, n_tags: int) -> "Yields":
-        """Intern every sequence within a sentence, one width at a time."""
+    def collect(offsets: np.ndarray, tags: np.ndarray, n_tags: int, limit: int) -> "Yields":
+        """Intern the sequences that occur k times or more, with k raised until `limit` holds."""
+        least = 1
+        while (yields := Yields._collect(offsets, tags, n_tags, least, limit)) is None:
+            least += max(least // 2, 1)
+        return yields
+
+    @staticmethod
+    def _collect(
+        offsets: np.ndarray, tags: np.ndarray, n_tags: int, least: int, limit: int
+    ) -> "Yields | None":
+        """Go one width at a time. No sequence is more frequent than its start."""
         parents, last_tags = [np.array([-1])], [np.array([0])]
         ends = np.repeat(offsets[1:], np.diff(offsets))
         lasts, nodes, size = np.arange(len(tags)), np.zeros(len(tags), np.int64), 1
         while len(lasts):
-            keys, inverse = np.unique(nodes * n_tags + tags[lasts], return_inverse=True)
+            pairs = nodes * n_tags + tags[lasts]
+            keys, inverse, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+            is_kept = counts >= least
+            keys, numbers = keys[is_kept], np.cumsum(is_kept) - 1
             parents.append(keys // n_tags)
             last_tags.append(keys % n_tags)
-            goes_on = lasts + 1 < ends[lasts]
-            lasts, nodes = lasts[goes_on] + 1, size + inverse[goes_on]
+            goes_on = (lasts + 1 < ends[lasts]) & is_kept[inverse]
+            lasts, nodes = lasts[goes_on] + 1, size + numbers[inverse[goes_on]]
             size += len(keys)
+            if size > limit + 1:
+                return None
         return Yields(np.concatenate(parents), np.concatenate(last_tags).astype(np.int32))
 
     def find(self, batch: Batch, tags: np.ndarray) -> np.ndarray:

@@ -93,7 +93,7 @@ class DMV:
 
     def start(self, corpus: Batch) -> None:
         if self.is_trained:
-            tags = set(corpus.tag_frequencies())
+            tags = set(corpus.tag_names)
             old_ids, unknown = self._ids, len(self.tags)
             self._set_tags(sorted(tags.union(self.tags)), self.has_upos, self.word_order)
             sources = [old_ids.get(tag, unknown) for tag in self.tags] + [unknown]
@@ -167,7 +167,7 @@ class DMV:
         return batch.tags_as(self._ids, unknown=len(self.tags))
 
     def _learn_tags(self, corpus: Batch) -> None:
-        tags = set(corpus.tag_frequencies())
+        tags = set(corpus.tag_names)
         if is_universal(corpus):
             # The prior knows the tags that this corpus happens to lack.
             self._set_tags(sorted(tags | UPOS - {"PUNCT"}), True, guess_word_order(corpus))

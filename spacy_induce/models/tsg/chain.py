@@ -9,7 +9,7 @@ from ...charts.forests import Forests
 from ...charts.fragments import count_coins
 from ...charts.restaurants import resample_hyperparameters
 from ..batch import offsets_of
-from .sample import Sample
+from .chain_state import ChainState
 from .state import Workspace, compact, expand
 
 # Yields some of the given sentences with their forests, until all are done.
@@ -29,12 +29,13 @@ class FragmentChain:
         tree_sizes: np.ndarray,
         forests_of: ForestSource,
         rng: np.random.Generator,
+        state: ChainState,
     ) -> None:
-        self._forests_of, self._rng = forests_of, rng
-        self._starts = offsets_of(tree_sizes)
-        self._counts = np.zeros(len(tree_sizes), np.int64)
+        self._forests_of, self._rng, self._earlier = forests_of, rng, state
+        self._starts, self._counts = offsets_of(tree_sizes), state.counts.copy()
         self._fragments = np.zeros(self._starts[-1], np.int64)
-        self.grammar = expand(Sample.empty(), rules, int(tree_sizes.max()), int(self._starts[-1]))
+        self._fragments[self._slots_in_use()] = state.fragments
+        self.grammar = expand(state.samples[0], rules, int(tree_sizes.max()), int(self._starts[-1]))
         self.grammar.rng[0] = rng.integers(2**63)
         self._workspace = Workspace(self.grammar)
 
@@ -68,7 +69,7 @@ class FragmentChain:
             tables = seats.tables[seats.tables["size"] > 0]
             sizes = tables["size"][np.argsort(tables["restaurant"], kind="stable")]
             total += resample_hyperparameters(seats.restaurants, sizes, _SLICE_ROUNDS, grammar.rng)
-        total += np.log(grammar.rules["base"][tables["dish"]]).sum()
+        total += grammar.rule_seats.dishes["tables"] @ np.log(grammar.rules["base"])
         coins = np.zeros((len(grammar.stops), 2), np.int64)
         count_coins(grammar, coins)
         tossed = coins.any(axis=1)
@@ -76,8 +77,16 @@ class FragmentChain:
         grammar.stops[tossed] = stops = self._rng.beta(1 + stopped, 1 + went_on)
         return float(total + (stopped * np.log(stops) + went_on * np.log1p(-stops)).sum())
 
-    def sample(self) -> Sample:
-        return compact(self.grammar)
+    def state(self, n_samples: int) -> ChainState:
+        """Return the present state, with earlier samples up to this number in all."""
+        sample, numbers = compact(self.grammar)
+        samples = [sample, *self._earlier.samples][:n_samples]
+        fragments = numbers[self._fragments[self._slots_in_use()]]
+        return ChainState(self._earlier.number, samples, fragments, self._counts.copy())
+
+    def _slots_in_use(self) -> np.ndarray:
+        shifts = self._starts[:-1] - offsets_of(self._counts)[:-1]
+        return np.repeat(shifts, self._counts) + np.arange(self._counts.sum())
 
     def _derivations(self, sentences: np.ndarray) -> blocked_sampler.Derivations:
         return blocked_sampler.Derivations(

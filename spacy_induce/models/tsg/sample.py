@@ -1,6 +1,6 @@
 """One state of a chain, in compact arrays: what a fragment model keeps and stores."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ class Sample:
         return np.bincount(parts, customers, len(self.parts)).astype(np.int64)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return dict(vars(self))
 
     @staticmethod
     def from_dict(stored: dict[str, Any], rules: np.ndarray, largest_tree: int) -> "Sample":

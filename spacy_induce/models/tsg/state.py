@@ -23,8 +23,9 @@ def expand(sample: Sample, rules: np.ndarray, largest_tree: int, room: int = 0) 
     parts = np.zeros(known + spare, records.PART)
     for name, column in zip(("rule", "left", "right", "size"), sample.parts.T, strict=True):
         parts[name][:known] = column
-    held = np.concatenate([sample.parts[:, 1:3].ravel(), np.unique(sample.fragment_tables[:, 0])])
-    parts["uses"] = np.bincount(held, minlength=len(parts))
+    parts["uses"][:known] = (
+        np.bincount(sample.parts[:, 1:3].ravel(), minlength=known) + sample.uses()
+    )
     first_parts, parts["next"][1:known] = _link(sample.parts[1:, 0], len(rules), 1, FRONTIER)
     parts["next"][FRONTIER], parts["next"][known:-1] = known, np.arange(known + 1, len(parts))
 
@@ -74,8 +75,8 @@ def _seat(
     return Seating(restaurants, dishes, tables, np.zeros(2 * largest_tree, records.MOVE), state)
 
 
-def compact(grammar: Grammar) -> Sample:
-    """Return a grammar's present state."""
+def compact(grammar: Grammar) -> tuple[Sample, np.ndarray]:
+    """Return a grammar's present state, and each of its parts' number there."""
     parts = grammar.parts
     live = 1 + np.flatnonzero(parts["uses"][1:])
     live = np.concatenate([[FRONTIER], live[np.argsort(parts["size"][live], kind="stable")]])
@@ -95,7 +96,7 @@ def compact(grammar: Grammar) -> Sample:
         np.stack([rules["dish"], rules["size"]], axis=1),
         symbols,
         values[symbols],
-    )
+    ), numbers
 
 
 class Workspace:

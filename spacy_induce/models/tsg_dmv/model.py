@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..batch import Batch
 from ..dmv import DMV
 from ..parses import Parses
 from ..prior import Prior
-from ..protocol import Chain, Progress, StoppingRule, Table
+from ..protocol import Progress, StoppingRule, Table
+from ..tsg.chain_state import ChainState
 from ..tsg.sample import Sample
 from .description import describe_fragments
 from .terminals import MAX_TERMINALS, Terminals
@@ -20,7 +22,7 @@ from .terminals import MAX_TERMINALS, Terminals
 if TYPE_CHECKING:
     from ..tsg.chain import FragmentChain
     from ..tsg.parser import FragmentParser
-    from .forests import Block
+    from .forests import Block, ForestBuilder
 
 DECODERS = ("viterbi", "derivation", "tree", "rules", "minimum_risk")
 
@@ -104,35 +106,51 @@ class TSGDMV:
         self.dmv = copy.copy(self.dmv)
         self.dmv.reset()
         self._set_terminals(Terminals([], []))
-        self.keep([[Sample.empty()]])
+        self._set_samples([Sample.empty()])
 
-    def start_chains(self, corpus: Batch, iterations: int) -> list[Chain]:
+    def start_chains(self, corpus: Batch) -> list[ChainState]:
+        terminals = Terminals.of_corpus(corpus, self.frequent_words)
+        first = self._sentences_at(corpus, 0.0)
+        heads = self._first_heads(corpus, first)
+        self._set_terminals(terminals)
+        empty = ChainState(0, [Sample.empty()], np.empty(0, np.int64), np.zeros(len(corpus), int))
+        states = []
+        for number in range(self.n_chains):
+            chain, builder = self._chain(corpus, replace(empty, number=number), 0)
+            for block in builder.blocks(first):
+                chain.plant(block.sentences, block.forests, block.edges_of(heads))
+            states.append(chain.state(1))
+        self.keep(states[:1])
+        return states
+
+    def advance(self, corpus: Batch, state: ChainState, done: int, planned: int) -> Progress:
+        ramp = int(_CURRICULUM_SHARE * planned)
+        sentences = self._sentences_at(corpus, min(done / ramp, 1.0) if ramp else 1.0)
+        chain, _ = self._chain(corpus, state, done + 1)
+        accepted = sum(chain.sweep(sentences) for _ in range(self.sweeps))
+        log_probability = chain.resample_hyperparameters() / int(corpus.lengths[sentences].sum())
+        acceptance = accepted / (self.sweeps * len(sentences))
+        return Progress(chain.state(min(self.n_samples, done + 1)), log_probability, acceptance)
+
+    def read_chain(self, corpus: Batch, stored: dict[str, Any]) -> ChainState:
+        return ChainState.from_dict(stored, self.rules, count_rules_in_tree(corpus.lengths))
+
+    def _sentences_at(self, corpus: Batch, progress: float) -> np.ndarray:
+        """Return those that the curriculum has reached, from 0 at its start to 1 at its end."""
+        longest = int(corpus.lengths.max())
+        shortest = max(self.curriculum_start or longest, int(corpus.lengths.min()))
+        return np.flatnonzero(corpus.lengths <= shortest + (longest - shortest) * progress)
+
+    def _chain(
+        self, corpus: Batch, state: ChainState, iteration: int
+    ) -> tuple["FragmentChain", "ForestBuilder"]:
         from ..tsg.chain import FragmentChain  # Imports numba, which loading a model must not.
         from .forests import ForestBuilder
 
-        terminals = Terminals.of_corpus(corpus, self.frequent_words)
-        longest = int(corpus.lengths.max())
-        shortest = max(self.curriculum_start or longest, int(corpus.lengths.min()))
-        first = np.flatnonzero(corpus.lengths <= shortest)
-        heads = self._first_heads(corpus, first)
-        self._set_terminals(terminals)
-
-        builder, sizes = (
-            ForestBuilder(corpus, terminals, self.dmv),
-            count_rules_in_tree(corpus.lengths),
-        )
-        chains = [
-            FragmentChain(self.rules, sizes, builder.forests, np.random.default_rng([self.seed, k]))
-            for k in range(self.n_chains)
-        ]
-        for block in builder.blocks(first):
-            chosen = block.edges_of(heads)
-            for chain in chains:
-                chain.plant(block.sentences, block.forests, chosen)
-        self.keep([[chain.sample()] for chain in chains[:1]])
-        ramp = max(int(_CURRICULUM_SHARE * iterations), 1)
-        limits = [shortest + (longest - shortest) * step // ramp for step in range(ramp + 1)]
-        return [_Chain(chain, corpus, limits[iterations == 1 :], self.sweeps) for chain in chains]
+        builder = ForestBuilder(corpus, self.terminals, self.dmv)
+        rng = np.random.default_rng([self.seed, state.number, iteration])
+        sizes = count_rules_in_tree(corpus.lengths)
+        return FragmentChain(self.rules, sizes, builder.forests, rng, state), builder
 
     def _first_heads(self, corpus: Batch, sentences: np.ndarray) -> np.ndarray:
         """Return harmonic trees, or those of the present grammar if it is trained."""
@@ -147,8 +165,11 @@ class TSGDMV:
         assert heads is not None
         return heads
 
-    def keep(self, histories: Sequence[Sequence[Sample]]) -> None:
-        self.samples = [each for history in histories for each in history[::-1][: self.n_samples]]
+    def keep(self, states: Sequence[ChainState]) -> None:
+        self._set_samples([sample for state in states for sample in state.samples])
+
+    def _set_samples(self, samples: list[Sample]) -> None:
+        self.samples = samples
         self._parser: FragmentParser | None = None
 
     def log_likelihood(self, batch: Batch) -> float:
@@ -189,8 +210,7 @@ class TSGDMV:
         self.dmv.from_dict(stored["dmv"])
         self._set_terminals(Terminals.from_dict(stored))
         largest = count_rules_in_tree(self.max_length)
-        self.samples = [Sample.from_dict(each, self.rules, largest) for each in stored["samples"]]
-        self._parser = None
+        self._set_samples([Sample.from_dict(one, self.rules, largest) for one in stored["samples"]])
         if not self.samples:
             raise ValueError("'samples' is empty")
 
@@ -211,25 +231,3 @@ class TSGDMV:
 
     def _set_terminals(self, terminals: Terminals) -> None:
         self.terminals, self.rules = terminals, make_rules(len(terminals))
-
-
-class _Chain:
-    """limits: The longest sentences to sample in each iteration. The last one stays."""
-
-    def __init__(
-        self, chain: "FragmentChain", corpus: Batch, limits: list[int], sweeps: int
-    ) -> None:
-        self._chain, self._lengths, self._limits, self._sweeps = (
-            chain,
-            corpus.lengths,
-            limits,
-            sweeps,
-        )
-
-    def advance(self, iteration: int) -> Progress:
-        limit = self._limits[min(iteration, len(self._limits) - 1)]
-        sentences = np.flatnonzero(self._lengths <= limit)
-        accepted = sum(self._chain.sweep(sentences) for _ in range(self._sweeps))
-        log_probability = self._chain.resample_hyperparameters() / self._lengths[sentences].sum()
-        acceptance = accepted / (self._sweeps * len(sentences))
-        return Progress(self._chain.sample(), float(log_probability), acceptance)

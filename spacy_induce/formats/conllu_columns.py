@@ -1,0 +1,112 @@
+"""CoNLL-U straight to columns, a block of text at a time, with no Python step for each word.
+
+Only a block that is wholly regular goes this way. Any other goes to the full reader, which tidies
+it or names its fault.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+import numpy as np
+
+from ..tagsets import read_upos
+from .columns import Columns, Numbering
+from .conllu import HEAD_VALUE, NOT_A_WORD, column_4_is_upos, read_conllu
+from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
+from .text import TextBlock
+
+_NO_WORD, _IRREGULAR = -1, -2
+_TAB, _NEWLINE, _HASH = b"\t\n#"
+_MASKS = np.array([(1 << 8 * n_bytes) - 1 for n_bytes in range(9)], np.uint64)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def read_conllu_columns(blocks: Iterable[TextBlock], name: str) -> Iterator[Columns]:
+    has_upos = None
+    for block in blocks:
+        if has_upos is None:
+            has_upos = column_4_is_upos(block.lines(), name)
+        sentences = partial(_sentences, block, name, has_upos)
+        regular = has_upos and block.is_clean and _regular_columns(block.text, sentences)
+        yield regular or Columns.of(sentences())
+
+
+def _sentences(block: TextBlock, name: str, has_upos: bool) -> list[Sentence]:
+    return list(read_conllu(block.lines(), name, has_upos))
+
+
+def _regular_columns(text: str, sentences: Callable[[], list[Sentence]]) -> Columns | None:
+    # The blank line ends the last sentence. The zeros let any value be read 8 bytes at a time.
+    data = text.encode(errors="surrogatepass") + b"\n\n" + bytes(8)
+    octets = np.frombuffer(data, np.uint8)[:-8]
+    cuts = np.flatnonzero(octets <= _NEWLINE)
+    is_end = octets[cuts] == _NEWLINE
+    last_cuts = np.flatnonzero(is_end)
+    starts = np.concatenate([[0], cuts[last_cuts[:-1]] + 1])
+    is_blank, is_comment = octets[starts] == _NEWLINE, octets[starts] == _HASH
+    rows = np.flatnonzero(~is_blank & ~is_comment)
+    if (
+        not len(rows)
+        or is_comment[rows[-1] :].any()
+        or np.any(octets[cuts] < _TAB)
+        or np.any(np.diff(last_cuts, prepend=-1)[rows] != N_COLUMNS)
+        or np.any(np.isin(octets[cuts[last_cuts[rows]] - 1], list(b"\t ")))
+    ):
+        return None
+
+    def column(index: int, rows: np.ndarray) -> tuple[list[str], np.ndarray]:
+        ends = last_cuts[rows] - (N_COLUMNS - 1) + index
+        return _distinct(data, cuts[ends - 1] + 1 if index else starts[rows], cuts[ends])
+
+    values, inverse = column(ID, rows)
+    ids = np.array([_read_id(value) for value in values])[inverse]
+    words, ids = rows[ids != _NO_WORD], ids[ids != _NO_WORD]
+    firsts = np.flatnonzero(np.diff(np.cumsum(is_blank)[words], prepend=-1))
+    lengths = np.diff(firsts, append=len(words))
+    if (
+        not len(words)
+        or words[-1] != rows[-1]
+        or np.any(ids != np.arange(len(ids)) + 1 - np.repeat(firsts, lengths))
+    ):
+        return None
+
+    (heads, _), (upos, by_upos), (xpos, by_xpos), (forms, by_form) = (
+        column(index, words) for index in (HEAD, UPOS, XPOS, FORM)
+    )
+    if (
+        not all(map(HEAD_VALUE.fullmatch, heads))
+        or not all(value == EMPTY or read_upos(value) for value in upos)
+        or not all(value and value[0] != " " != value[-1] for value in (*xpos, *forms))
+    ):
+        return None
+    strings = Numbering()
+    by_upos = strings.number([read_upos(value, "") for value in upos])[by_upos]
+    by_xpos = strings.number(["" if value == EMPTY else value for value in xpos])[by_xpos]
+    by_form = strings.number(forms)[by_form]
+    return Columns(strings.names, by_form, by_upos, by_xpos, lengths, sentences)
+
+
+def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """Return the different values between some offsets, and each one's index among them.
+
+    A value of up to 8 bytes is its own key. A longer one is known by a 64-bit hash, as in spaCy.
+    """
+    eights = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    keys = eights[starts] & _MASKS[np.minimum(ends - starts, 8)]
+    longer, done = np.flatnonzero(ends - starts > 8), 8
+    while len(longer):
+        left, mixed = ends[longer] - starts[longer] - done, keys[longer] * _MIXER
+        more = eights[starts[longer] + done] & _MASKS[np.minimum(left, 8)]
+        keys[longer] = (mixed ^ (mixed >> np.uint64(32))) * _MIXER + more
+        longer, done = longer[left > 8], done + 8
+    distinct, inverse = np.unique(keys, return_inverse=True)
+    owners = np.empty(len(distinct), np.int64)
+    owners[inverse] = np.arange(len(keys))
+    pairs = zip(starts[owners].tolist(), ends[owners].tolist(), strict=True)
+    return [data[start:end].decode(errors="surrogatepass") for start, end in pairs], inverse
+
+
+def _read_id(value: str) -> int:
+    if value.isascii() and value.isdigit() and len(value) < 10 and str(int(value)) == value:
+        return int(value)
+    return _NO_WORD if NOT_A_WORD.fullmatch(value) else _IRREGULAR

@@ -1,0 +1,208 @@
+"""The text that a run trains on: in memory if it is small, and else in memory-mapped shards.
+
+A hash of a sentence picks its shard, and each shard is sorted. So the shards depend only on which
+sentences there are, and each is a fair sample of the text.
+"""
+
+import hashlib
+import shutil
+import tempfile
+import weakref
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..models.batch import Batch, offsets_of
+
+# Tables grow with the square of the number of tags. The richest tag sets in use have about 1,500.
+MAX_TAGS = 2000
+
+SHARD_WORDS = 250_000
+SAMPLE_WORDS = 1_000_000
+_BUCKET_BITS = 14
+_ARRAYS = ("tags", "marks", "offsets", "given", "forms")
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+class _Folder:
+    """Batches in temporary files, which go when this object does."""
+
+    def __init__(self) -> None:
+        self._path = Path(tempfile.mkdtemp(prefix="spacy_induce-"))
+        self._layouts: list[dict[str, tuple[np.dtype, tuple[int, ...], int]]] = []
+        weakref.finalize(self, shutil.rmtree, self._path, ignore_errors=True)
+
+    def __len__(self) -> int:
+        return len(self._layouts)
+
+    def append(self, batch: Batch) -> None:
+        layout = {}
+        try:
+            with (self._path / str(len(self))).open("wb") as file:
+                for name in _ARRAYS:
+                    if (array := getattr(batch, name)) is not None:
+                        layout[name] = array.dtype, array.shape, file.tell()
+                        file.write(array.tobytes() + bytes(-array.nbytes % 8))
+        except OSError as error:
+            raise InputError(
+                f"The coded corpus does not fit into {self._path.parent}: {error.strerror}. "
+                "Free some room, or name another folder in the environment variable TMPDIR."
+            ) from None
+        self._layouts.append(layout)
+
+    def read(self, index: int, like: Batch) -> Batch:
+        """Map a batch, which takes its names from `like`. Its pages are freed when it is."""
+        # Copy-on-write, since numba compiles anew for read-only arrays.
+        data = np.memmap(self._path / str(index), mode="c")
+        layout = self._layouts[index].items()
+        return replace(like, **{n: np.ndarray(s, kind, data, at) for n, (kind, s, at) in layout})  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """Sentences that fit a model's chart. Each shard has all the corpus's `tag_names`.
+
+    sentences, words: Its size. A sentence that was cut into pieces counts once.
+    too_long: The sentences that were left out for their length.
+    """
+
+    sentences: int
+    words: int
+    too_long: int
+    _first: Batch
+    _folder: _Folder | None = None
+
+    @property
+    def n_shards(self) -> int:
+        return len(self._folder) if self._folder else 1
+
+    def shard(self, index: int) -> Batch:
+        return self._folder.read(index, self._first) if self._folder else self._first
+
+    def shards(self) -> Iterator[Batch]:
+        return map(self.shard, range(self.n_shards))
+
+    def whole(self) -> Batch:
+        return self._first_shards(self.n_shards)
+
+    def sample(self) -> Batch:
+        """Return the whole text, or about SAMPLE_WORDS of it."""
+        return self._first_shards(-(-self.n_shards * min(SAMPLE_WORDS, self.words) // self.words))
+
+    def _first_shards(self, count: int) -> Batch:
+        return self.shard(0) if count == 1 else Batch.join(list(map(self.shard, range(count))))
+
+    @cached_property
+    def digest(self) -> str:
+        """A string that tells this text from others."""
+        digest = hashlib.sha256(repr((self._first.tag_names, self._first.form_names)).encode())
+        for shard in self.shards():
+            for array in (getattr(shard, name) for name in _ARRAYS):
+                digest.update(b"" if array is None else np.ascontiguousarray(array).data)
+        return digest.hexdigest()
+
+
+class CorpusBuilder:
+    """Takes the text a batch at a time.
+
+    max_length: Longer sentences are left out, unless they have a gold tree. None keeps all.
+    piece_length: The others are cut down to this.
+    """
+
+    def __init__(self, max_length: int | None, piece_length: int) -> None:
+        self._max_length, self._piece_length = max_length, piece_length
+        self._n_seen = self._n_kept = self._n_words = self._n_waiting = 0
+        self._shortest = 2**62
+        self._tag_ids: dict[str, int] = {}
+        self._form_ids: dict[str, int] = {}
+        self._waiting: list[Batch] = []
+        self._spills: _Folder | None = None
+        # For each spill: the buckets that it has, and where each starts among its sentences.
+        self._indices: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def add(self, batch: Batch) -> "CorpusBuilder":
+        fits = batch.lengths <= (self._max_length or batch.n_words)
+        kept = batch.select(np.flatnonzero(fits if batch.is_gold is None else fits | batch.is_gold))
+        self._shortest = int(batch.lengths.min(initial=self._shortest))
+        self._n_seen += len(batch)
+        if not len(kept):
+            return self
+        self._n_kept += len(kept)
+        self._n_words += kept.n_words
+        self._n_waiting += kept.n_words
+        self._waiting.append(kept.in_pieces(self._piece_length).without_unused_names())
+        for name in self._waiting[-1].tag_names:
+            self._tag_ids.setdefault(name, len(self._tag_ids))
+        for name in self._waiting[-1].form_names:
+            self._form_ids.setdefault(name, len(self._form_ids))
+        if len(self._tag_ids) > MAX_TAGS:
+            raise InputError(
+                f"The corpus has at least {len(self._tag_ids):,} different tags; the limit is "
+                f"{MAX_TAGS:,}. Check that the tag column holds word classes, not words."
+            )
+        if self._n_waiting > SHARD_WORDS:
+            self._spill()
+        return self
+
+    def finish(self) -> Corpus:
+        if not self._n_seen:
+            raise InputError(
+                "There is nothing to train on: the corpus has no words. "
+                "Give it at least one tagged sentence."
+            )
+        if not self._n_kept:
+            raise InputError(
+                f"There is nothing to train on: all {self._n_seen:,} sentences are longer than "
+                f"train_max_length = {self._max_length} (the shortest has {self._shortest:,} "
+                "words). Raise that setting, or mark the sentences' boundaries."
+            )
+        sizes = self._n_kept, self._n_words, self._n_seen - self._n_kept
+        if self._n_words <= SHARD_WORDS:
+            return Corpus(*sizes, Batch.join(self._waiting).in_canonical_order())
+        if self._waiting:
+            self._spill()
+        folder = _Folder()
+        for shard in self._shards():
+            folder.append(shard)
+        return Corpus(*sizes, shard.select(np.empty(0, np.int64)), folder)
+
+    def _spill(self) -> None:
+        """Write the waiting sentences, in the order of their buckets."""
+        batch = Batch.join(self._waiting)
+        by_name = [zlib.crc32(name.encode(errors="replace")) for name in batch.tag_names]
+        places = np.arange(batch.n_words) - np.repeat(batch.starts, batch.lengths)
+        bits = (np.array(by_name, np.uint64)[batch.tags] + places.astype(np.uint64)) * _MIXER
+        bits = np.add.reduceat((bits ^ (bits >> np.uint64(29))) * _MIXER, batch.starts)
+        buckets = (bits >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)
+        if self._spills is None:
+            self._spills = _Folder()
+        numbered = batch.renumbered(self._tag_ids, self._form_ids)
+        self._spills.append(numbered.select(np.argsort(buckets, kind="stable")))
+        present, counts = np.unique(buckets, return_counts=True)
+        self._indices.append((present, offsets_of(counts).astype(np.int32)))
+        self._waiting, self._n_waiting = [], 0
+
+    def _shards(self) -> Iterator[Batch]:
+        assert self._spills is not None
+        none = np.empty(0, np.int32)
+        like = Batch(tuple(self._tag_ids), none, none, none, form_names=tuple(self._form_ids))
+        tags, forms = (
+            {name: index for index, name in enumerate(sorted(ids))}
+            for ids in (self._tag_ids, self._form_ids)
+        )
+        n_shards = min(-(-self._n_words // SHARD_WORDS), 1 << _BUCKET_BITS)
+        for bounds in pairwise(np.linspace(0, 1 << _BUCKET_BITS, n_shards + 1).astype(int)):
+            parts = []
+            for number, (present, starts) in enumerate(self._indices):
+                first, end = starts[np.searchsorted(present, bounds)]
+                if first < end:
+                    part = self._spills.read(number, like).part(first, end)
+                    parts.append(part.select(np.arange(end - first)))  # A copy frees the file.
+            if parts:
+                yield Batch.join(parts).renumbered(tags, forms).sorted()

@@ -1,0 +1,48 @@
+"""Where a run's work is done. Here it is threads; `cluster` has the same for Dask."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..models.batch import Batch
+from ..models.protocol import Counts, EMModel, Progress, SampledModel
+from . import passes
+from .corpus import Corpus
+
+# A shard's number, and which of its sentences: from the first given, every so many.
+Portion = tuple[int, int, int]
+
+
+def count_portion(
+    model: EMModel, shard: Batch, portion: Portion, n_threads: int
+) -> tuple[Counts, int]:
+    """Run the E-step on part of a shard, and return the number of its words too."""
+    _, first, stride = portion
+    batch = shard if stride == 1 else shard.select(np.arange(first, len(shard), stride))
+    counts = passes.expected_counts(model, batch, n_threads) if len(batch) else Counts(0.0, {})
+    return counts, batch.n_words
+
+
+class Workers:
+    """This machine's threads. Results come in the order of the request."""
+
+    def __init__(self, n_threads: int = 0) -> None:
+        self.n_threads = n_threads
+
+    def count(
+        self, model: EMModel, corpus: Corpus, portions: Sequence[Portion]
+    ) -> Iterator[tuple[Counts, int]]:
+        for portion in portions:
+            yield count_portion(model, corpus.shard(portion[0]), portion, self.n_threads)
+
+    def advance(
+        self, model: SampledModel, text: Batch, states: Sequence[Any], done: int, planned: int
+    ) -> list[Progress]:
+        def advance(state: Any) -> Progress:
+            return model.advance(text, state, done, planned)
+
+        return list(passes.map_threads(advance, states, self.n_threads))
+
+    def close(self) -> None:
+        """Let go of what the run held."""
