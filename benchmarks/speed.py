@@ -7,7 +7,9 @@ The peers are no dependencies of the package:
 
 import os
 import platform
+import time
 from collections import Counter
+from itertools import pairwise
 
 import spacy
 import torch
@@ -45,6 +47,13 @@ def peer_task(lengths):
     ]
 
 
+def timed_fit(nlp, docs, passes):
+    """Add each pass's seconds to `passes`. On a shared machine, only short spells are quiet."""
+    ends = []
+    fit(nlp, docs, iterations=PASSES, on_iteration=lambda _: ends.append(time.perf_counter()))
+    passes += [end - start for start, end in pairwise(ends)]
+
+
 def main():
     file = data_folder(__doc__) / "ud" / "en_ewt" / "train.conllu"
     sentences = [each for each in read_sentences([file]) if 0 < sum(words_of(each)) <= MAX_LENGTH]
@@ -54,13 +63,13 @@ def main():
     english = spacy.load(PEER_PARSER, enable=["tok2vec", "parser"])
     bare = [make_doc(sentence, english.vocab) for sentence in sentences]
 
+    single = {"one": [], "two": []}
     times = best_times(
         {
             "supar": peer_task([sum(words_of(each)) for each in sentences]),
             "start": lambda: fit(one, docs, iterations=0),
-            "one": lambda: fit(one, docs, iterations=PASSES),
-            "start two": lambda: fit(two, docs, iterations=0),
-            "two": lambda: fit(two, docs, iterations=PASSES),
+            "one": lambda: timed_fit(one, docs, single["one"]),
+            "two": lambda: timed_fit(two, docs, single["two"]),
             "pipe": lambda: list(one.pipe(docs)),
         },
         rounds=7,
@@ -72,12 +81,13 @@ def main():
         ("SuPar's marginals", times["supar"], ""),
         ("One EM pass within `fit`", a_pass, "supar"),
         (f"All of `fit` with {PASSES} passes, for each pass", times["one"] / PASSES, "supar"),
-        ("One EM pass, two threads", (times["two"] - times["start two"]) / PASSES, "pass"),
+        ("The fastest single pass, one thread", min(single["one"]), ""),
+        ("The fastest single pass, two threads", min(single["two"]), "pass"),
         ("spaCy's small English parser", times["spacy"], ""),
         ("`nlp.pipe`, heads and brackets written", times["pipe"], "spacy"),
     ]
     peers = {"supar": ("SuPar", times["supar"]), "spacy": ("spaCy", times["spacy"])}
-    peers["pass"] = "one thread", a_pass
+    peers["pass"] = "one thread", min(single["one"])
     rows = [
         [
             name,

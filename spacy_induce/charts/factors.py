@@ -105,18 +105,19 @@ def weigh(
         # Unsigned indices spare the innermost loop numba's checks for negative ones.
         for i in range(np.uintp(n)):
             spanned = scopes[ANY_SPAN]
-            earlier = np.uintp(tags[i])
+            pairs, heads, dependents = pair[np.uintp(tags[i])], arcs[:, i, lane], arcs[i, :, lane]
             left_rules, right_rules = bits[i, _EARLIER + LEFT], bits[i, _EARLIER + RIGHT]
             for j in range(i + np.uintp(1), np.uintp(n)):
-                spanned |= bits[j, _MARK]
+                later, tag, scale = bits[j], np.uintp(tags[j]), length[j - i]
+                spanned |= later[_MARK]
+                left = product[np.uintp(spanned & left_rules & later[_LATER + LEFT])]
+                right = product[np.uintp(spanned & right_rules & later[_LATER + RIGHT])]
+                spanned |= later[_WORD]
                 if group == 0:
-                    left = pair[earlier, np.uintp(tags[j]), LEFT] * length[j - i]
-                    right = pair[earlier, np.uintp(tags[j]), RIGHT] * length[j - i]
+                    left, right = pairs[tag, LEFT] * scale * left, pairs[tag, RIGHT] * scale * right
                 else:
-                    left, right = arcs[j, i, lane], arcs[i, j, lane]
-                arcs[j, i, lane] = left * product[spanned & left_rules & bits[j, _LATER + LEFT]]
-                arcs[i, j, lane] = right * product[spanned & right_rules & bits[j, _LATER + RIGHT]]
-                spanned |= bits[j, _WORD]
+                    left, right = heads[j] * left, dependents[j] * right
+                heads[j], dependents[j] = left, right
 
 
 @subroutine
@@ -134,6 +135,8 @@ def add_counts(
                 for decision in range(2):
                     count = decisions[i, side, adjacency, decision, lane]
                     valence[tag, side, adjacency, decision] += count
+        pairs, heads, dependents = pair[tag], arcs[:, i, lane], arcs[i, :, lane]
         for j in range(i + np.uintp(1), np.uintp(n)):
-            pair[tag, np.uintp(tags[j]), LEFT] += arcs[j, i, lane]
-            pair[tag, np.uintp(tags[j]), RIGHT] += arcs[i, j, lane]
+            later, left, right = np.uintp(tags[j]), heads[j], dependents[j]
+            pairs[later, LEFT] += left
+            pairs[later, RIGHT] += right

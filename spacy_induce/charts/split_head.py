@@ -58,9 +58,9 @@ def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> Lanes:
         chart[SEALED_RIGHT, i, i] = valence[i, RIGHT, FIRST, STOP]
         chart[OPEN_LEFT, i, i] = valence[i, LEFT, FIRST, GO]
         chart[OPEN_RIGHT, i, i] = valence[i, RIGHT, FIRST, GO]
-    for width in range(1, n):
-        for i in range(n - width):
-            j = i + width
+    # Column by column, so that half of each product's factors stay in the fastest cache.
+    for j in range(1, n):
+        for i in range(j - 1, -1, -1):
             # Under an arc, the head's open half meets the dependent's sealed inner half.
             under_left = under_right = zero(chart)
             for k in range(i, j):
@@ -99,10 +99,9 @@ def outside(
             for adjacency in range(2):
                 decisions[word, side, adjacency, STOP] = zero(decisions)
                 decisions[word, side, adjacency, GO] = zero(decisions)
-    for width in range(n - 1, -1, -1):
-        adjacency = LATER if width else FIRST
-        for i in range(n - width):
-            j = i + width
+    for j in range(n - 1, -1, -1):
+        for i in range(j + 1):
+            adjacency = LATER if i < j else FIRST
             sealed_left = sealed_right = open_left = open_right = zero(chart)
             arc_left = arc_right = zero(chart)
             if i == 0:
@@ -124,7 +123,7 @@ def outside(
             _count(decisions, (j, LEFT, adjacency, GO), open_left * chart[OPEN_LEFT, i, j])
             _count(decisions, (i, RIGHT, adjacency, STOP), sealed_right * chart[SEALED_RIGHT, i, j])
             _count(decisions, (i, RIGHT, adjacency, GO), open_right * chart[OPEN_RIGHT, i, j])
-            if width == 0:
+            if i == j:
                 continue
 
             half_left = sealed_left * valence[j, LEFT, LATER, STOP]

@@ -22,7 +22,7 @@ from ..models.protocol import Counts, EMModel, Model
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_LEAST_CHUNK_NANOSECONDS = 1.5e6
+_LEAST_CHUNK_NANOSECONDS = 2e6
 _MOST_CHUNKS = 64
 
 
@@ -65,6 +65,7 @@ def _chunk_bounds(model: Model, lengths: np.ndarray) -> list[tuple[int, int]]:
     n_chunks = min(int(costs[-1] / _LEAST_CHUNK_NANOSECONDS), _MOST_CHUNKS) if len(costs) else 0
     if n_chunks <= 1:
         return [(0, len(lengths))]
+    n_chunks = 1 << (n_chunks.bit_length() - 1)  # Cores tend to come in powers of two.
     cuts = np.searchsorted(costs, costs[-1] * np.arange(1, n_chunks) / n_chunks)
     return list(pairwise(sorted({0, *cuts.tolist(), len(lengths)})))
 
