@@ -29,8 +29,11 @@ def tagged(nlp, text, attribute="pos", **more):
     return Doc(nlp.vocab, words=list(words), **{attribute: list(tags)}, **more)
 
 
-def demo_docs(nlp):
-    return [make_doc(sentence, nlp.vocab) for sentence in read_sentences([DEMO])]
+def demo_docs(nlp, with_trees=False):
+    return [
+        make_doc(sentence, nlp.vocab, heads=sentence.gold_heads() if with_trees else None)
+        for sentence in read_sentences([DEMO])
+    ]
 
 
 def heads_of(doc):
@@ -81,7 +84,8 @@ def subtrees_of(doc):
     for sentence in doc.sents:
         heads = [-1 if t.head.i == t.i else t.head.i - sentence.start for t in sentence]
         assert all(-1 <= head < len(heads) for head in heads)
-        assert [t.dep_ for t in sentence] == ["ROOT" if head < 0 else "dep" for head in heads]
+        assert [t.dep_ == "ROOT" for t in sentence] == [head < 0 for head in heads]
+        assert all(t.dep_ for t in sentence)
         assert heads.count(-1) == 1
         if len(heads) < 60:
             assert is_projective_tree(heads)

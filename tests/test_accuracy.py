@@ -22,6 +22,7 @@ def test_default_on_ud_8(cli, treebanks, tmp_path):
         for folder in (treebanks / "ud" / code for code in UD_8)
     ]
     assert mean(each["uas"] for each in results) >= 66.5
+    assert mean(each["las"] for each in results) >= 52
     assert all(each["uas"] > each["baselines"]["next_word"]["uas"] + 10 for each in results)
 
 

@@ -4,7 +4,6 @@ import ast
 import os
 import subprocess
 import sys
-import zipfile
 
 import pytest
 from helpers import ROOT
@@ -53,17 +52,34 @@ def test_imports_run_one_way(layer):
         assert not forbidden.intersection(imports_of(path)), path
 
 
-def test_the_wheel_holds_recipes_and_corpus(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs a script on the installed wheel, outside the checkout. No cache can be written in it."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
     subprocess.run(build, check=True, cwd=ROOT)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    script = f"""
-from spacy_induce.pipeline.recipes import from_recipe
+    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target"]
+    subprocess.run([sys.executable, *install, folder / "site", *folder.glob("*.whl")], check=True)
+    # Permissions would not stop root. A file in the cache's place does.
+    (folder / "site" / "spacy_induce" / "charts" / "__pycache__").touch()
+    environment = {"PYTHONPATH": str(folder / "site"), "XDG_CACHE_HOME": str(folder / "cache")}
+    preamble = f"""
+import spacy_induce
+from spacy_induce.cli.app import app
 from spacy_induce.resources import recipes, shipped_folder
-assert shipped_folder("configs").is_relative_to({str(tmp_path)!r})
-assert list(recipes()) == {sorted(path.stem for path in ROOT.glob("configs/*.cfg"))!r}
-assert (shipped_folder("corpora") / "demo.conllu").is_file()
-from_recipe("dmv")
+assert spacy_induce.__file__.startswith({str(folder)!r})
+run = lambda *arguments: app(list(map(str, arguments)), standalone_mode=False)
 """
-    run_python(script, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
+    return lambda script: run_python(preamble + script, cwd=folder, env=os.environ | environment)
+
+
+def test_the_wheel_runs_the_demo_and_every_recipe(installed):
+    installed(f"""
+assert list(recipes()) == {sorted(path.stem for path in ROOT.glob("configs/*.cfg"))!r}
+run("demo")
+text = shipped_folder("corpora") / "demo.conllu"
+for recipe in recipes():
+    run("train", text, "-o", "model", "--recipe", recipe, "--training.max_epochs=1")
+    run("parse", "model", text, "-o", "parsed.ptb")
+    assert len(open("parsed.ptb").readlines()) == 300
+""")

@@ -51,6 +51,9 @@ class Results(NamedTuple):
     root: np.ndarray  # Expected counts are added to these three, shaped as in `Weights`.
     arc: np.ndarray
     valence: np.ndarray
+    # Written with the counts: float64[words, longest sentence], by the head's place in the
+    # sentence. A word's own place is for the root.
+    posteriors: np.ndarray
 
 
 class Factors(NamedTuple):
@@ -136,6 +139,8 @@ def add_counts(
                     count = decisions[i, side, adjacency, decision, lane]
                     valence[tag, side, adjacency, decision] += count
         pairs, heads, dependents = pair[tag], arcs[:, i, lane], arcs[i, :, lane]
+        for head in range(n if results.posteriors.size else 0):
+            results.posteriors[start + np.intp(i), head] = heads[head]
         for j in range(i + np.uintp(1), np.uintp(n)):
             later, left, right = np.uintp(tags[j]), heads[j], dependents[j]
             pairs[later, LEFT] += left

@@ -2,10 +2,13 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, BinaryIO
 
 from tqdm import tqdm
+
+from ..atomic import replacing_file
 
 
 def show_note(message: str) -> None:
@@ -45,3 +48,9 @@ def announcing_compilation() -> Iterator[None]:
 
     with event.install_listener("numba:compile", Announcer()):
         yield
+
+
+def open_output(path: Path | None) -> AbstractContextManager[BinaryIO]:
+    if path is None or path == Path("-"):
+        return nullcontext(sys.stdout.buffer)
+    return replacing_file(path)

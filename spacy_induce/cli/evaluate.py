@@ -14,7 +14,7 @@ from ..evaluation.classes import ClassEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
 from ..evaluation.phrases import PhraseEvaluation
 from ..evaluation.tally import merge, percent, words_of
-from ..formats.docs import tree_of
+from ..formats.docs import confidences_of, tree_of
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
 from ..pipeline import recipes
@@ -37,15 +37,32 @@ def evaluate(
         bool,
         typer.Option("--determiner-heads", help="In Penn trees, let determiners head their NPs."),
     ] = False,
+    include_punctuation: Annotated[
+        bool,
+        typer.Option(
+            "--include-punctuation", help="Score its heads too, as the official UD scorer does."
+        ),
+    ] = False,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Show accuracy by confidence.")
+    ] = False,
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
-    """Score a model against gold trees, beside the baselines. Punctuation is not scored."""
+    """Score a model against gold trees, beside the baselines."""
     nlp = recipes.load(model)
+    if confidence:
+        recipes.find_parser(nlp).confidence = True
     sentences = read_sentences([gold], input_format, encoding)
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
-    results = score_pipeline(nlp, sentences, errors=errors, determiner_heads=determiner_heads)
+    results = score_pipeline(
+        nlp,
+        sentences,
+        errors=errors,
+        determiner_heads=determiner_heads,
+        include_punctuation=include_punctuation,
+    )
     if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
         raise InputError(f"{gold} has no words to score{limit}.")
@@ -58,6 +75,7 @@ def score_pipeline(
     *,
     errors: bool = False,
     determiner_heads: bool = False,
+    include_punctuation: bool = False,
 ) -> dict[str, Any]:
     """Parse gold sentences from their words and tags, and return the scores.
 
@@ -66,7 +84,9 @@ def score_pipeline(
     then the gold needs no trees.
     """
     parser = recipes.find_parser(nlp)
-    heads = DependencyEvaluation(determiner_heads=determiner_heads)
+    heads = DependencyEvaluation(
+        determiner_heads=determiner_heads, include_punctuation=include_punctuation
+    )
     phrases = PhraseEvaluation()
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
     classes = ClassEvaluation() if recipes.find_tagger(nlp) else None
@@ -90,7 +110,7 @@ def score_pipeline(
                 raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
             if parser.model.finds_heads:
                 evaluations["arcs"] = heads
-                heads.add(gold, *tree_of(parsed.doc))
+                heads.add(gold, *tree_of(parsed.doc), confidences_of(parsed.doc))
             if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
                 evaluations["brackets"] = phrases
                 phrases.add(gold, parsed.brackets)

@@ -5,8 +5,11 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..models.protocol import Table
 from ..pipeline import recipes
-from .options import ModelArgument
+from .console import open_output
+from .grammar_page import grammar_page
+from .options import ModelArgument, Output
 from .tables import format_table
 from .train import summarize
 
@@ -14,16 +17,31 @@ from .train import summarize
 def inspect(
     model: ModelArgument,
     top: Annotated[int, typer.Option(min=1, help="How long the ranked lists are.")] = 20,
+    html: Annotated[
+        bool,
+        typer.Option("--html", help="Write a web page, with heat maps and the training curve."),
+    ] = False,
+    output: Output = None,
 ) -> None:
     """Show what a model has learnt."""
     nlp = recipes.load(model)
     parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
     if parser.report is None:
         raise InputError(f"{model} has learnt nothing yet. Train it with `spacy-induce train`.")
-    print(f"{parser.model.kind}. {summarize(parser.report, parser.train_max_length)}")
-    classes = [tagger.model.describe(top)] if tagger and tagger.model else []
-    for header, rows in (*classes, *parser.model.describe(top)):
-        columns = [[row[index] for row in rows] for index in range(len(header))]
-        are_figures = [any(isinstance(cell, int | float) for cell in each) for each in columns]
-        aligns = "".join("r" if is_figure else "l" for is_figure in are_figures)
-        print(f"\n{format_table(header, rows, aligns, even=False)}")
+    grammar, summary = parser.model, summarize(parser.report, parser.train_max_length)
+    tables = [tagger.model.describe(top)] if tagger and tagger.model else []
+    tables += grammar.describe(top)
+    if html or (output and output.suffix == ".html"):
+        curve = parser.report.log_likelihoods
+        text = grammar_page(grammar.kind, summary, curve, grammar.heat_maps(), tables)
+    else:
+        text = "\n\n".join([f"{grammar.kind}. {summary}", *map(_as_text, tables)]) + "\n"
+    with open_output(output) as out:
+        out.write(text.encode())
+
+
+def _as_text(table: Table) -> str:
+    columns = [[row[index] for row in table.rows] for index in range(len(table.header))]
+    are_figures = [any(isinstance(cell, int | float) for cell in each) for each in columns]
+    aligns = "".join("r" if is_figure else "l" for is_figure in are_figures)
+    return format_table(*table, aligns, even=False)

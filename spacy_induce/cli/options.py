@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,5 +17,8 @@ Pretokenized = Annotated[
     typer.Option(
         "--pretokenized", help="Plain text has a sentence a line, and spaces between tokens."
     ),
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
 ]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if it is not UTF-8.")]

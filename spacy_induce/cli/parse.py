@@ -2,16 +2,14 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, BinaryIO
+from typing import Annotated
 
 import typer
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..atomic import replacing_file
 from ..errors import InputError
 from ..formats.docs import read_doc_bin
 from ..formats.reading import Source, open_sources
@@ -25,16 +23,14 @@ from ..formats.writing import (
 )
 from ..pipeline import recipes
 from ..pipeline.checks import plain_text_for
-from .console import announcing_compilation, progress, show_warning
-from .options import Encoding, InputFormat, ModelArgument, Pretokenized
+from .console import announcing_compilation, open_output, progress, show_warning
+from .options import Encoding, InputFormat, ModelArgument, Output, Pretokenized
 
 
 def parse(
     model: ModelArgument,
     file: Annotated[Path, typer.Argument(help="A file, a folder, or - for a pipe.")],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
-    ] = None,
+    output: Output = None,
     output_format: Annotated[
         str | None,
         typer.Option(
@@ -44,6 +40,9 @@ def parse(
     input_format: InputFormat = None,
     encoding: Encoding = None,
     pretokenized: Pretokenized = False,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Add each head's probability, and each sentence's.")
+    ] = False,
 ) -> None:
     """Write a tree for each sentence, and keep all else that the input has."""
     output_format = output_format or FORMAT_OF_SUFFIX.get(output.suffix if output else "", "conllu")
@@ -52,10 +51,12 @@ def parse(
     if output_format == "spacy" and output is None and sys.stdout.isatty():
         raise InputError("The spacy format is binary. Name a file for it with -o.")
     nlp = recipes.load(model)
+    if confidence:
+        recipes.find_parser(nlp).confidence = True
     if recipes.find_parser(nlp).spans_key is None and output_format == "ptb":
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
     sources = open_sources([file], input_format, encoding, plain_text_for(nlp, pretokenized))
-    with announcing_compilation(), _open_output(output) as out:
+    with announcing_compilation(), open_output(output) as out:
         if output_format == "spacy":
             with progress("Parsing", "Docs", _parse_to_docs(nlp, sources)) as docs:
                 count = write_docs(docs, out)
@@ -77,9 +78,3 @@ def _parse_to_docs(nlp: Language, sources: Iterator[Source]) -> Iterator[Doc]:
             yield from nlp.pipe(read_doc_bin(source.stream.read(), source.name, nlp.vocab))
         else:
             yield from map(whole_doc, recipes.parse_sentences(nlp, source.sentences()))
-
-
-def _open_output(path: Path | None) -> AbstractContextManager[BinaryIO]:
-    if path is None or path == Path("-"):
-        return nullcontext(sys.stdout.buffer)
-    return replacing_file(path)

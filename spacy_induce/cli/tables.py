@@ -23,7 +23,7 @@ def format_table(
 
     even: Widen the columns, so that tables above each other line up.
     """
-    cells = [[_format_cell(value) for value in row] for row in rows]
+    cells = [[format_cell(value) for value in row] for row in rows]
     sides: list[Any] = list(aligns or "l" + "r" * (len(header) - 1))
     padded = [
         title.ljust(_NAME_WIDTH) if side == "l" else title.rjust(_FIGURE_WIDTH)
@@ -33,7 +33,7 @@ def format_table(
     return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
 
 
-def _format_cell(value: Any) -> str:
+def format_cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.1f}"
     return f"{value:,}" if isinstance(value, int) else "-" if value is None else value
@@ -62,6 +62,8 @@ def _tree_tables(results: dict[str, Any]) -> list[str]:
         rows = [row("model", measure)]
         if measure == "f1":
             rows += [row(f"  {part}", part) for part in ("precision", "recall")]
+        if measure == "uas":
+            rows.append(row("  with label", "las"))
         for name in (name for name, scores in results["baselines"].items() if measure in scores):
             scores = (column["baselines"][name][measure] for column in columns)
             rows.append([name.replace("_", " "), *scores])
@@ -70,6 +72,10 @@ def _tree_tables(results: dict[str, Any]) -> list[str]:
         rows = [[name, each["recall"], each["gold"]] for name, each in results.get(key, {}).items()]
         if rows:
             tables.append(format_table([title, "recall", "gold"], rows[:_LABELS_TO_SHOW]))
+    if rows := [
+        [f">= {k}", e["uas"], e["share"]] for k, e in results.get("by_confidence", {}).items()
+    ]:
+        tables.append(format_table(["Confidence", "UAS", "% kept"], rows))
     for kind, errors in results.get("errors", {}).items():
         pairs = zip_longest(errors["overproposed"], errors["underproposed"], fillvalue=("", ""))
         header = [f"Over-proposed {kind}", "times", f"Under-proposed {kind}", "times"]

@@ -1,15 +1,19 @@
 """A parser's attachment scores on a treebank, by length and beside the baselines."""
 
 import random
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from ..formats.sentence import DEPREL, Sentence
 from . import baselines
 from .attachment import Attachments, same_relation, score_attachments, word_head
-from .tally import MODEL, Errors, Tally, words_of
+from .tally import MODEL, Errors, Tally, percent, words_of
 
 BASELINES = ("next_word", "previous_word", "random")
+_THRESHOLDS = (0.0, 0.5, 0.7, 0.9, 0.99)
 
 
 class DependencyEvaluation:
@@ -18,15 +22,26 @@ class DependencyEvaluation:
     determiner_heads: In heads made from phrase trees, let determiners head noun phrases.
     """
 
-    def __init__(self, *, determiner_heads: bool = False) -> None:
+    def __init__(
+        self, *, determiner_heads: bool = False, include_punctuation: bool = False
+    ) -> None:
+        self._include_punctuation = include_punctuation
+        self._confident, self._confident_hits = Counter[float](), Counter[float]()
         self._determiner_heads = determiner_heads
         self._tally = Tally(Attachments(), BASELINES, only_for_model="las")
         self._rng = random.Random(0)
         self.errors = Errors()
 
-    def add(self, gold: Sentence, heads: Sequence[int], labels: Sequence[str]) -> None:
+    def add(
+        self,
+        gold: Sentence,
+        heads: Sequence[int],
+        labels: Sequence[str],
+        confidences: np.ndarray | None = None,
+    ) -> None:
+        """confidences: Each token's, in column 0."""
         gold_heads = gold.gold_heads(determiner_heads=self._determiner_heads)
-        is_word = words_of(gold)
+        is_word = [True] * len(gold) if self._include_punctuation else words_of(gold)
         words = [token for token, counts in enumerate(is_word) if counts]
         n = len(words)
         is_right = list(map(same_relation, gold.column(DEPREL), labels))
@@ -48,9 +63,18 @@ class DependencyEvaluation:
             if heads[token] != (wanted := word_head(gold_heads, token, is_word)):
                 self.errors.overproposed[_arc_type(tags, heads[token], token)] += 1
                 self.errors.underproposed[_arc_type(tags, wanted, token)] += 1
+            for least in _THRESHOLDS if confidences is not None else ():
+                if not least or confidences[token, 0] >= least:  # type: ignore[index]
+                    self._confident[least] += 1
+                    self._confident_hits[least] += heads[token] == wanted
 
     def results(self) -> dict[str, Any]:
-        return self._tally.results()
+        kept, hits = self._confident, self._confident_hits
+        by_confidence = {
+            str(least): {"uas": percent(hits[least] / n), "share": percent(n / kept[0.0])}
+            for least, n in sorted(kept.items())
+        }
+        return self._tally.results() | ({"by_confidence": by_confidence} if kept else {})
 
 
 def _arc_type(tags: Sequence[str], head: int, dependent: int) -> str:

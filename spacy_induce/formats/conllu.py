@@ -8,7 +8,18 @@ from itertools import chain, islice
 
 from .. import tagsets
 from ..errors import InduceWarning, InputError
-from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
+from .sentence import (
+    EMPTY,
+    FORM,
+    HEAD,
+    ID,
+    MAX_SENTENCE_TOKENS,
+    N_COLUMNS,
+    UPOS,
+    XPOS,
+    Sentence,
+    too_long,
+)
 
 NOT_A_WORD = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")  # A multiword token or an empty node.
 HEAD_VALUE = re.compile(r"_|-?[0-9]{1,9}")
@@ -97,6 +108,8 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
                     f"{name}, line {number}: HEAD (column 7) must be a number or _, "
                     f"not {row[HEAD]!r}."
                 )
+            if len(block.rows) == MAX_SENTENCE_TOKENS:
+                raise too_long(name, number)
             block.rows.append(row)
             block.lines.append(number)
         elif NOT_A_WORD.fullmatch(row[ID]):

@@ -21,6 +21,10 @@ from .trees import Bracket, share_out, without_tokens
 # Among the names of span groups, this one stands for `doc.ents`.
 ENTITIES = "ents"
 
+# Under this key, `user_data` has a row for each token: its head's posterior or NaN, and for a
+# sentence's first word the sentence's log-probability.
+CONFIDENCE_KEY = "spacy_induce.confidence"
+
 _ORIGIN = "spacy_induce.origin"
 _INSIDE_A_SENTENCE = np.uint64(2**64 - 1)
 _LINE_BREAKING = re.compile(r"[\t\n\r]")
@@ -31,6 +35,12 @@ _SENTENCIZER = Sentencizer()
 def origin_of(doc: Doc) -> str | None:
     """Return the file and place of a Doc that one of our readers made."""
     return doc.user_data.get(_ORIGIN)
+
+
+def confidences_of(doc: Doc) -> np.ndarray | None:
+    """Return the table under CONFIDENCE_KEY, unless the tokens have changed since."""
+    table = doc.user_data.get(CONFIDENCE_KEY)
+    return table if table is not None and len(table) == len(doc) else None
 
 
 def has_boundaries(doc: Doc) -> bool:

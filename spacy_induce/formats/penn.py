@@ -3,16 +3,23 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 from ..errors import InputError
 from .sentence import Sentence
 from .tagged import TaggedWords, make_sentences
-from .trees import GOLD_KEY, NO_LABEL, Bracket, Node
+from .trees import GOLD_KEY, NO_LABEL, Bracket, Node, without_tokens
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
 _EMPTY_ELEMENT = "-NONE-"
-_WRAPPERS = ("", "ROOT", "TOP")
-_COMMENTS = ("#", "*x*")  # The Penn Treebank's own files open with a notice between *x* marks.
+_WRAPPERS = ("", "ROOT", "TOP", "VROOT")
+# The Penn Treebank's files open with a notice between *x* marks, and the Chinese one has SGML.
+_COMMENTS = ("#", "*x*", "<", "//")
+_BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/", "<+": "+>"}
+# In the historical corpora, these nodes are notes on the text.
+_NOTES = ("ID", "CODE", "METADATA")
+_TRACE = re.compile(r"\*(\w*\*)?(-[0-9]+)?")
+MAX_DEPTH = 100_000
 _WHITESPACE = re.compile(r"\s")
 
 
@@ -27,7 +34,11 @@ class _Open:
 
 
 def looks_like_penn(lines: list[str], strictly: bool = False) -> bool:
-    text = "\n".join(line for line in lines if not line.lstrip().startswith(_COMMENTS))
+    text = "\n".join(
+        line
+        for _, line in _marking_comments(enumerate(lines))
+        if not line.lstrip().startswith(_COMMENTS)
+    )
     opens = re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text)
     # Prose may open with a bracket too, but has far fewer of them than words.
     return bool(opens) and 4 * (text.count("(") - strictly) >= len(text.split())
@@ -41,7 +52,7 @@ def read_penn(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]
 def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedWords]:
     stack: list[_Open] = []
     brackets: list[Bracket | None] = []
-    tree, first_line = TaggedWords(), 0
+    tree, first_line = TaggedWords(name), 0
 
     def unclosed(where: str) -> InputError:
         return InputError(
@@ -49,7 +60,7 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
             f"lacks {len(stack)} ')' {where}."
         )
 
-    for number, line in lines:
+    for number, line in _marking_comments(lines):
         if not stack and line.lstrip().startswith(_COMMENTS):
             tree.comments.append(line.strip() if line.lstrip()[0] == "#" else f"# {line.strip()}")
             continue
@@ -64,6 +75,11 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
                     raise _misplaced(name, number, stack[-1].atoms[1])
                 else:
                     stack[-1].has_children = True
+                if len(stack) == MAX_DEPTH:
+                    raise InputError(
+                        f"{name}, line {number}: the tree is over {MAX_DEPTH:,} brackets deep. "
+                        f"Check those from line {first_line} on."
+                    )
                 stack.append(_Open(len(tree.words), len(brackets)))
                 brackets.append(None)
             elif not stack:
@@ -86,10 +102,45 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
                     brackets[node.place] = node.start, len(tree.words), label
                 if not stack and tree.words:
                     tree.spans[GOLD_KEY] = [bracket for bracket in brackets if bracket]
-                    yield tree
-                    tree, brackets = TaggedWords(), []
+                    if ("ID" in (tree.tags[0], tree.tags[-1]) and not label) or set(tree.tags) <= {
+                        *_NOTES
+                    }:
+                        tree = _without_notes(tree)
+                    if tree.words:
+                        yield tree
+                        tree = TaggedWords(name)
+                if not stack:
+                    brackets = []
     if stack:
         raise unclosed("at the end of the file")
+
+
+def _marking_comments(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Put a # before the lines of CorpusSearch's block comments, which stand between trees."""
+    end = None
+    for number, line in lines:
+        end = end or next((b for a, b in _BLOCK_COMMENTS.items() if line.startswith(a)), None)
+        yield number, f"# {line}" if end else line
+        if end and end in line:
+            end = None
+
+
+def _without_notes(tree: TaggedWords) -> TaggedWords:
+    """Return a tree in CorpusSearch's style with its notes as comments, and no empty elements."""
+    is_kept = [
+        not _TRACE.fullmatch(word) and (word != "0" or tag.startswith("NUM"))
+        for word, tag in zip(tree.words, tree.tags, strict=True)
+    ]
+    brackets, bare = tree.spans[GOLD_KEY], TaggedWords(tree.file, comments=tree.comments)
+    leaves = [(index, index + 1, tag) for index, tag in enumerate(tree.tags)]
+    for start, end, label in sorted(each for each in (*brackets, *leaves) if each[2] in _NOTES):
+        is_kept[start:end] = [False] * (end - start)
+        key = "sent_id" if label == "ID" else label.lower()
+        bare.comments.append(f"# {key} = {' '.join(tree.words[start:end])}")
+    for word, tag, line in compress(zip(tree.words, tree.tags, tree.lines, strict=True), is_kept):
+        bare.add(word, tag, line)
+    bare.spans[GOLD_KEY] = without_tokens(brackets, is_kept)
+    return bare
 
 
 def _misplaced(name: str, number: int, token: str) -> InputError:

@@ -19,6 +19,7 @@ from .columns import Columns
 from .conllu import looks_like_conllu, read_conllu
 from .conllu_columns import read_conllu_columns
 from .docs import read_doc_bin, sentences_of
+from .jsonl import looks_like_jsonl, read_jsonl
 from .penn import looks_like_penn, read_penn
 from .plain import PlainText, looks_like_text
 from .sentence import Sentence
@@ -28,6 +29,7 @@ from .text import choose_encoding, read_blocks, read_lines
 # For each text format: its test on a file's first lines, and its reader. The first to fit wins.
 # The tests are strict where the file could also be plain text.
 _TEXT_FORMATS = {
+    "jsonl": (looks_like_jsonl, read_jsonl),
     "conllu": (looks_like_conllu, read_conllu),
     "ptb": (looks_like_penn, read_penn),
     "slashed": (looks_like_slashed, read_slashed),

@@ -11,6 +11,15 @@ N_COLUMNS = 10
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
 EMPTY = "_"
 
+MAX_SENTENCE_TOKENS = 1_000_000
+
+
+def too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: the sentence has over {MAX_SENTENCE_TOKENS:,} tokens. "
+        "Mark where its sentences end."
+    )
+
 
 @dataclass(frozen=True)
 class Sentence:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from ..errors import InputError
 from ..tagsets import PENN_PUNCTUATION, PENN_WORDS, read_upos
-from .sentence import EMPTY, Sentence
+from .sentence import EMPTY, MAX_SENTENCE_TOKENS, Sentence, too_long
 from .trees import Bracket
 
 _SENTENCES_TO_SAMPLE = 200
@@ -22,6 +22,7 @@ _TABS = re.compile(r" *\t[ \t]*")
 class TaggedWords:
     """A sentence before it is known whether its file's tags are UPOS."""
 
+    file: str
     words: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
@@ -30,6 +31,8 @@ class TaggedWords:
     spans: dict[str, list[Bracket]] = field(default_factory=dict)
 
     def add(self, word: str, tag: str, line: int, misc: str = "") -> None:
+        if len(self.words) == MAX_SENTENCE_TOKENS:
+            raise too_long(self.file, line)
         self.words.append(word)
         self.tags.append(tag)
         self.lines.append(line)
@@ -92,13 +95,13 @@ def read_columns(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Senten
 
 
 def _read_columns(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedWords]:
-    text, width = TaggedWords(), 0
+    text, width = TaggedWords(name), 0
     for number, line in lines:
         row = _fields(line)
         if not row:
             if text.words:
                 yield text
-                text = TaggedWords()
+                text = TaggedWords(name)
         elif not text.words and (_is_comment(row, width) or row[0] == _DOCUMENT_START):
             text.comments.append(line.strip() if row[0][0] == "#" else f"# {line.strip()}")
         elif not width and _is_header(row):
@@ -139,7 +142,7 @@ def read_slashed(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Senten
 
 def _read_slashed(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedWords]:
     for number, line in lines:
-        text = TaggedWords()
+        text = TaggedWords(name)
         for token in line.split():
             word, _, tag = token.rpartition("/")
             if not word or not tag:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import BinaryIO, TextIO
 
 from ..errors import InputError
+from .sentence import MAX_SENTENCE_TOKENS
 
 MAX_LINE_CHARACTERS = 10_000_000
 BLOCK_CHARACTERS = 1 << 22
@@ -65,6 +66,8 @@ def read_blocks(stream: BinaryIO, name: str, encoding: str) -> Iterator[TextBloc
     while start := text.read(BLOCK_CHARACTERS):
         parts, may_end = [start, text.readline(MAX_LINE_CHARACTERS)], False
         while 0 < len(parts[-1]) < MAX_LINE_CHARACTERS and not (may_end and parts[-1].isspace()):
+            if len(parts) > 2 * MAX_SENTENCE_TOKENS:
+                break  # The reader will say what is wrong.
             may_end = len(parts) > 2 and parts[-1].lstrip()[:1].isdigit()
             parts.append(text.readline(MAX_LINE_CHARACTERS))
         block = TextBlock("".join(parts), before, name, encoding)

@@ -1,21 +1,25 @@
 """Parsed sentences to files."""
 
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import BinaryIO
 
 from spacy.tokens import Doc, DocBin
 
 from .conllu import format_conllu
-from .docs import add_morphology, forget_origin, tree_of
+from .docs import add_morphology, confidences_of, forget_origin, tree_of
+from .html import PAGE_END, page_start, sentence_section
 from .penn import format_tree
-from .sentence import FORM, Sentence
+from .sentence import EMPTY, FORM, MISC, Sentence
 from .trees import Bracket, nest
 
-OUTPUT_FORMATS = ("conllu", "ptb", "jsonl", "spacy")
+OUTPUT_FORMATS = ("conllu", "ptb", "jsonl", "spacy", "html")
 FORMAT_OF_SUFFIX = {f".{name}": name for name in OUTPUT_FORMATS} | {".mrg": "ptb"}
 _BRACKETS_COMMENT = "# brackets = "
+_PROBABILITY_COMMENT, _CONFIDENCE = "# log_probability = ", "Confidence="
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,12 @@ class Parsed:
 
 def write_parses(parses: Iterable[Parsed], output_format: str, file: BinaryIO) -> int:
     """Write one of the text formats, in UTF-8, and return the number of sentences."""
-    as_text = {"conllu": _as_conllu, "ptb": _as_ptb, "jsonl": _as_jsonl}[output_format]
+    as_text = {"conllu": _as_conllu, "ptb": _as_ptb, "jsonl": _as_jsonl}.get(output_format)
     count = 0
-    for parsed in parses:
-        file.write(as_text(parsed).encode())
-        count += 1
+    file.write(b"" if as_text else page_start("Parses").encode())
+    for count, parsed in enumerate(parses, 1):
+        file.write((as_text(parsed) if as_text else _as_html(parsed, count)).encode())
+    file.write(b"" if as_text else PAGE_END.encode())
     return count
 
 
@@ -69,13 +74,38 @@ def whole_doc(parsed: Parsed) -> Doc:
 
 def _as_conllu(parsed: Parsed) -> str:
     sentence = parsed.sentence
-    if parsed.has_heads:
-        return format_conllu(sentence.with_tree(*tree_of(parsed.doc)))
-    # No column can hold phrases, so they go into a last comment, in place of an earlier run's.
-    extras = [extra for extra in sentence.extras if not extra[1].startswith(_BRACKETS_COMMENT)]
-    n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
-    extras.insert(n_comments, (0, _BRACKETS_COMMENT + parsed.parse_string()))
-    return format_conllu(replace(sentence, extras=extras))
+    if not parsed.has_heads:  # No column can hold phrases.
+        return format_conllu(_with_comment(sentence, _BRACKETS_COMMENT, parsed.parse_string()))
+    sentence = sentence.with_tree(*tree_of(parsed.doc))
+    posteriors, log_probability = _confidences(parsed.doc)
+    if posteriors or any(line.startswith(_PROBABILITY_COMMENT) for _, line in sentence.extras):
+        for row, value in zip_longest(sentence.rows, posteriors or ()):
+            kept = [x for x in row[MISC].split("|") if x != EMPTY and not x.startswith(_CONFIDENCE)]
+            row[MISC] = "|".join(kept + [f"{_CONFIDENCE}{value}"] * (value is not None)) or EMPTY
+        sentence = _with_comment(sentence, _PROBABILITY_COMMENT, log_probability)
+    return format_conllu(sentence)
+
+
+def _with_comment(sentence: Sentence, start: str, value: object) -> Sentence:
+    """Return the sentence without an earlier run's comment, and with a last one for a value."""
+    extras = [extra for extra in sentence.extras if not extra[1].startswith(start)]
+    if value is not None:
+        n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
+        extras.insert(n_comments, (0, f"{start}{value}"))
+    return replace(sentence, extras=extras)
+
+
+def _confidences(doc: Doc) -> tuple[list[float | None] | None, float | None]:
+    if (table := confidences_of(doc)) is None:
+        return None, None
+    posteriors = [None if math.isnan(value) else round(value, 3) for value in table[:, 0].tolist()]
+    return posteriors, round(float(table[:, 1].sum()), 3)
+
+
+def _as_html(parsed: Parsed, number: int) -> str:
+    sentence, doc = parsed.sentence, parsed.doc
+    words, tree = sentence.column(FORM), tree_of(doc) if parsed.has_heads else None
+    return sentence_section(number, doc.text, words, sentence.coarse_tags, tree, parsed.brackets)
 
 
 def _as_ptb(parsed: Parsed) -> str:
@@ -84,7 +114,7 @@ def _as_ptb(parsed: Parsed) -> str:
 
 def _as_jsonl(parsed: Parsed) -> str:
     sentence, doc = parsed.sentence, parsed.doc
-    record = {
+    record: dict[str, object] = {
         "comments": sentence.comments,
         "words": sentence.column(FORM),
         "spaces": sentence.spaces,
@@ -94,4 +124,6 @@ def _as_jsonl(parsed: Parsed) -> str:
         "deps": [token.dep_ for token in doc] if parsed.has_heads else None,
         "brackets": parsed.brackets,
     }
+    if confidences_of(doc) is not None:
+        record |= dict(zip(("confidences", "log_probability"), _confidences(doc), strict=True))
     return json.dumps(record, ensure_ascii=False) + "\n"

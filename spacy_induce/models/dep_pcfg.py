@@ -8,7 +8,7 @@ from .batch import Batch
 from .dmv import DMV
 from .dmv.tables import LEAST_PROBABILITY, Tables, estimate
 from .headed_trees import HeadedTrees
-from .parses import Parses
+from .parses import ArcPosteriors, Parses
 from .protocol import Counts
 from .spans import Spans
 
@@ -48,6 +48,9 @@ class DependencyPCFG(DMV):
 
     def parse(self, batch: Batch) -> Parses:
         return self._trees(batch).best(self.decoder)
+
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        return self._trees(batch).arc_posteriors()
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return headed_trees.cost(lengths)

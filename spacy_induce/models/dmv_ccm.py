@@ -14,9 +14,9 @@ from .ccm import CCM
 from .dmv import DMV
 from .dmv.tables import Tables
 from .headed_trees import HeadedTrees
-from .parses import Parses
+from .parses import ArcPosteriors, Parses
 from .prior import Prior
-from .protocol import Counts, StoppingRule, Table
+from .protocol import Counts, HeatMap, StoppingRule, Table
 from .word_order import branches_right
 
 _ORDERS = {
@@ -98,6 +98,10 @@ class DMVCCM:
         return self.dmv.tags
 
     @property
+    def word_order(self) -> list[str]:
+        return self.dmv.word_order
+
+    @property
     def parsing_settings(self) -> dict[str, Any]:
         arcs = self.dmv.parsing_settings
         renamed = {"arc_punctuation_weight": arcs["punctuation_weight"]}
@@ -119,7 +123,7 @@ class DMVCCM:
         weighed = self.ccm.weigh(batch)
         expected = self._trees(batch, weighed.weights).expectations()
         arrays = expected.dependencies._asdict() | self.ccm.count(weighed, expected.spans)
-        return Counts(expected.log_total + weighed.log_distituents, arrays)
+        return Counts(expected.log_total + weighed.log_distituents.sum(), arrays)
 
     def maximize(self, counts: Counts) -> None:
         self.dmv.maximize(replace(counts, arrays={n: counts.arrays[n] for n in Tables._fields}))
@@ -127,7 +131,7 @@ class DMVCCM:
 
     def log_likelihood(self, batch: Batch) -> float:
         weighed = self.ccm.weigh(batch)
-        return self._trees(batch, weighed.weights).log_total() + weighed.log_distituents
+        return self._trees(batch, weighed.weights).log_total() + weighed.log_distituents.sum()
 
     def parse(self, batch: Batch) -> Parses:
         weighed = self.ccm.weigh(batch)
@@ -135,11 +139,20 @@ class DMVCCM:
         assert parses.brackets is not None
         return replace(parses, labels=weighed.labels(parses.brackets))
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        weighed = self.ccm.weigh(batch)
+        arcs = self._trees(batch, weighed.weights).arc_posteriors()
+        arcs.log_weights[batch.starts] += weighed.log_distituents
+        return arcs
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return headed_trees.cost(lengths)
 
     def describe(self, top: int) -> list[Table]:
         return self.dmv.describe(top) + self.ccm.describe(top)
+
+    def heat_maps(self) -> list[HeatMap]:
+        return self.dmv.heat_maps() + self.ccm.heat_maps()
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -9,7 +9,7 @@ from .batch import Batch
 from .dmv import DMV
 from .dmv.model import counts_of
 from .dmv.tables import Tables
-from .parses import Parses, brackets_of_gaps
+from .parses import ArcPosteriors, Parses, brackets_of_gaps
 
 if TYPE_CHECKING:
     from ..charts.factors import Results
@@ -49,19 +49,28 @@ class HeadedTrees:
         log_total = float(results.log_weights.sum())
         return Expectations(log_total, counts_of(results), phrases.spans)
 
+    def arc_posteriors(self) -> ArcPosteriors:
+        results, _ = self._run(counts=True, posteriors=True)
+        return ArcPosteriors(results.posteriors, results.log_weights)
+
     def best(self, decoder: str) -> Parses:
         results, phrases = self._run(heads=True, viterbi=decoder == "viterbi")
         return Parses(results.heads, brackets_of_gaps(phrases.brackets))
 
     def _run(
-        self, *, counts: bool = False, heads: bool = False, viterbi: bool = False
+        self,
+        *,
+        counts: bool = False,
+        heads: bool = False,
+        viterbi: bool = False,
+        posteriors: bool = False,
     ) -> tuple["Results", "Phrases"]:
         from ..charts import lexicalized  # Imports numba, which loading a model must not.
 
         batch = self.batch
         assert batch.lengths.max(initial=0) <= MAX_LENGTH
         weights, sentences, results = self.dmv.kernel_arguments(
-            batch, np.arange(len(batch)), heads=heads, counts=counts
+            batch, np.arange(len(batch)), heads=heads, counts=counts, posteriors=posteriors
         )
         phrases = lexicalized.Phrases(
             spans=self.spans.copy(),

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import require
 from .batch import Batch
-from .parses import Parses
-from .protocol import Counts, EMModel, StoppingRule, Table
+from .parses import ArcPosteriors, Parses
+from .protocol import Counts, EMModel, HeatMap, StoppingRule, Table
 
 # The phrase model takes longer sentences than it should, rather than fewer words than this.
 _LEAST_PHRASE_WORDS = 3000
@@ -63,6 +63,10 @@ class HeadsAndPhrases:
         return self.heads.tags
 
     @property
+    def word_order(self) -> list[str]:
+        return self.heads.word_order
+
+    @property
     def parsing_settings(self) -> dict[str, Any]:
         return _prefixed(self.heads.parsing_settings, self.phrases.parsing_settings)
 
@@ -96,6 +100,9 @@ class HeadsAndPhrases:
     def parse(self, batch: Batch) -> Parses:
         return replace(self.phrases.parse(batch), heads=self.heads.parse(batch).heads)
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        return self.heads.arc_posteriors(batch)
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return self.heads.cost(lengths) + self.phrases.cost(np.minimum(lengths, self._longest))
 
@@ -103,6 +110,11 @@ class HeadsAndPhrases:
         tables = self.phrases.describe(top)
         return self.heads.describe(top) + [
             each for each in tables if each.header[0] not in ("Root", "Head")
+        ]
+
+    def heat_maps(self) -> list[HeatMap]:
+        return self.heads.heat_maps() + [
+            each for each in self.phrases.heat_maps() if "phrase" in each.title
         ]
 
     def to_dict(self) -> dict[str, Any]:

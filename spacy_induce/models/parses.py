@@ -2,11 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..charts.axes import NO_HEAD
 from .batch import Batch
+
+
+class ArcPosteriors(NamedTuple):
+    """posteriors (float64[words, longest sentence]): By the head's place in the sentence. A word's
+        own place is for the root.
+    log_weights (float64[words]): Each sentence's, at its first word.
+    """
+
+    posteriors: np.ndarray
+    log_weights: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -17,11 +28,14 @@ class Parses:
     brackets (int64[brackets, 2] | None): The first and last word of each phrase of two words or
         more. None stands for the subtrees of `heads`.
     labels (str[brackets] | None)
+    confidences (float64[words, 2] | None): The posterior of each word's head; and a sentence's
+        log-probability at its first word, with 0 at the others.
     """
 
     heads: np.ndarray | None = None
     brackets: np.ndarray | None = None
     labels: np.ndarray | None = None
+    confidences: np.ndarray | None = None
 
     @staticmethod
     def gather(n_words: int, parts: Sequence[tuple[np.ndarray, "Parses"]]) -> "Parses":
@@ -33,9 +47,22 @@ class Parses:
                 heads[words] = np.where(part.heads == NO_HEAD, NO_HEAD, words[part.heads])
         brackets = [words[part.brackets] for words, part in parts if part.brackets is not None]
         labels = [part.labels for _, part in parts if part.labels is not None]
-        return Parses(
-            heads, *(np.concatenate(each) if each else None for each in (brackets, labels))
+        confidences = None
+        if parts and parts[0][1].confidences is not None:
+            confidences = np.empty((n_words, 2))
+            for words, part in parts:
+                confidences[words] = part.confidences
+        phrases = [np.concatenate(each) if each else None for each in (brackets, labels)]
+        return Parses(heads, phrases[0], phrases[1], confidences)
+
+    def with_confidences(self, batch: Batch, arcs: "ArcPosteriors") -> "Parses":
+        assert self.heads is not None
+        words = np.arange(batch.n_words)
+        places = np.where(self.heads == NO_HEAD, words, self.heads) - np.repeat(
+            batch.starts, batch.lengths
         )
+        posteriors = arcs.posteriors[words, places].clip(0, 1)
+        return replace(self, confidences=np.stack([posteriors, arcs.log_weights], axis=1))
 
     def with_pieces_joined(self, batch: Batch) -> "Parses":
         """Make one tree of the pieces of each of the batch's sentences.
@@ -51,6 +78,10 @@ class Parses:
             heads = self.heads.copy()
             heads[roots] = np.where(roots == tops, NO_HEAD, tops)
             joined = replace(joined, heads=heads)
+            if self.confidences is not None:
+                confidences = self.confidences.copy()
+                confidences[roots[roots != tops], 0] = 0.0  # No chart weighed these arcs.
+                joined = replace(joined, confidences=confidences)
         if self.brackets is not None:
             kept = ~batch.crossing(*np.ascontiguousarray(self.brackets.T))
             labels = None if self.labels is None else self.labels[kept]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import require
 from .batch import Batch
-from .parses import Parses
+from .parses import ArcPosteriors, Parses
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,14 @@ class Table(NamedTuple):
     rows: list[list[Any]]
 
 
+class HeatMap(NamedTuple):
+    """values (float64[tags, tags]): Shares from 0 to 1."""
+
+    title: str
+    tags: list[str]
+    values: np.ndarray
+
+
 @runtime_checkable
 class Model(Protocol):
     """A grammar. Methods that take a batch may run on several threads at once.
@@ -78,6 +86,10 @@ class Model(Protocol):
         """The tags that the model has parameters for."""
 
     @property
+    def word_order(self) -> list[str]:
+        """The traits that were guessed from the training text, such as "ADP-first"."""
+
+    @property
     def parsing_settings(self) -> dict[str, Any]:
         """The settings that change what the same parameters mean, as numbers and strings."""
 
@@ -90,11 +102,17 @@ class Model(Protocol):
     def parse(self, batch: Batch) -> Parses:
         """Return a tree for each sentence."""
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        """Return each arc's probability. Only a model that finds heads is asked."""
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         """Return rough nanoseconds for sentences of these lengths, to share out the work."""
 
     def describe(self, top: int) -> list[Table]:
         """Return what was learnt, for people. Ranked lists end after `top` entries."""
+
+    def heat_maps(self) -> list[HeatMap]:
+        """Return what was learnt, as pictures."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return what was learnt, as strings, numbers, arrays, lists and dicts."""

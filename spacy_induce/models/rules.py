@@ -96,15 +96,15 @@ def _read_rule(row: Any) -> Rule:
         raise ValueError("'dependent_mostly' must be first or last")
     return Rule(
         weight=float(weight),
-        tags={role: _read_tags(row[key]) for key, role in _ROLES.items() if key in row},
+        tags={role: read_tags(row[key]) for key, role in _ROLES.items() if key in row},
         scopes=_SIDES[row["side"]] if "side" in row else Rule.scopes,
-        when=_read_traits(row.get("when", "")),
-        unless=_read_traits(row.get("unless", "")),
+        when=read_traits(row.get("when", "")),
+        unless=read_traits(row.get("unless", "")),
         dependent_mostly=row.get("dependent_mostly"),
     )
 
 
-def _read_tags(text: str) -> frozenset[str]:
+def read_tags(text: str) -> frozenset[str]:
     words = text.split()
     negated = words[0] == "not"
     tags = frozenset(OLD_UPOS.get(word, word) for word in words[negated:])
@@ -113,7 +113,7 @@ def _read_tags(text: str) -> frozenset[str]:
     return UPOS - tags if negated else tags
 
 
-def _read_traits(text: str) -> frozenset[str]:
+def read_traits(text: str) -> frozenset[str]:
     traits = frozenset(text.split())
     if unknown := traits - _TRAITS:
         raise ValueError(f"'{min(unknown)}' is not a trait such as ADP-first or VERB-last")

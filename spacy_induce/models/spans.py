@@ -40,6 +40,16 @@ class Spans:
         """bool[words]"""
         return np.roll(self.opens_sentence, -1)
 
+    def by_sentence(self, of_spans: np.ndarray, of_empty: np.ndarray) -> np.ndarray:
+        """Add up values of the spans, and any of the empty ones: before each word, then at ends."""
+        batch = self.batch
+        sums = np.add.reduceat(of_spans, self._run_starts[batch.starts])
+        if len(of_empty):
+            sums += (
+                np.add.reduceat(of_empty[: batch.n_words], batch.starts) + of_empty[batch.n_words :]
+            )
+        return sums
+
     def split_uniform(self) -> np.ndarray:
         """Return each span's probability when a sentence is split at random points, top down.
 

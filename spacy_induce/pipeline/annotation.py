@@ -9,21 +9,39 @@ from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span
 
-from ..formats.docs import has_boundaries
+from ..formats.docs import CONFIDENCE_KEY, has_boundaries
 from ..formats.trees import NO_LABEL
 from ..models.parses import Parses
 from .coding import Coded
+from .confidence import write_confidences
+from .noun_chunks import noun_chunks
 
-ROOT_LABEL, ARC_LABEL = "ROOT", "dep"
+ROOT_LABEL, ARC_LABEL, MARK_LABEL = "ROOT", "dep", "punct"
+
+# Some labels, and each word's index among them.
+Relations = tuple[list[str], np.ndarray]
 
 
-def annotate(docs: Sequence[Doc], coded: Coded, parses: Parses, spans_key: str | None) -> None:
+def annotate(
+    docs: Sequence[Doc],
+    coded: Coded,
+    parses: Parses,
+    spans_key: str | None,
+    relations: Relations | None,
+) -> None:
     """Write each sentence's heads if there are any, and its brackets unless `spans_key` is None."""
     from ..charts import trees  # Imports numba.
 
     labels = [] if parses.labels is None else np.unique(parses.labels).tolist()
     for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
-        for label in (ROOT_LABEL, ARC_LABEL, NO_LABEL, *labels):
+        for label in (
+            ROOT_LABEL,
+            ARC_LABEL,
+            MARK_LABEL,
+            NO_LABEL,
+            *labels,
+            *set(relations[0] if relations else ()),
+        ):
             strings.add(label)
     brackets = parses.brackets
     if parses.heads is None:
@@ -35,7 +53,9 @@ def annotate(docs: Sequence[Doc], coded: Coded, parses: Parses, spans_key: str |
         trees.attach_tokens(
             parses.heads, lasts, coded.word_tokens, coded.sentence_offsets, coded.is_space, heads
         )
-        _write_heads(docs, coded, heads)
+        _write_heads(docs, coded, heads, relations)
+        if parses.confidences is not None:
+            write_confidences(docs, coded, parses)
         if brackets is None:
             brackets = np.stack([firsts, lasts], axis=1)[firsts < lasts]
     if spans_key is not None and brackets is not None:
@@ -45,17 +65,25 @@ def annotate(docs: Sequence[Doc], coded: Coded, parses: Parses, spans_key: str |
         _write_brackets(docs, coded, brackets, keys, spans_key)
 
 
-def _write_heads(docs: Sequence[Doc], coded: Coded, heads: np.ndarray) -> None:
+def _write_heads(
+    docs: Sequence[Doc], coded: Coded, heads: np.ndarray, relations: Relations | None
+) -> None:
     # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
     # rebuilds the sentence boundaries only once, from finished trees.
     relative = heads - np.arange(len(heads))
     columns: Any = np.empty((len(heads), 2), np.uint64)
     columns[:, 0] = relative.view(np.uint64)
     columns[:, 1] = get_string_id(ARC_LABEL)
+    if relations is not None:
+        keys = np.array([get_string_id(name) for name in relations[0]], np.uint64)
+        columns[~coded.is_space, 1] = get_string_id(MARK_LABEL)
+        columns[coded.word_tokens, 1] = keys[relations[1]]
     columns[relative == 0, 1] = get_string_id(ROOT_LABEL)
     for doc, (start, end) in zip(docs, pairwise(coded.doc_offsets.tolist()), strict=True):
         if start < end:
             doc.from_array([HEAD, DEP], columns[start:end])
+        doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
+        doc.user_data.pop(CONFIDENCE_KEY, None)
 
 
 def _write_boundaries(docs: Sequence[Doc], coded: Coded) -> None:

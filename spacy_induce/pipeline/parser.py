@@ -16,7 +16,9 @@ from spacy.util import minibatch, raise_error
 
 from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
+from ..models.parses import Parses
 from ..models.protocol import Model, SampledModel
+from ..models.relations.labeller import Labeller
 from ..training import passes
 from ..training.cluster import ClusterWorkers
 from ..training.corpus import Corpus
@@ -25,9 +27,10 @@ from ..training.run import Report, Run
 from ..training.sampling import Sampling
 from ..training.workers import Workers
 from . import checks, phrases, storage
-from .annotation import annotate
+from .annotation import Relations, annotate
 from .checkpoints import Checkpoints, run_to_the_end, settings_of
 from .coding import Coded, code_tokens
+from .confidence import register_extensions as register_confidence
 from .constraints import Given
 from .scoring import score_brackets, score_heads
 from .tokens import DocTokens, Tokens
@@ -59,6 +62,8 @@ class InducedParser(storage.Stored):
         spans_key: str | None = "brackets",
         n_threads: int = 0,
         step_words: int | None = None,
+        labels: Labeller | None = None,
+        confidence: bool = False,
     ) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
         require_choice("tags", tags, "auto", "pos", "tag")
@@ -86,6 +91,9 @@ class InducedParser(storage.Stored):
         self.spans_key = spans_key
         self.n_threads = n_threads
         self.step_words = step_words
+        self.labeller = labels
+        self.confidence = confidence
+        register_confidence()
         self.report: Report | None = None
         self._watch = checks.TagWatch(name)
         self._error_handler: Callable[..., Any] = raise_error
@@ -96,6 +104,17 @@ class InducedParser(storage.Stored):
         self._epoch: TrainingText | None = None
         self._n_examples = self._epoch_size = 0
         self._epochs_repeat = False
+
+    @property
+    def confidence(self) -> bool:
+        """Whether it writes each head's posterior, and each sentence's log-probability."""
+        return self._confidence
+
+    @confidence.setter
+    def confidence(self, wanted: bool) -> None:
+        why = f"false ({self.model.kind} finds no heads)"
+        require(self.model.finds_heads or not wanted, "confidence", wanted, why)
+        self._confidence = wanted
 
     def __call__(self, doc: Doc) -> Doc:
         self._parse([doc])
@@ -132,8 +151,13 @@ class InducedParser(storage.Stored):
             self._watch.check_upos(self.model, coded.batch)
         else:
             self._watch.check_seen(self.model, coded.batch)
-        parses = passes.parse(self.model, coded.batch, self.n_threads)
-        annotate(docs, coded, parses, self.spans_key)
+        parses = passes.parse(self.model, coded.batch, self.n_threads, confidence=self.confidence)
+        annotate(docs, coded, parses, self.spans_key, self._relations(coded, parses))
+
+    def _relations(self, coded: Coded, parses: Parses) -> Relations | None:
+        if self.labeller is None or parses.heads is None or not self.labeller.suits(coded.batch):
+            return None
+        return self.labeller.label_all(coded.batch, parses.heads, tuple(self.model.word_order))
 
     def _code(self, docs: Sequence[Doc]) -> Coded:
         return code_tokens(

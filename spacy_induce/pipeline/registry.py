@@ -21,9 +21,12 @@ from ..models.function_words import FunctionWordDMV
 from ..models.heads_and_phrases import HeadsAndPhrases
 from ..models.prior import Prior
 from ..models.protocol import Model
+from ..models.relations.labeller import Labeller
+from ..models.relations.rules import RuleLabeller
 from ..models.rules import read_rules
 from ..models.tsg_dmv import TSGDMV
 from ..resources import shipped_folder
+from . import noun_chunks
 from .corpus import Corpus
 from .parser import InducedParser
 from .tagger import InducedTagger
@@ -55,7 +58,11 @@ def make_induced_parser(
     spans_key: str | None,
     n_threads: int,
     step_words: int | None,
+    labels: Labeller | None,
+    confidence: bool,
 ) -> InducedParser:
+    if model.finds_heads:
+        noun_chunks.install(nlp.vocab)
     return InducedParser(
         model,
         name=name,
@@ -67,6 +74,8 @@ def make_induced_parser(
         spans_key=spans_key,
         n_threads=n_threads,
         step_words=step_words,
+        labels=labels,
+        confidence=confidence,
     )
 
 
@@ -97,6 +106,14 @@ def make_universal_prior(rules: list | None = None, extra_rules: list | None = N
     if rules is None:
         rules = _default_settings()["model"]["prior"]["rules"]
     return Prior((*read_rules(rules, "rules"), *read_rules(extra_rules or [], "extra_rules")))
+
+
+@registry.misc("spacy_induce.LabelRules.v1")
+def make_label_rules(rules: list | None = None, first_rules: list | None = None) -> Labeller:
+    """Return the labeller of `first_rules`, and then of `rules` or else the default's table."""
+    if rules is None:
+        rules = _default_settings()["labels"]["rules"]
+    return RuleLabeller([*(first_rules or []), *rules])
 
 
 @registry.readers("spacy_induce.Corpus.v1")

@@ -39,18 +39,22 @@ def log_likelihood(model: Model, batch: Batch, n_threads: int) -> float:
     return sum(map_threads(model.log_likelihood, chunks, n_threads))
 
 
-def parse(model: Model, batch: Batch, n_threads: int) -> Parses:
+def parse(model: Model, batch: Batch, n_threads: int, *, confidence: bool = False) -> Parses:
     """Parse sentences of any length. Those too long for the chart are parsed in pieces."""
     pieces = batch.in_pieces(model.max_length)
 
+    def parse_some(some: Batch) -> Parses:
+        parses = model.parse(some)
+        return parses.with_confidences(some, model.arc_posteriors(some)) if confidence else parses
+
     def parse_chunk(sentences: np.ndarray) -> tuple[np.ndarray, Parses]:
-        return pieces.words_of(sentences), model.parse(pieces.select(sentences))
+        return pieces.words_of(sentences), parse_some(pieces.select(sentences))
 
     chunks = _chunks_by_length(model, pieces)
     if len(chunks) > 1:
         parses = Parses.gather(batch.n_words, list(map_threads(parse_chunk, chunks, n_threads)))
     else:
-        parses = model.parse(pieces)
+        parses = parse_some(pieces)
     return parses if pieces is batch else parses.with_pieces_joined(batch)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..protocol import Table
+from ..protocol import HeatMap, Table
 from .features import Describer
 
 
@@ -30,3 +30,16 @@ def describe_counts(describer: Describer, counts: dict[str, np.ndarray], top: in
             Table([title, "as phrase", "% of its uses", *["class"] * (len(table) > 2)], rows)
         )
     return tables
+
+
+def context_maps(describer: Describer, counts: dict[str, np.ndarray]) -> list[HeatMap]:
+    names, maps = [*describer.tags, "?", "|"], []
+    for feature, table in counts.items():
+        if feature != "yield":
+            # One more span that is no phrase keeps rare pairs pale.
+            shares = (table[1:].sum(axis=0) / (table.sum(axis=0) + 1)).reshape(len(names), -1)
+            title = (
+                f"How often a span is a phrase, by its {feature.replace('_', ' ')} (left in rows)"
+            )
+            maps.append(HeatMap(title, names, shares))
+    return maps

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...errors import require, require_choice
 from ..batch import Batch
-from ..parses import Parses, brackets_of_gaps
-from ..protocol import Counts, StoppingRule, Table
+from ..parses import ArcPosteriors, Parses, brackets_of_gaps
+from ..protocol import Counts, HeatMap, StoppingRule, Table
 from ..spans import Spans
 from ..stored import read_array, read_strings
-from .description import describe_counts
+from .description import context_maps, describe_counts
 from .features import FEATURES, Describer, Values
 from .yields import Yields
 
@@ -31,14 +31,14 @@ class WeighedSpans:
 
     weights (float64[spans]): The factor by which a tree gains if the span is one of its nodes.
     shares (float64[classes, spans] | None): Each class's part of that, if there are several.
-    log_distituents: The log-probability of the batch if no span were a node.
+    log_distituents (float64[sentences]): Each one's log-probability if no span were a node.
     """
 
     spans: Spans
     values: dict[str, Values]
     weights: np.ndarray
     shares: np.ndarray | None
-    log_distituents: float
+    log_distituents: np.ndarray
 
     def labels(self, brackets: np.ndarray) -> np.ndarray | None:
         """Return the name of each bracket's likeliest class."""
@@ -106,6 +106,10 @@ class CCM:
         return self.describer.tags
 
     @property
+    def word_order(self) -> list[str]:
+        return []
+
+    @property
     def parsing_settings(self) -> dict[str, Any]:
         return {
             "features": self.features,
@@ -166,23 +170,29 @@ class CCM:
         brackets = brackets_of_gaps(by_gap)
         return Parses(brackets=brackets, labels=weighed.labels(brackets))
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        raise TypeError("CCM finds no heads.")
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return lengths**2 * (lengths + 40) / 2
 
     def weigh(self, batch: Batch) -> WeighedSpans:
         spans = Spans(batch)
         values = self.describer.describe(spans, list(self.features))
-        ratios, log_distituents = np.full((self.classes, len(spans)), 1 / self.classes), 0.0
+        ratios, log_distituents = (
+            np.full((self.classes, len(spans)), 1 / self.classes),
+            np.zeros(len(batch)),
+        )
         for name, each in values.items():
             ratios *= self._ratios[name].take(each.spans, axis=1)
             logs = self._log_distituents[name]
-            log_distituents += logs[each.spans].sum() + logs[each.empty_spans].sum()
+            log_distituents += spans.by_sentence(logs[each.spans], logs[each.empty_spans])
         weights = ratios.sum(axis=0)
         shares = ratios / weights if self.classes > 1 else None
         if self.punctuation_weight < 1:
             weights[spans.straddle_punctuation()] *= self.punctuation_weight
         weights[spans.cross_given()] = 0.0
-        return WeighedSpans(spans, values, weights, shares, float(log_distituents))
+        return WeighedSpans(spans, values, weights, shares, log_distituents)
 
     def count(self, weighed: WeighedSpans, posteriors: np.ndarray) -> dict[str, np.ndarray]:
         """Return the expected counts, given each span's probability of being a node."""
@@ -190,6 +200,9 @@ class CCM:
 
     def describe(self, top: int) -> list[Table]:
         return describe_counts(self.describer, self.counts, top)
+
+    def heat_maps(self) -> list[HeatMap]:
+        return context_maps(self.describer, self.counts)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -219,7 +232,7 @@ class CCM:
         # All binary trees are equally likely before the words are seen.
         lengths, repeats = np.unique(batch.lengths, return_counts=True)
         log_trees = [math.log(math.comb(2 * n - 2, n - 1) // n) for n in lengths.tolist()]
-        return posteriors, log_total + weighed.log_distituents - float(repeats @ log_trees)
+        return posteriors, log_total + weighed.log_distituents.sum() - float(repeats @ log_trees)
 
     def _no_counts(self) -> dict[str, np.ndarray]:
         size = self.describer.size

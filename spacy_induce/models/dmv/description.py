@@ -3,16 +3,32 @@
 import numpy as np
 
 from ...charts.axes import FIRST, GO, LATER, LEFT, RIGHT
-from ..protocol import Table
+from ..protocol import HeatMap, Table
 from .tables import Tables
 
 _LEAST_SHARE, _MOST_DEPENDENTS = 0.03, 4
 
 
-def describe_tables(tags: list[str], probabilities: Tables, top: int) -> list[Table]:
-    # A tag that training did not see has the same back-off as the last, which stands for all such.
+def seen_tags(tags: list[str], probabilities: Tables) -> tuple[list[str], Tables]:
+    """Leave out the tags that have the same back-off as the last, which stands for unseen ones."""
     seen = np.flatnonzero((probabilities.choose != probabilities.choose[..., -1:]).any(axis=(0, 1)))
-    tags, (root, choose, valence) = [tags[tag] for tag in seen], probabilities.take(seen)
+    return [tags[tag] for tag in seen], probabilities.take(seen)
+
+
+def dependent_maps(tags: list[str], probabilities: Tables) -> list[HeatMap]:
+    shares = probabilities.valence[:, :, FIRST, GO, None] * probabilities.choose
+    return [
+        HeatMap(
+            f"How often a head (row) has this as its nearest {name} dependent",
+            tags,
+            shares[:, side],
+        )
+        for side, name in ((LEFT, "left"), (RIGHT, "right"))
+    ]
+
+
+def describe_tables(tags: list[str], probabilities: Tables, top: int) -> list[Table]:
+    root, choose, valence = probabilities
     roots = [[tags[tag], 100 * root[tag]] for tag in _likeliest(root)[:top]]
     rows = []
     for tag, name in enumerate(tags):

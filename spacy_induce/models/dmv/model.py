@@ -9,15 +9,15 @@ from ...charts import axes
 from ...errors import require, require_choice
 from ...tagsets import UPOS
 from ..batch import Batch
-from ..parses import Parses
+from ..parses import ArcPosteriors, Parses
 from ..prior import Prior, is_universal, tabulate
-from ..protocol import Counts, StoppingRule, Table
+from ..protocol import Counts, HeatMap, StoppingRule, Table
 from ..rules import Rule
 from ..stored import read_array, read_strings
 from ..word_order import guess_word_order
 from .brackets import SIDE_ORDERS, binary_brackets
 from .completions import count_harmonic, count_trees
-from .description import describe_tables
+from .description import dependent_maps, describe_tables, seen_tags
 from .tables import LEAST_PROBABILITY, Tables, estimate
 
 if TYPE_CHECKING:
@@ -129,11 +129,18 @@ class DMV:
             return Parses(heads)
         return Parses(heads, binary_brackets(batch, self._tags_of(batch), heads, self.side_order))
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        results = self._run(batch, counts=True, posteriors=True)
+        return ArcPosteriors(results.posteriors, results.log_weights)
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return lengths**2 * (lengths + 20) / 4
 
     def describe(self, top: int) -> list[Table]:
-        return describe_tables(self.tags, self.probabilities, top)
+        return describe_tables(*seen_tags(self.tags, self.probabilities), top)
+
+    def heat_maps(self) -> list[HeatMap]:
+        return dependent_maps(*seen_tags(self.tags, self.probabilities))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -191,14 +198,20 @@ class DMV:
         self._arc = _by_position(probabilities.choose**self.choose_exponent * self._fixed.arc)
 
     def _run(
-        self, batch: Batch, *, best_only: bool = False, heads: bool = False, counts: bool = False
+        self,
+        batch: Batch,
+        *,
+        best_only: bool = False,
+        heads: bool = False,
+        counts: bool = False,
+        posteriors: bool = False,
     ) -> "Results":
         from ...charts import dmv as kernels  # Imports numba, which loading a model must not.
 
         assert batch.lengths.max(initial=0) <= self.max_length
         order = np.argsort(batch.lengths, kind="stable")
         weights, sentences, results = self.kernel_arguments(
-            batch, order, heads=heads, counts=counts
+            batch, order, heads=heads, counts=counts, posteriors=posteriors
         )
         (kernels.viterbi if best_only else kernels.sum_over_trees)(weights, sentences, results)
         return results
@@ -210,7 +223,13 @@ class DMV:
         return weights._replace(root=self._fixed.root, arc=_by_position(self._fixed.arc)), sentences
 
     def kernel_arguments(
-        self, batch: Batch, order: np.ndarray, *, heads: bool, counts: bool
+        self,
+        batch: Batch,
+        order: np.ndarray,
+        *,
+        heads: bool,
+        counts: bool,
+        posteriors: bool = False,
     ) -> tuple["Weights", "Sentences", "Results"]:
         """Return what a chart needs for the batch's sentences, in the given order."""
         from ...charts.factors import Results, Sentences, Weights
@@ -227,6 +246,7 @@ class DMV:
                 root=np.zeros(t),
                 arc=np.zeros((t, t, 2)),
                 valence=np.zeros((t, 2, 2, 2)),
+                posteriors=np.zeros((batch.n_words * posteriors, batch.lengths.max(initial=1))),
             ),
         )
 

@@ -38,10 +38,7 @@ class ChainState:
 
         # A kernel takes customers away without looking, so all of them must be seated.
         on_tables = np.bincount(samples[0].fragment_tables[:, 0], minlength=len(parts))
-        for size in np.unique(parts[1:, 3])[::-1]:
-            these = np.flatnonzero(parts[:, 3] == size)
-            np.add.at(on_tables, parts[these, 1:3], on_tables[these, None])
-        wanted = np.bincount(parts[1:, 0], on_tables[1:], len(rules)) * (rules["base"] < 1)
+        wanted = samples[0].count_rules(on_tables, len(rules)) * (rules["base"] < 1)
         seated = np.bincount(samples[0].rule_tables[:, 0], samples[0].rule_tables[:, 1], len(rules))
         sizes = np.diff(offsets_of(parts[fragments, 3])[offsets_of(counts)])
         uses = np.bincount(fragments, minlength=len(parts))

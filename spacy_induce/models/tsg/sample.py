@@ -39,6 +39,14 @@ class Sample:
         parts, customers = self.fragment_tables.T
         return np.bincount(parts, customers, len(self.parts)).astype(np.int64)
 
+    def count_rules(self, by_part: np.ndarray, n_rules: int) -> np.ndarray:
+        """Return how often each rule occurs in so many copies of each part."""
+        copies, parts = by_part.copy(), self.parts
+        for size in np.unique(parts[1:, 3])[::-1]:
+            these = np.flatnonzero(parts[:, 3] == size)
+            np.add.at(copies, parts[these, 1:3], copies[these, None])
+        return np.bincount(parts[1:, 0], copies[1:], n_rules)
+
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...charts.axes import LEFT, RIGHT
 from ...charts.records import FRONTIER, NO_SYMBOL
-from ...charts.split_head_cfg import name_symbol, read_rule
-from ..protocol import Table
+from ...charts.split_head_cfg import CHOOSE, JOIN, name_symbol, pair_rule, read_rule
+from ..protocol import HeatMap, Table
 from ..tsg.sample import Sample
 
 
@@ -28,3 +29,19 @@ def describe_fragments(sample: Sample, rules: np.ndarray, names: list[str], top:
         tree = spell(part, readings)
         rows += [[int(uses[part]), "; ".join(filter(None, readings))], ["", f"  {tree}"]]
     return Table(["Uses", "Fragment"], rows)
+
+
+def dependent_maps(sample: Sample, names: list[str]) -> list[HeatMap]:
+    t = len(names)
+    counts = sample.count_rules(sample.uses(), pair_rule(t, JOIN, LEFT, 0, 0) + 2 * t * t)
+    heads, children = np.indices((t, t))
+    by_side = [counts[pair_rule(t, CHOOSE, side, heads, children)] for side in (LEFT, RIGHT)]
+    totals = np.maximum((by_side[LEFT] + by_side[RIGHT]).sum(axis=1, keepdims=True), 1)
+    return [
+        HeatMap(
+            f"The share of a head's (row) dependents that are this, on its {name}",
+            names,
+            each / totals,
+        )
+        for each, name in zip(by_side, ("left", "right"), strict=True)
+    ]

@@ -43,6 +43,13 @@ class Block:
         governors, dependents = self._ends(self.arcs[chosen & (self.arcs != NO_ARC)])
         heads[dependents] = governors
 
+    def add_arcs(self, by_edge: np.ndarray, by_arc: np.ndarray) -> None:
+        """Add the edges' posteriors to those of their arcs, laid out as in `ArcPosteriors`."""
+        governors, dependents = self._ends(self.arcs[self.arcs != NO_ARC])
+        starts = self.batch.starts[np.searchsorted(self.batch.starts, dependents, side="right") - 1]
+        places = np.where(governors == NO_HEAD, dependents, governors) - starts
+        np.add.at(by_arc, (dependents, places), by_edge[self.arcs != NO_ARC])
+
     def _ends(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the arcs' heads and dependents among the batch's words."""
         lengths, starts = self.batch.lengths[self.sentences], self.batch.starts[self.sentences]

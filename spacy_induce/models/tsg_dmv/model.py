@@ -11,12 +11,12 @@ from ...charts.split_head_cfg import count_edges, count_rules_in_tree, make_rule
 from ...errors import require, require_choice
 from ..batch import Batch
 from ..dmv import DMV
-from ..parses import Parses
+from ..parses import ArcPosteriors, Parses
 from ..prior import Prior
-from ..protocol import Progress, StoppingRule, Table
+from ..protocol import HeatMap, Progress, StoppingRule, Table
 from ..tsg.chain_state import ChainState
 from ..tsg.sample import Sample
-from .description import describe_fragments
+from .description import dependent_maps, describe_fragments
 from .terminals import MAX_TERMINALS, Terminals
 
 if TYPE_CHECKING:
@@ -97,6 +97,10 @@ class TSGDMV:
     @property
     def tags(self) -> list[str]:
         return self.terminals.tags
+
+    @property
+    def word_order(self) -> list[str]:
+        return self.dmv.word_order
 
     @property
     def parsing_settings(self) -> dict[str, Any]:
@@ -195,11 +199,22 @@ class TSGDMV:
             return best_trees(block.forests, posteriors)
         return block.most_expected_arcs(posteriors)
 
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        longest = batch.lengths.max(initial=1)
+        arcs = ArcPosteriors(np.zeros((batch.n_words, longest)), np.zeros(batch.n_words))
+        for block in self._blocks(batch):
+            block.add_arcs(self.parser.posteriors(block.forests), arcs.posteriors)
+            arcs.log_weights[batch.starts[block.sentences]] = self.parser.log_totals(block.forests)
+        return arcs
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return 10.0 * count_edges(lengths)
 
     def describe(self, top: int) -> list[Table]:
         return [describe_fragments(self.samples[0], self.rules, self.terminals.names, top)]
+
+    def heat_maps(self) -> list[HeatMap]:
+        return dependent_maps(self.samples[0], self.terminals.names)
 
     def to_dict(self) -> dict[str, Any]:
         samples = [sample.to_dict() for sample in self.samples]

@@ -1,0 +1,1 @@
+"""Labels for the arcs of a finished tree."""
