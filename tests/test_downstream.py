@@ -87,12 +87,12 @@ def test_the_official_validator_and_scorer_agree(cli, model_folder, gold, tmp_pa
 def test_noun_chunks_in_any_language_after_reloading_and_in_other_processes(lang, tmp_path):
     from_recipe("default", {"nlp.lang": lang}).to_disk(tmp_path)
     nlp = spacy.load(tmp_path)
-    text = "My/PRON dog/NOUN saw/VERB the/DET very/ADV old/ADJ barn/NOUN door/NOUN of/ADP Ann/PROPN"
+    text = "A/DET dog/NOUN saw/VERB the/DET very/ADV old/ADJ door/NOUN of/ADP Ann/PROPN"
     here, (there,) = nlp(tagged(nlp, text)), nlp.pipe([tagged(nlp, text)], n_process=2)
     for doc in (here, there, here[:], nlp(tagged(spacy.blank("xx"), text))):
         assert [c.text.strip() for c in doc.noun_chunks] == [
-            "My dog",
-            "the very old barn door",
+            "A dog",
+            "the very old door",
             "Ann",
         ]
 
@@ -172,9 +172,7 @@ class Page(HTMLParser):
 @pytest.mark.parametrize("recipe", ["brackets", "ccm", "tsg_dmv"])
 def test_users_text_stays_text_in_pages(cli, recipe, tmp_path):
     word, tag = "<script>x</script>&amp;", '"><img/onerror=x>'
-    (file := tmp_path / "a.txt").write_text(
-        f"{word}\t{tag}\nא\tNN\n\n" * 5 + "שלום\tNN\nעולם\tNN\n"
-    )
+    (file := tmp_path / "a.txt").write_text(f"{word}\t{tag}\nא\tNN\n\n" * 5 + "כלב\tNN\nחדש\tNN\n")
     model, options = tmp_path / "m", ("--input-format", "columns")
     cli("train", file, "-o", model, "--recipe", recipe, "--training.max_epochs=2", *options)
     parses = cli("parse", model, file, "--format", "html", *options).out

@@ -38,7 +38,7 @@ def sentence_starts(doc):
 def test_heads_labels_and_brackets(trained):
     doc = trained(tagged(trained, DOG))
     assert heads_of(doc) == [2, 2, 3, 3, 5, 3, 3]
-    assert [token.dep_ for token in doc] == ["dep"] * 3 + ["ROOT"] + ["dep"] * 3
+    assert [token.dep_ for token in doc] == "det amod nsubj ROOT det obj punct".split()
     assert brackets_of(doc) == [(0, 7), (0, 3), (4, 6)]
     assert [token.pos_ for token in doc][:2] == ["DET", "ADJ"]
 
@@ -97,7 +97,7 @@ def test_any_docs_get_valid_trees_with_marks_as_leaves(trained, texts):
 
 def test_a_doc_with_a_vocab_of_its_own(trained):
     doc = Doc(Vocab(), words=["Dogs", "\n", "bark"], pos=["NOUN", "", "VERB"])
-    assert [token.dep_ for token in trained(doc)] == ["dep", "dep", "ROOT"]
+    assert [token.dep_ for token in trained(doc)] == ["nsubj", "dep", "ROOT"]
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,8 @@ class Sentences(NamedTuple):
     marks: np.ndarray  # bool[words]: whether punctuation stands before the word
     starts: np.ndarray  # int64[sentences]
     lengths: np.ndarray  # int64[sentences]
+    # More weights on arcs, laid out like `Results.posteriors`, or of size 0. A 0 forbids an arc.
+    factors: np.ndarray
 
 
 class Results(NamedTuple):
@@ -121,6 +123,9 @@ def weigh(
                 else:
                     left, right = heads[j] * left, dependents[j] * right
                 heads[j], dependents[j] = left, right
+    for word in range(n if sentences.factors.size else 0):
+        for head in range(n):
+            arcs[head, word, lane] *= sentences.factors[start + word, head]
 
 
 @subroutine

@@ -37,8 +37,9 @@ def train(
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the model.")],
     recipe: Annotated[
-        str, typer.Option(help=f"A config file, or one of: {', '.join(shipped_recipes())}.")
-    ] = "default",
+        str | None,
+        typer.Option(help=f"A config file, or one of: {', '.join(shipped_recipes())}."),
+    ] = None,
     lang: Annotated[str | None, typer.Option(help="The pipeline's spaCy language code.")] = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
@@ -49,6 +50,10 @@ def train(
     checkpoint_seconds: Annotated[
         float, typer.Option(min=0, help="The least time between two checkpoints.")
     ] = Checkpoints.seconds,
+    start_from: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Adapt this model, rather than start afresh."),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
     ] = None,
@@ -59,7 +64,11 @@ def train(
         overrides["nlp.lang"] = lang
     if overrides.get("training.max_epochs") in (0, -1):
         raise InputError("training.max_epochs is the limit on iterations: make it at least 1.")
-    nlp = recipes.from_recipe(recipe, overrides)
+    nlp = (
+        recipes.adapting(start_from, recipe, overrides)
+        if start_from
+        else recipes.from_recipe(recipe or "default", overrides)
+    )
     recipes.check_destination(output)
 
     checkpoint = Path(f"{output.resolve()}.checkpoint")
@@ -71,7 +80,9 @@ def train(
     sources = open_sources(paths, input_format, encoding, plain)
     checkpoints = Checkpoints(checkpoint, resume, checkpoint_seconds)
     try:
-        fit_pipeline(nlp, sources, checkpoints=checkpoints, scheduler=scheduler)
+        fit_pipeline(
+            nlp, sources, checkpoints=checkpoints, scheduler=scheduler, afresh=not start_from
+        )
         recipes.save(nlp, output)
     except KeyboardInterrupt:
         if checkpoint.exists():
@@ -98,7 +109,8 @@ def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> No
     with announcing_compilation(), ExitStack() as counters:
         text: Iterable[Any] = _read(nlp, sources)
         if tagger:
-            text = _fit_tagger(tagger, text)
+            text = _fit_tagger(tagger, text) if options.get("afresh", True) else text
+            text = (tagger(t) if isinstance(t, Doc) else tagger.tag_file_tokens(t) for t in text)
         counter = cache(lambda: counters.enter_context(progress("Training", "iterations")))
 
         def count_iteration(report: Report) -> None:
@@ -114,35 +126,42 @@ def _read(nlp: Language, sources: Iterable[Source]) -> Iterator[Doc | FileTokens
     """Yield the text. It is made into Docs only if more than words and tags are read."""
     parser = recipes.find_parser(nlp)
     given = [parser.constraints, GOLD_KEY if parser.supervised else None]
+    reads_heads = parser.supervised and parser.model.keeps_given_heads
     with progress("Reading", "sentences") as counter:
         for source in sources:
             if any(given):
                 for sentence in source.sentences():
                     counter.update()
-                    yield make_doc(sentence, nlp.vocab, spans=given)
+                    heads = sentence.given_heads() if reads_heads else None
+                    yield make_doc(sentence, nlp.vocab, heads=heads, spans=given)
             else:
                 for columns in source.columns():
                     counter.update(len(columns.lengths))
                     yield FileTokens(columns)
 
 
-def _fit_tagger(tagger: InducedTagger, text: Iterable[Any]) -> Iterator[Doc | FileTokens]:
-    """Train the tagger, and return the text with its classes."""
+def _fit_tagger(tagger: InducedTagger, text: Iterable[Any]) -> list[Doc | FileTokens]:
+    """Train the tagger, and return the text for a second reading."""
     text = [each.without_sentences() if isinstance(each, FileTokens) else each for each in text]
     with progress("Clustering", "passes") as passes:
         tagger.fit(text, on_pass=passes.update)
     assert tagger.model is not None
     n_tokens, n_words = tagger.model.counts[1:].sum(), len(tagger.model.words) - 1
     show_note(f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(tagger.labels)} classes.")
-    return (
-        tagger(each) if isinstance(each, Doc) else tagger.tag_file_tokens(each) for each in text
-    )
+    return text
 
 
 def summarize(report: Report, max_length: int | None) -> str:
     lines = [f"Trained on {report.sentences:,} sentences ({report.words:,} words)."]
     if report.too_long:
         lines[0] += f" Left out {report.too_long:,} of more than {max_length} words."
+    if report.trees:
+        lines[0] += f" {report.trees:,} have gold trees"
+        lines[0] += (
+            f", {report.non_projective:,} of them made projective."
+            if report.non_projective
+            else "."
+        )
     ending = "Converged" if report.converged else "Stopped"
     if report.iterations:
         lines.append(

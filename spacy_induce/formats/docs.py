@@ -81,7 +81,7 @@ def make_doc(
     sentence: Sentence,
     vocab: Vocab,
     *,
-    heads: Sequence[int] | None = None,
+    heads: Sequence[int | None] | None = None,
     spans: Iterable[str | None] = (),
 ) -> Doc:
     """Return a Doc of one tagged sentence, with only the heads and span groups that are named."""
@@ -96,12 +96,13 @@ def make_doc(
     doc.from_array([POS, TAG, SENT_START], table)
     if heads is not None:
         tree: Any = np.empty((len(doc), 2), np.uint64)
-        relative = [head - word if head >= 0 else 0 for word, head in enumerate(heads)]
+        relative = [0 if head in (None, -1) else head - word for word, head in enumerate(heads)]  # type: ignore[operator]
         tree[:, 0] = np.array(relative, np.int64).view(np.uint64)
-        labels = zip(heads, sentence.column(columns.DEPREL), strict=True)
-        names = ["ROOT" if head < 0 else "dep" if name == EMPTY else name for head, name in labels]
+        labels = ("dep" if name == EMPTY else name for name in sentence.column(columns.DEPREL))
+        names = [{None: "", -1: "ROOT"}.get(*pair) for pair in zip(heads, labels, strict=True)]
         tree[:, 1] = np.array([add(name) for name in names], np.uint64)
         doc.from_array([HEAD, DEP], tree)
+        doc.from_array([SENT_START], table[:, 2].copy())  # A partial tree has moved the start.
     for name in spans:
         if name in sentence.spans:
             _set_spans(doc, name, sentence.spans[name])

@@ -35,7 +35,7 @@ def _read_record(record: dict[str, Any], name: str, place: str) -> Sentence:
     for key, kind in _LISTS.items():
         values = record.get(key)
         if values is not None and (
-            values != list(values)[:n] or sum(type(v) is kind for v in values) != n
+            type(values) is not list or list(map(type, values)) != [kind] * n
         ):
             raise ValueError(f"'{key}' must list a {kind.__name__} for each word")
         columns.append(values or [None] * n)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 from ..errors import InputError
 from .head_rules import find_heads
@@ -97,15 +98,25 @@ class Sentence:
 
         A phrase tree without heads gets them from the head rules.
         """
+        heads = self.given_heads(determiner_heads=determiner_heads)
+        if None in heads:
+            raise InputError(
+                f"{self.where(heads.index(None))}: the word has no gold head. Scoring needs phrase "
+                "trees, or HEAD filled in."
+            )
+        return cast(list[int], heads)
+
+    def given_heads(self, *, determiner_heads: bool = False) -> list[int | None]:
+        """Return the same as `gold_heads`, but None for a word that has no head."""
         if self.has_phrases and not self.has_heads:
-            return find_heads(self.gold_tree(), self.fine_tags, determiner_heads=determiner_heads)
-        heads = []
+            return [
+                *find_heads(self.gold_tree(), self.fine_tags, determiner_heads=determiner_heads)
+            ]
+        heads: list[int | None] = []
         for word, text in enumerate(self.column(HEAD)):
             if text == EMPTY:
-                raise InputError(
-                    f"{self.where(word)}: the word has no gold head. Scoring needs phrase "
-                    "trees, or HEAD filled in."
-                )
+                heads.append(None)
+                continue
             if not 0 <= int(text) <= len(self):
                 raise InputError(
                     f"{self.where(word)}: the head {text} is outside this sentence of "
@@ -121,7 +132,7 @@ class Sentence:
                         f"{self.where(word)}: the heads form a cycle through word {word + 1}."
                     )
                 path.add(word)
-                word = heads[word]
+                word = -1 if (head := heads[word]) is None else head
             reaches_root |= path
         return heads
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..charts.axes import CLOSES, OPENS
 
+NOT_GIVEN = 2**30
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -22,6 +24,9 @@ class Batch:
         that each word OPENS and CLOSES, or 0. They may reach beyond a piece of a sentence.
     is_gold (bool[sentences] | None): Which have a gold tree. Selections and pieces drop this.
     form_names, forms: As for tags, the words in lower case, if the model reads them.
+    heads (int32[words] | None): The way to each word's gold head: 0 for a root, or NOT_GIVEN.
+    factors (float64[words, longest sentence] | None): More weights on arcs, by the head's place.
+        Selections drop this.
     """
 
     tag_names: tuple[str, ...]
@@ -32,6 +37,8 @@ class Batch:
     is_gold: np.ndarray | None = None
     form_names: tuple[str, ...] = ()
     forms: np.ndarray | None = None
+    heads: np.ndarray | None = None
+    factors: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -47,6 +54,34 @@ class Batch:
     @cached_property
     def lengths(self) -> np.ndarray:
         return self.offsets[1:] - self.offsets[:-1]
+
+    @property
+    def places(self) -> np.ndarray:
+        """Each word's place in its sentence."""
+        return np.arange(self.n_words) - np.repeat(self.starts, self.lengths)
+
+    @property
+    def has_heads(self) -> np.ndarray:
+        """Which sentences have any gold head."""
+        if self.heads is None:
+            return np.zeros(len(self), bool)
+        return np.add.reduceat(self.heads != NOT_GIVEN, self.starts) > 0
+
+    def with_heads_inside(self) -> "Batch":
+        """Forget the gold heads that lie in another sentence."""
+        if self.heads is None:
+            return self
+        places = self.places + self.heads
+        is_inside = (places >= 0) & (places < np.repeat(self.lengths, self.lengths))
+        return replace(self, heads=np.where(is_inside, self.heads, NOT_GIVEN).astype(np.int32))
+
+    def arc_factors(self) -> np.ndarray:
+        """Return `factors`, with 0 for the arcs that gold heads rule out. Size 0 means all 1."""
+        if self.heads is None or not self.has_heads.any():
+            return np.empty((0, 0)) if self.factors is None else self.factors
+        is_gold = np.arange(self.lengths.max()) == (self.places + self.heads)[:, None]
+        allowed = is_gold | (self.heads == NOT_GIVEN)[:, None]
+        return allowed * (1.0 if self.factors is None else self.factors)
 
     def words_of(self, sentences: np.ndarray) -> np.ndarray:
         """Return the indices of the given sentences' words, in that order."""
@@ -64,9 +99,12 @@ class Batch:
         return self._take(slice(offsets[0], offsets[-1]), offsets - offsets[0])
 
     def _take(self, words: np.ndarray | slice, offsets: np.ndarray) -> "Batch":
-        given, forms = (None if each is None else each[words] for each in (self.given, self.forms))
+        optional = self.given, self.forms, self.heads
+        given, forms, heads = (None if each is None else each[words] for each in optional)
         tags, marks = self.tags[words], self.marks[words]
-        return Batch(self.tag_names, tags, marks, offsets, given, None, self.form_names, forms)
+        return Batch(
+            self.tag_names, tags, marks, offsets, given, None, self.form_names, forms, heads
+        )
 
     def crossing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
         """Return which of some spans cross the part of a given span that is in their sentence."""
@@ -74,7 +112,7 @@ class Batch:
         if self.given is not None:
             from ..charts.spans import find_crossing  # Imports numba.
 
-            before = np.arange(self.n_words) - np.repeat(self.starts, self.lengths)
+            before = self.places
             room = np.empty_like(self.given)
             room[:, OPENS] = np.repeat(self.lengths, self.lengths) - before
             room[:, CLOSES] = before + 1
@@ -117,8 +155,7 @@ class Batch:
         """Return the sentences by length, then content."""
         # Big-endian bytes sort alike on every machine.
         columns = [2 * self.tags + self.marks, *([] if self.given is None else self.given.T)]
-        if self.forms is not None:
-            columns.append(self.forms)
+        columns += [each for each in (self.forms, self.heads) if each is not None]
         content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():
@@ -139,7 +176,9 @@ class Batch:
                 window = merits[start + (max_length + 1) // 2 : start + max_length + 1]
                 start += max_length - int(window[::-1].argmax())
                 cuts.append(start)
-        return replace(self, offsets=np.union1d(self.offsets, cuts), is_gold=None)
+        return replace(
+            self, offsets=np.union1d(self.offsets, cuts), is_gold=None
+        ).with_heads_inside()
 
     def _given_over_gaps(self) -> np.ndarray:
         """Return how many given spans hold both each word and the one before it."""
@@ -163,7 +202,7 @@ class Batch:
             batches = [batch.renumbered(tag_ids, form_ids) for batch in batches]
         arrays = {
             name: _join_optional([getattr(batch, name) for batch in batches])
-            for name in ("tags", "marks", "given", "is_gold", "forms")
+            for name in ("tags", "marks", "given", "is_gold", "forms", "heads")
         }
         offsets = offsets_of(np.concatenate([batch.lengths for batch in batches]))
         return replace(batches[0], offsets=offsets, **arrays)  # type: ignore[arg-type]

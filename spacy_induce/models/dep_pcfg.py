@@ -24,6 +24,7 @@ class DependencyPCFG(DMV):
     kind = "DependencyPCFG"
     max_length = headed_trees.MAX_LENGTH
     keeps_given_spans = True
+    keeps_given_heads = False
 
     def __init__(
         self, *, decoder: str = "viterbi", max_iterations: int = 100, tolerance: float = 1e-4

@@ -39,6 +39,7 @@ class DMVCCM:
     max_length = headed_trees.MAX_LENGTH
     finds_heads = True
     keeps_given_spans = True
+    keeps_given_heads = False
     reads_words = False
 
     def __init__(

@@ -24,6 +24,7 @@ class HeadsAndPhrases:
     """
 
     finds_heads = True
+    keeps_given_heads = False
 
     def __init__(
         self,

@@ -72,6 +72,7 @@ class Model(Protocol):
     stopping_rule: StoppingRule
     finds_heads: bool
     keeps_given_spans: bool
+    keeps_given_heads: bool
 
     @property
     def wants_upos(self) -> bool:

@@ -24,7 +24,8 @@ class Corpus:
 
     Each example's `predicted` has the words, tags and sentence boundaries, and never a tree.
 
-    heads: Whether `reference` gets the files' heads. Their brackets and other spans it always gets.
+    heads: Whether `reference` gets the files' heads. For a supervised parser it always does, and
+        it always gets their brackets and other spans.
     """
 
     def __init__(
@@ -54,21 +55,26 @@ class Corpus:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
         plain = plain_text_for(nlp, self.pretokenized)
+        is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
         for source in open_sources([Path(self.path)], self.input_format, self.encoding, plain):
             if source.format == "spacy":
                 for doc in read_doc_bin(source.stream.read(), source.name, nlp.vocab):
-                    reference = doc if self.heads else without_trees(doc, keep_spans=True)
+                    reference = (
+                        doc if self.heads or is_supervised else without_trees(doc, keep_spans=True)
+                    )
                     yield Example(without_trees(doc), reference)
             else:
                 for sentence in source.sentences():
                     predicted = make_doc(sentence, nlp.vocab)
-                    yield Example(predicted, self._reference(sentence, predicted))
+                    yield Example(predicted, self._reference(sentence, predicted, is_supervised))
 
-    def _reference(self, sentence: Sentence, predicted: Doc) -> Doc:
+    def _reference(self, sentence: Sentence, predicted: Doc, is_supervised: bool) -> Doc:
         heads = None
-        if self.heads and (sentence.has_heads or sentence.has_phrases):
+        if is_supervised:
+            heads = sentence.given_heads()
+        elif self.heads and (sentence.has_heads or sentence.has_phrases):
             try:
-                heads = sentence.gold_heads()
+                heads = sentence.given_heads()
             except InputError as error:
                 # Heads only feed a displayed score, so broken ones must not end the training.
                 if not self._has_warned:

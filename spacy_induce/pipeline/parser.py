@@ -1,10 +1,12 @@
 """The `induced_parser` component."""
 
 import copy
+import hashlib
 import math
 import numbers
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from typing import Any
@@ -18,7 +20,9 @@ from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
 from ..models.parses import Parses
 from ..models.protocol import Model, SampledModel
+from ..models.relations.arcs import Arc
 from ..models.relations.labeller import Labeller
+from ..models.relations.learnt import LearntLabeller
 from ..training import passes
 from ..training.cluster import ClusterWorkers
 from ..training.corpus import Corpus
@@ -75,10 +79,12 @@ class InducedParser(storage.Stored):
             require(step_words >= 1, "step_words", step_words, "at least 1, or null")
             is_em = not isinstance(model, SampledModel)
             require(is_em, "step_words", step_words, f"null ({model.kind} is not trained by EM)")
-        if not model.keeps_given_spans:
-            why = f"with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
-            require(not supervised, "supervised", supervised, f"false {why}")
-            require(constraints is None, "constraints", constraints, f"null {why}")
+        can_learn = model.keeps_given_spans or model.keeps_given_heads
+        require(can_learn or not supervised, "supervised", supervised, f"false with {model.kind}")
+        why = f"with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
+        require(
+            model.keeps_given_spans or not constraints, "constraints", constraints, f"null {why}"
+        )
         writes_something = model.finds_heads or spans_key is not None
         require(writes_something, "spans_key", None, f"a name ({model.kind} finds only brackets)")
         self.model = model
@@ -184,14 +190,16 @@ class InducedParser(storage.Stored):
         on_iteration: Callable[[Report], None] | None = None,
         checkpoints: Checkpoints | None = None,
         scheduler: Any = None,
+        afresh: bool = True,
     ) -> Report:
         """Learn a new grammar from the Docs' tags. If that fails, the old one stays.
 
-        docs (Iterable[Doc]): Tagged text. It is read once; its heads are never read.
+        docs (Iterable[Doc]): Tagged text. It is read once, and its trees only if `supervised`.
         iterations (int | None): Run exactly this many, rather than until convergence.
         on_iteration (Callable | None): Called with the report so far after each iteration.
         checkpoints (Checkpoints | None): Where to keep the run's state, and whether to resume.
         scheduler (str | Client | None): A Dask cluster to do the work.
+        afresh (bool): If false, start from the present grammar.
         RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
         """
         is_count = iterations is None or (
@@ -201,16 +209,27 @@ class InducedParser(storage.Stored):
         model = copy.copy(self.model)
         model.reset()
         settings = settings_of(model) if checkpoints else {}
+        if not afresh:
+            model = copy.copy(self.model)
+            settings["starting model"] = hashlib.sha256(self.to_bytes()).hexdigest()
         settings |= {"iterations": str(iterations), "step_words": str(self.step_words)}
         workers = Workers(self.n_threads) if scheduler is None else ClusterWorkers(scheduler)
         with closing(workers):
-            text = TrainingText(model, self._text_settings(self.tags))
+            text = TrainingText(
+                model, self._text_settings(self.tags if afresh else self.tag_source)
+            )
             text.add_docs(docs)
             run = self._begin_run(model, text.corpus(), workers, iterations)
             run_to_the_end(run, on_iteration, checkpoints, settings | {"kind": model.kind})
         self.model, self.tag_source, self.report = model, text.source, run.report
+        self._learn_labels(text.label_examples, afresh=afresh)
         self._end_updates()
         return run.report
+
+    def _learn_labels(self, examples: Mapping[tuple[Arc, str], int], *, afresh: bool) -> None:
+        if isinstance(self.labeller, LearntLabeller):
+            earlier = Counter({} if afresh else self.labeller.examples)
+            self.labeller = self.labeller.having_learnt(earlier + Counter(examples))
 
     def _begin_run(
         self, model: Any, corpus: Corpus, workers: Workers, iterations: int | None = None
@@ -241,6 +260,7 @@ class InducedParser(storage.Stored):
             dev_tokens = DocTokens([example.predicted for example in dev])
             code_tokens(dev_tokens, tags=text.source, punctuation=self.punctuation)
         self.model.reset()
+        self._learn_labels({}, afresh=True)
         self.tag_source, self.report = self.tags, None
         self._end_updates()
         self._epoch_size = len(examples)
@@ -284,6 +304,7 @@ class InducedParser(storage.Stored):
         if self._run is None:
             self._run = self._begin_run(self.model, corpus, Workers(self.n_threads))
             self.tag_source, self.report = text.source, self._run.report
+            self._learn_labels(text.label_examples, afresh=False)
             return
         if not self._epoch_size and corpus.digest != self._run.corpus.digest:
             warnings.warn(
@@ -327,6 +348,9 @@ class InducedParser(storage.Stored):
                 "report": asdict(self.report) if self.report else None,
                 "settings": self._parsing_settings(),
                 "model": self.model.to_dict(),
+                "labels": self.labeller.to_list()
+                if isinstance(self.labeller, LearntLabeller)
+                else [],
             }
         )
 
@@ -347,5 +371,6 @@ class InducedParser(storage.Stored):
             report = Report(**stored["report"]) if stored["report"] else None
             checks.warn_of_other_settings(name, stored["settings"], self._parsing_settings())
             model.from_dict(stored["model"])
+            self._learn_labels(LearntLabeller.read_list(stored["labels"]), afresh=True)
         self.model, self.tag_source, self.report = model, tag_source, report
         self._end_updates()

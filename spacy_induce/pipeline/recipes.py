@@ -2,6 +2,7 @@
 
 import configparser
 import copy
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,20 @@ def from_recipe(
         _check_names(path, overrides or {})
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
+    return nlp
+
+
+def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> Language:
+    """Return a pipeline with a stored model's parameters, under a recipe or else its own config."""
+    old = load(model)
+    nlp = from_recipe(recipe or Path(old.path or model) / "config.cfg", overrides)
+    for new, source in ((find_parser(nlp), find_parser(old)), (find_tagger(nlp), find_tagger(old))):
+        if (new is None) != (source is None):
+            raise InputError(f"Only one of {model} and the recipe {recipe} has an induced tagger.")
+        if new and source:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".* was stored under other values")
+                new.from_bytes(source.to_bytes())
     return nlp
 
 
@@ -95,7 +110,8 @@ def fit(nlp: Language, texts: Iterable[str | Doc], **options: Any) -> Report:
     if tagger is None:
         return parser.fit(docs, **options)
     trained = copy.copy(tagger)  # The old parser must keep the old classes if this fails.
-    trained.fit(docs := list(docs))
+    if options.get("afresh", True):
+        trained.fit(docs := list(docs))
     report = parser.fit(trained.pipe(docs), **options)
     tagger.model = trained.model
     return report

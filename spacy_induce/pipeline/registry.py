@@ -14,14 +14,17 @@ from spacy.util import registry
 from thinc.api import Config
 
 from ..models.ccm import CCM
+from ..models.corrected import CorrectedDMV
 from ..models.dep_pcfg import DependencyPCFG
 from ..models.dmv import DMV
 from ..models.dmv_ccm import DMVCCM
 from ..models.function_words import FunctionWordDMV
 from ..models.heads_and_phrases import HeadsAndPhrases
+from ..models.hidden_split import HiddenSplit
 from ..models.prior import Prior
 from ..models.protocol import Model
 from ..models.relations.labeller import Labeller
+from ..models.relations.learnt import LearntLabeller
 from ..models.relations.rules import RuleLabeller
 from ..models.rules import read_rules
 from ..models.tsg_dmv import TSGDMV
@@ -98,6 +101,8 @@ registry.architectures.register("spacy_induce.DependencyPCFG.v1", func=Dependenc
 registry.architectures.register("spacy_induce.TSGDMV.v1", func=TSGDMV)
 registry.architectures.register("spacy_induce.FunctionWordDMV.v1", func=FunctionWordDMV)
 registry.architectures.register("spacy_induce.HeadsAndPhrases.v1", func=HeadsAndPhrases)
+registry.architectures.register("spacy_induce.HiddenSplit.v1", func=HiddenSplit)
+registry.architectures.register("spacy_induce.CorrectedDMV.v1", func=CorrectedDMV)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")
@@ -114,6 +119,11 @@ def make_label_rules(rules: list | None = None, first_rules: list | None = None)
     if rules is None:
         rules = _default_settings()["labels"]["rules"]
     return RuleLabeller([*(first_rules or []), *rules])
+
+
+@registry.misc("spacy_induce.LearntLabels.v1")
+def make_learnt_labels(fallback: Labeller | None = None) -> Labeller:
+    return LearntLabeller(fallback)
 
 
 @registry.readers("spacy_induce.Corpus.v1")

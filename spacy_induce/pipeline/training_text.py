@@ -1,6 +1,7 @@
 """Collecting a parser's training text. It keeps arrays, not Docs."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -11,9 +12,11 @@ from ..errors import InduceWarning, InputError
 from ..formats.docs import spans_named
 from ..formats.trees import GOLD_KEY
 from ..models.protocol import Model
+from ..models.relations.arcs import Arc
 from ..training.corpus import Corpus, CorpusBuilder
 from .coding import Place, code_tokens, describe_token
 from .constraints import Given
+from .gold_heads import Tree, tree_in, with_gold_heads
 from .tokens import Tokens, in_batches
 
 
@@ -33,6 +36,8 @@ class TrainingText:
 
     def __init__(self, model: Model, settings: TextSettings) -> None:
         self._settings, self._forms = settings, model.reads_words
+        self._reads_heads = settings.supervised and model.keeps_given_heads
+        self.label_examples: Counter[tuple[Arc, str]] = Counter()
         self._builder = CorpusBuilder(settings.train_max_length, model.max_length)
         self._sources: dict[str, Place] = {}
         self._has_gold = self._has_given = False
@@ -44,7 +49,9 @@ class TrainingText:
         return next(iter(self._sources), self._settings.tags)
 
     def add_docs(self, docs: Iterable[Doc | Tokens] | Doc) -> None:
-        self._add(docs, lambda doc: Given.of(*(spans_named(doc, key) for key in self._keys)))
+        self._add(
+            docs, lambda doc: Given.of(*(spans_named(doc, key) for key in self._keys)), tree_in
+        )
 
     def add_examples(self, examples: Sequence[Example]) -> None:
         """Take words and tags from `predicted`, and all else from `reference`."""
@@ -55,13 +62,24 @@ class TrainingText:
             groups = (spans_named(example.reference, key) for key in self._keys)
             return Given.of(*(example.get_aligned_spans_y2x(g, allow_overlap=True) for g in groups))
 
-        self._add((example.predicted for example in examples), given)
+        def tree(doc: Doc) -> Tree:
+            return by_doc[id(doc)].get_aligned_parse(projectivize=False)
+
+        self._add((example.predicted for example in examples), given, tree)
 
     @property
     def _keys(self) -> tuple[str | None, str | None]:
-        return self._settings.constraints, GOLD_KEY if self._settings.supervised else None
+        return (
+            self._settings.constraints,
+            GOLD_KEY if self._settings.supervised and not self._reads_heads else None,
+        )
 
-    def _add(self, docs: Iterable[Doc | Tokens] | Doc, given: Callable[[Doc], Given]) -> None:
+    def _add(
+        self,
+        docs: Iterable[Doc | Tokens] | Doc,
+        given: Callable[[Doc], Given],
+        tree: Callable[[Doc], Tree],
+    ) -> None:
         settings = self._settings
         for tokens in in_batches(docs):
             coded = code_tokens(
@@ -79,6 +97,10 @@ class TrainingText:
                     "learn from token.tag_ (XPOS) throughout."
                 )
             batch = coded.batch
+            if self._reads_heads:
+                batch, examples = with_gold_heads(coded, tokens.docs, list(map(tree, tokens.docs)))
+                self.label_examples += examples
+                self._has_gold |= bool(batch.has_heads.any())
             self._has_gold |= batch.is_gold is not None and bool(batch.is_gold.any())
             self._has_given |= batch.given is not None and bool(batch.given.any())
             self._builder.add(batch)
@@ -88,7 +110,10 @@ class TrainingText:
         settings = self._settings
         if settings.supervised and self._sources and not self._has_gold:
             raise InputError(
-                "supervised is true, but the training text has no phrase tree. Give it Penn "
+                "supervised is true, but the training text has no gold head. Fill in HEAD for some "
+                "sentences or words, or set supervised to false."
+                if self._reads_heads
+                else "supervised is true, but the training text has no phrase tree. Give it Penn "
                 f'trees, or Docs with brackets in doc.spans["{GOLD_KEY}"].'
             )
         corpus = self._builder.finish()

@@ -19,6 +19,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models.batch import Batch, offsets_of
+from ..models.projective import make_projective
 
 # Tables grow with the square of the number of tags. The richest tag sets in use have about 1,500.
 MAX_TAGS = 2000
@@ -26,7 +27,7 @@ MAX_TAGS = 2000
 SHARD_WORDS = 250_000
 SAMPLE_WORDS = 1_000_000
 _BUCKET_BITS = 14
-_ARRAYS = ("tags", "marks", "offsets", "given", "forms")
+_ARRAYS = ("tags", "marks", "offsets", "given", "forms", "heads")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -70,11 +71,14 @@ class Corpus:
 
     sentences, words: Its size. A sentence that was cut into pieces counts once.
     too_long: The sentences that were left out for their length.
+    trees, non_projective: Those with a gold tree or part of one, and those whose heads were moved.
     """
 
     sentences: int
     words: int
     too_long: int
+    trees: int
+    non_projective: int
     _first: Batch
     _folder: _Folder | None = None
 
@@ -118,6 +122,7 @@ class CorpusBuilder:
     def __init__(self, max_length: int | None, piece_length: int) -> None:
         self._max_length, self._piece_length = max_length, piece_length
         self._n_seen = self._n_kept = self._n_words = self._n_waiting = 0
+        self._n_trees = self._n_moved = 0
         self._shortest = 2**62
         self._tag_ids: dict[str, int] = {}
         self._form_ids: dict[str, int] = {}
@@ -128,7 +133,9 @@ class CorpusBuilder:
 
     def add(self, batch: Batch) -> "CorpusBuilder":
         fits = batch.lengths <= (self._max_length or batch.n_words)
-        kept = batch.select(np.flatnonzero(fits if batch.is_gold is None else fits | batch.is_gold))
+        is_gold = batch.has_heads if batch.is_gold is None else batch.is_gold
+        kept = batch.select(np.flatnonzero(fits | is_gold))
+        self._n_trees += int(is_gold.sum())
         self._shortest = int(batch.lengths.min(initial=self._shortest))
         self._n_seen += len(batch)
         if not len(kept):
@@ -136,7 +143,11 @@ class CorpusBuilder:
         self._n_kept += len(kept)
         self._n_words += kept.n_words
         self._n_waiting += kept.n_words
-        self._waiting.append(kept.in_pieces(self._piece_length).without_unused_names())
+        pieces = kept.in_pieces(self._piece_length).without_unused_names()
+        if pieces.heads is not None:
+            pieces, n_moved = make_projective(pieces)
+            self._n_moved += n_moved
+        self._waiting.append(pieces)
         for name in self._waiting[-1].tag_names:
             self._tag_ids.setdefault(name, len(self._tag_ids))
         for name in self._waiting[-1].form_names:
@@ -162,7 +173,13 @@ class CorpusBuilder:
                 f"train_max_length = {self._max_length} (the shortest has {self._shortest:,} "
                 "words). Raise that setting, or mark the sentences' boundaries."
             )
-        sizes = self._n_kept, self._n_words, self._n_seen - self._n_kept
+        sizes = (
+            self._n_kept,
+            self._n_words,
+            self._n_seen - self._n_kept,
+            self._n_trees,
+            self._n_moved,
+        )
         if self._n_words <= SHARD_WORDS:
             return Corpus(*sizes, Batch.join(self._waiting).in_canonical_order())
         if self._waiting:
@@ -176,7 +193,7 @@ class CorpusBuilder:
         """Write the waiting sentences, in the order of their buckets."""
         batch = Batch.join(self._waiting)
         by_name = [zlib.crc32(name.encode(errors="replace")) for name in batch.tag_names]
-        places = np.arange(batch.n_words) - np.repeat(batch.starts, batch.lengths)
+        places = batch.places
         bits = (np.array(by_name, np.uint64)[batch.tags] + places.astype(np.uint64)) * _MIXER
         bits = np.add.reduceat((bits ^ (bits >> np.uint64(29))) * _MIXER, batch.starts)
         buckets = (bits >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)

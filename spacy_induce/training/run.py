@@ -21,6 +21,8 @@ class Report:
         sampler, the log-probability a word of the chains' states after it.
     converged: Whether the last iteration moved that by less than the model's tolerance.
     acceptance: The share of a sampler's proposals that it accepted.
+    trees: The sentences with a gold tree, or part of one, that was read.
+    non_projective: Those whose gold heads had to be moved to make a projective tree.
     """
 
     sentences: int
@@ -29,6 +31,8 @@ class Report:
     log_likelihoods: list[float] = field(default_factory=list)
     converged: bool = False
     acceptance: float | None = None
+    trees: int = 0
+    non_projective: int = 0
 
     @property
     def iterations(self) -> int:
@@ -53,12 +57,9 @@ class Run(ABC, Generic[Trained]):
 
     def use(self, corpus: Corpus) -> None:
         """Set the text for the iterations to come."""
-        self.corpus, report = corpus, self.report
-        report.sentences, report.words, report.too_long = (
-            corpus.sentences,
-            corpus.words,
-            corpus.too_long,
-        )
+        self.corpus = corpus
+        for name in ("sentences", "words", "too_long", "trees", "non_projective"):
+            setattr(self.report, name, getattr(corpus, name))
 
     @property
     def planned_iterations(self) -> int:

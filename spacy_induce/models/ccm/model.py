@@ -61,6 +61,7 @@ class CCM:
     max_length = 200
     finds_heads = False
     keeps_given_spans = True
+    keeps_given_heads = False
     reads_words = False
     wants_upos = False
 

@@ -40,7 +40,7 @@ def _toss_coins(batch: Batch, tags: np.ndarray) -> np.ndarray:
 
     if not len(batch):
         return np.zeros(0, bool)
-    positions = np.arange(batch.n_words) - np.repeat(batch.starts, batch.lengths)
+    positions = batch.places
     words = mix(mix(positions.astype(np.uint64)) + tags.astype(np.uint64))
     sentences = np.repeat(np.add.reduceat(words, batch.starts), batch.lengths)
     return mix(words + sentences) >> np.uint64(63) == 1

@@ -38,6 +38,7 @@ class DMV:
     max_length = 200
     finds_heads = True
     keeps_given_spans = False
+    keeps_given_heads = True
     reads_words = False
 
     def __init__(
@@ -239,7 +240,13 @@ class DMV:
         t = self._n_tags if counts else 0
         return (
             Weights(self._root, self._arc, valence, self._length_weights, *rules),
-            Sentences(self._tags_of(batch), batch.marks, batch.starts[order], batch.lengths[order]),
+            Sentences(
+                self._tags_of(batch),
+                batch.marks,
+                batch.starts[order],
+                batch.lengths[order],
+                batch.arc_factors(),
+            ),
             Results(
                 log_weights=np.zeros(batch.n_words),
                 heads=np.empty(batch.n_words if heads else 0, np.int64),

@@ -43,6 +43,7 @@ class TSGDMV:
     max_length = 100
     finds_heads = True
     keeps_given_spans = False
+    keeps_given_heads = False
 
     def __init__(
         self,

@@ -1,0 +1,5 @@
+"""Musillo and Merlo's split dependency grammars with hidden variables."""
+
+from .model import HiddenSplit
+
+__all__ = ["HiddenSplit"]
