@@ -90,3 +90,36 @@ def test_tsg_dmv_on_wsj10_after_fifty_sweeps(cli, treebanks, tmp_path):
     assert (
         json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length=10").out)["uas"] > 55
     )
+
+
+@pytest.mark.parametrize(
+    ("recipe", "epochs", "floor"), [("dmv_supervised", 3, 70), ("hidden_split", 25, 80)]
+)
+def test_supervised_on_wsj(cli, treebanks, tmp_path, recipe, epochs, floor):
+    sentences = (treebanks / "wsj" / "sample.conllu").read_text().split("\n\n")
+    for name, part in (("train", sentences[:3500]), ("test", sentences[3500:])):
+        (tmp_path / name).write_text("\n\n".join(part))
+    cli(
+        "train",
+        tmp_path / "train",
+        "-o",
+        tmp_path / "m",
+        "--recipe",
+        recipe,
+        "--training.max_epochs",
+        epochs,
+    )
+    assert (
+        json.loads(cli("evaluate", tmp_path / "m", tmp_path / "test", "--json").out)["uas"] >= floor
+    )
+
+
+def test_fifty_trees_on_ud_8(cli, treebanks, tmp_path):
+    results = []
+    for folder in (treebanks / "ud" / code for code in UD_8):
+        fifty = (folder / "train.conllu").read_text().split("\n\n")[:50]
+        (tmp_path / "fifty").write_text("\n\n".join(fifty))
+        results.append(
+            score(cli, tmp_path / "m", "few_trees", tmp_path / "fifty", folder / "test.conllu")
+        )
+    assert mean(each["uas"] for each in results) >= 70

@@ -29,7 +29,12 @@ def run(recipe, overrides, checkpoints=None, break_after=None, first_doc=0):
         if report.iterations == break_after:
             raise KeyboardInterrupt
 
-    fit(nlp, demo_docs(nlp)[first_doc:], checkpoints=checkpoints, on_iteration=watch)
+    fit(
+        nlp,
+        demo_docs(nlp, with_trees=True)[first_doc:],
+        checkpoints=checkpoints,
+        on_iteration=watch,
+    )
     return find_parser(nlp).to_bytes(), seen
 
 

@@ -59,7 +59,7 @@ def small_shards(monkeypatch):
 
 def run(recipe, overrides=None, **options):
     nlp = from_recipe(recipe, {"training.max_epochs": 3} | (overrides or {}))
-    fit(nlp, demo_docs(nlp), **options)
+    fit(nlp, demo_docs(nlp, with_trees=True), **options)
     return find_parser(nlp).to_bytes()
 
 
@@ -80,7 +80,7 @@ def test_the_text_is_sent_once(dask, monkeypatch):
         dask.client, "submit", lambda f, *a, **k: sent.extend(a) or submit(f, *a, **k)
     )
     nlp = from_recipe("default")
-    report = fit(nlp, demo_docs(nlp), iterations=3, scheduler=dask.client)
+    report = fit(nlp, demo_docs(nlp, with_trees=True), iterations=3, scheduler=dask.client)
     assert sum(getattr(each, "n_words", 0) for each in sent) == report.words
 
 

@@ -26,7 +26,7 @@ def recipe(request):
 @pytest.fixture(scope="module")
 def nlp(recipe):
     nlp = from_recipe(recipe, SHORT_RUN)
-    fit(nlp, demo_docs(nlp))
+    fit(nlp, demo_docs(nlp, with_trees=True))
     return nlp
 
 
@@ -48,7 +48,7 @@ def test_an_untrained_parser_parses(recipe):
 
 def test_unseen_tags_get_a_valid_tree(recipe):
     nlp = from_recipe(recipe, SHORT_RUN | BY_UPOS)
-    find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB")])
+    find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB", heads=[1, 1], deps=["a", "ROOT"])])
     doc = find_parser(nlp)(tagged(nlp, "oh/INTJ the/DET $/SYM of/ADP it/PRON bark/VERB"))
     assert_valid_trees(doc, agree=not find_tagger(nlp))
 
@@ -76,7 +76,7 @@ def test_threads_change_nothing(recipe, monkeypatch):
     results = []
     for n_threads in (1, 2, 5, 0):
         nlp = from_recipe(recipe, SHORT_RUN | {"components.induced_parser.n_threads": n_threads})
-        fit(nlp, demo_docs(nlp))
+        fit(nlp, demo_docs(nlp, with_trees=True))
         results.append((find_parser(nlp).to_bytes(), analyses(nlp.pipe(demo_docs(nlp)))))
     assert results[1:] == results[:1] * 3
 
@@ -88,7 +88,7 @@ def test_chunks_change_no_parse(nlp, expected, monkeypatch):
 
 def test_the_order_of_the_text_changes_nothing(recipe, nlp):
     other = from_recipe(recipe, SHORT_RUN)
-    docs = demo_docs(other)
+    docs = demo_docs(other, with_trees=True)
     random.Random(0).shuffle(docs)
     fit(other, iter(docs))
     assert find_parser(other).to_bytes() == find_parser(nlp).to_bytes()
@@ -103,6 +103,8 @@ def test_a_reloaded_model_parses_alike(recipe, nlp, expected, tmp_path):
 
 @pytest.mark.parametrize("heads", ["kept", "scrambled", "removed"])
 def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads, cli, tmp_path):
+    if find_parser(nlp).supervised and heads != "kept":
+        pytest.skip("the recipe learns from the gold trees")
     rng = random.Random(0)
     rows = [line.split("\t") for line in DEMO.read_text().split("\n")]
     for row in (row for row in rows if len(row) == 10 and heads != "kept"):

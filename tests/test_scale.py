@@ -24,7 +24,7 @@ from spacy_induce.training import corpus
 
 def trained(recipe="default", iterations=3, shuffle=False, **settings):
     nlp = from_recipe(recipe, {f"components.induced_parser.{k}": v for k, v in settings.items()})
-    docs = demo_docs(nlp)
+    docs = demo_docs(nlp, with_trees=True)
     if shuffle:
         random.Random(0).shuffle(docs)
     fit(nlp, docs, iterations=iterations)

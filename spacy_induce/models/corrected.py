@@ -37,19 +37,22 @@ class CorrectedDMV:
         self,
         *,
         grammar: DMV,
-        grammar_iterations: int = 6,
-        rate: float = 0.1,
-        decay: float = 2.0,
+        grammar_iterations: int = 4,
+        text_words: int = 2000,
+        rate: float = 0.3,
+        decay: float = 4.0,
         max_iterations: int = 40,
     ) -> None:
         require(
             isinstance(grammar, DMV) and grammar.keeps_given_heads, "grammar", grammar.kind, "DMV"
         )
         require(grammar_iterations >= 0, "grammar_iterations", grammar_iterations, "0 or more")
+        require(text_words >= 0, "text_words", text_words, "0 or more")
         require(0 < rate <= 10, "rate", rate, "in (0, 10]")
         require(0 <= decay <= 1e6, "decay", decay, "from 0 to 1e6")
         self.grammar, self.grammar_iterations = grammar, grammar_iterations
-        self.rate, self.decay = rate, decay
+        self.text_words, self.rate, self.decay = text_words, rate, decay
+        self._text_weight = 1.0
         self.stopping_rule = StoppingRule(max_iterations, 0.0)
         self.reset()
 
@@ -83,11 +86,15 @@ class CorrectedDMV:
     def start(self, corpus: Batch) -> None:
         self.grammar.start(corpus)
         self._done, self._squares = 0, np.zeros(_N_WEIGHTS)
+        self._text_weight = self.text_words / max(
+            corpus.lengths[~corpus.has_heads].sum(), self.text_words, 1
+        )
 
     def expected_counts(self, batch: Batch) -> Counts:
+        gold = batch.select(np.flatnonzero(has_heads := batch.has_heads))
         if self._done < self.grammar_iterations:
-            return self.grammar.expected_counts(replace(batch, heads=None))
-        gold = batch.select(np.flatnonzero(batch.has_heads))
+            text = self.grammar.expected_counts(batch.select(np.flatnonzero(~has_heads)))
+            return self.grammar.expected_counts(gold) + text * self._text_weight
         if not len(gold):
             return Counts(0.0, {})
         corrected = self._corrected(gold)

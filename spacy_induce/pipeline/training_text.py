@@ -63,7 +63,8 @@ class TrainingText:
             return Given.of(*(example.get_aligned_spans_y2x(g, allow_overlap=True) for g in groups))
 
         def tree(doc: Doc) -> Tree:
-            return by_doc[id(doc)].get_aligned_parse(projectivize=False)
+            heads, labels = by_doc[id(doc)].get_aligned_parse(projectivize=False)
+            return [h if label else None for h, label in zip(heads, labels, strict=True)], labels
 
         self._add((example.predicted for example in examples), given, tree)
 
