@@ -65,13 +65,15 @@ def _arrivals(tables, dish, restaurant_of, discount, strength):
     yield (len(here) * discount + strength) / total, (*tables, (dish, 1)), True
 
 
-def true_probability(fragments, rules, discount, strength, stop):
+def true_probability(fragments, rules, discount, strength, stop, fixed=False):
     """Return the probability of some fragments, summed over the seats at both levels."""
 
     def symbol(rule):
         return rules["symbol"][rule]
 
     def of_rules(sequence, tables=()):
+        if fixed:
+            return math.prod(rules["base"][rule] for rule in sequence)
         if not sequence or rules["base"][sequence[0]] == 1:
             return of_rules(sequence[1:], tables) if sequence else 1.0
         return sum(

@@ -1,5 +1,6 @@
 """Small builders and checks that several test files use."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -29,10 +30,15 @@ def tagged(nlp, text, attribute="pos", **more):
     return Doc(nlp.vocab, words=list(words), **{attribute: list(tags)}, **more)
 
 
+@cache
+def _demo_sentences():
+    return list(read_sentences([DEMO]))
+
+
 def demo_docs(nlp, with_trees=False):
     return [
         make_doc(sentence, nlp.vocab, heads=sentence.gold_heads() if with_trees else None)
-        for sentence in read_sentences([DEMO])
+        for sentence in _demo_sentences()
     ]
 
 
@@ -63,6 +69,9 @@ def assert_valid_trees(doc, agree=True):
     agree: False for a model whose brackets need not hold the subtrees.
     """
     brackets, open_brackets = brackets_of(doc), []
+    if any(span.label_[0] not in "XC" or span.label_[-1] == "P" for span in doc.spans["brackets"]):
+        # A treebank's phrases may have one word or the same words, and no say over all subtrees.
+        brackets, agree = list(dict.fromkeys((i, j) for i, j in brackets if j - i > 1)), False
     assert brackets == sorted(set(brackets), key=lambda span: (span[0], -span[1]))
     sentences = {(sentence.start, sentence.end) for sentence in doc.sents if len(sentence) > 1}
     for start, end in brackets:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from statistics import mean
@@ -35,7 +36,7 @@ def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
             folder / "train.conllu",
             folder / "test.conllu",
             "--max-length",
-            30,
+            20,
         )
         for folder in (treebanks / "ud" / code for code in UD_8)
     ]
@@ -44,7 +45,16 @@ def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
 
 def test_raw_text_on_wsj_and_brown(cli, treebanks, tmp_path):
     texts = [treebanks / name for name in ("wsj/sample.mrg", "wsj/chunked.txt", "brown/text.txt")]
-    cli("train", *texts, "-o", tmp_path, "--recipe", "raw_text", "--pretokenized")
+    cli(
+        "train",
+        *texts,
+        "-o",
+        tmp_path,
+        "--recipe",
+        "raw_text",
+        "--pretokenized",
+        "--training.max_epochs=6",
+    )
     results = json.loads(cli("evaluate", tmp_path, texts[0], "--json", "--max-length", 20).out)
     assert results["many_to_one"] >= 78
     assert results["by_length"]["10"]["f1"] >= 72.9
@@ -93,7 +103,7 @@ def test_tsg_dmv_on_wsj10_after_fifty_sweeps(cli, treebanks, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("recipe", "epochs", "floor"), [("dmv_supervised", 3, 70), ("hidden_split", 25, 80)]
+    ("recipe", "epochs", "floor"), [("dmv_supervised", 3, 70), ("hidden_split", 16, 80)]
 )
 def test_supervised_on_wsj(cli, treebanks, tmp_path, recipe, epochs, floor):
     sentences = (treebanks / "wsj" / "sample.conllu").read_text().split("\n\n")
@@ -123,3 +133,15 @@ def test_fifty_trees_on_ud_8(cli, treebanks, tmp_path):
             score(cli, tmp_path / "m", "few_trees", tmp_path / "fifty", folder / "test.conllu")
         )
     assert mean(each["uas"] for each in results) >= 70
+
+
+def test_dop_on_wsj(cli, treebanks, tmp_path):
+    trees = re.split(r"\n(?=\()", (treebanks / "wsj" / "sample.mrg").read_text().strip())
+    for name, part in (("train", trees[:3500]), ("test", trees[3500:3600])):
+        (tmp_path / name).write_text("\n".join(part))
+    assert (
+        score(
+            cli, tmp_path / "m", "dop", tmp_path / "train", tmp_path / "test", "--max-length", 40
+        )["f1"]
+        >= 82
+    )

@@ -46,7 +46,11 @@ def break_off(path, recipe="dmv", overrides=None):
 
 @pytest.mark.parametrize(
     ("recipe", "overrides"),
-    [*((name, {}) for name in recipes()), ("tsg_dmv", CHAINS), ("brackets", STEPWISE)],
+    [
+        *((name, {}) for name in recipes() if name not in ("pcfg", "dop", "udop")),
+        ("tsg_dmv", CHAINS),
+        ("brackets", STEPWISE),
+    ],
 )
 def test_resuming_gives_the_unbroken_model(recipe, overrides, tmp_path):
     expected, iterations = run(recipe, overrides)

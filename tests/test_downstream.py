@@ -127,7 +127,8 @@ def test_confidence_is_the_posterior_by_enumeration():
 
 @pytest.mark.parametrize("recipe", recipes())
 def test_every_model_with_heads_has_posteriors(recipe):
-    if not find_parser(from_recipe(recipe)).model.finds_heads:
+    model = find_parser(from_recipe(recipe)).model
+    if not model.finds_heads or model.learns_labels:
         with pytest.raises(InputError, match="finds no heads"):
             from_recipe(recipe, CONFIDENT)
         return

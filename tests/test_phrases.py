@@ -78,10 +78,9 @@ def test_crossing_constraints_are_refused(constrained):
             run(doc)
 
 
-@pytest.mark.parametrize("settings", [{"constraints": "ents"}, {"supervised": True}])
-def test_a_model_that_cannot_keep_spans_says_so(settings):
+def test_a_model_that_cannot_keep_spans_says_so():
     with pytest.raises(InputError, match="take given spans"):
-        make_nlp(**settings)
+        make_nlp(constraints="ents")
 
 
 def with_gold(nlp):

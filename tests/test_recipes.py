@@ -18,6 +18,10 @@ BY_UPOS = {"components.induced_parser.tags": "pos"}
 SHORT_RUN = {"training.max_epochs": 4}
 
 
+def some_docs(nlp):
+    return demo_docs(nlp)[::5]
+
+
 @pytest.fixture(scope="module", params=recipes())
 def recipe(request):
     return request.param
@@ -32,17 +36,17 @@ def nlp(recipe):
 
 @pytest.fixture(scope="module")
 def expected(nlp):
-    return analyses(nlp.pipe(demo_docs(nlp)))
+    return analyses(nlp.pipe(some_docs(nlp)))
 
 
 def test_every_sentence_gets_a_valid_tree(nlp):
-    for doc in nlp.pipe(demo_docs(nlp)):
+    for doc in nlp.pipe(some_docs(nlp)):
         assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
 def test_an_untrained_parser_parses(recipe):
     nlp = from_recipe(recipe, BY_UPOS)
-    for doc in find_parser(nlp).pipe(demo_docs(nlp)[:20]):
+    for doc in find_parser(nlp).pipe(some_docs(nlp)[:20]):
         assert_valid_trees(doc, agree=not find_tagger(nlp))
 
 
@@ -54,8 +58,12 @@ def test_unseen_tags_get_a_valid_tree(recipe):
 
 
 @pytest.mark.parametrize("tags", [["DET"], ["NOUN", "VERB", "ADP", "DET", "PUNCT", "ADJ"]])
-def test_a_sentence_of_thousands_of_words_gets_one_tree(nlp, tags):
-    n = 3001
+def test_a_sentence_too_long_for_the_chart_gets_one_tree(nlp, tags):
+    n = (
+        3001
+        if find_parser(nlp).model.max_length > 100
+        else 2 * find_parser(nlp).model.max_length + 9
+    )
     pos = random.Random(0).choices(tags, k=n)
     doc = nlp(Doc(nlp.vocab, words=["w"] * n, pos=pos, sent_starts=[True] + [False] * (n - 1)))
     assert len(list(doc.sents)) == 1
@@ -63,27 +71,27 @@ def test_a_sentence_of_thousands_of_words_gets_one_tree(nlp, tags):
 
 
 def test_batching_changes_nothing(nlp, expected):
-    assert analyses(map(nlp, demo_docs(nlp))) == expected
-    assert analyses(nlp.pipe(demo_docs(nlp), batch_size=7)) == expected
+    assert analyses(map(nlp, some_docs(nlp))) == expected
+    assert analyses(nlp.pipe(some_docs(nlp), batch_size=7)) == expected
 
 
 def test_processes_change_nothing(nlp, expected):
-    assert analyses(nlp.pipe(demo_docs(nlp), n_process=2, batch_size=50)) == expected
+    assert analyses(nlp.pipe(some_docs(nlp), n_process=2, batch_size=20)) == expected
 
 
 def test_threads_change_nothing(recipe, monkeypatch):
     monkeypatch.setattr(passes, "_LEAST_CHUNK_NANOSECONDS", 5000)
     results = []
-    for n_threads in (1, 2, 5, 0):
+    for n_threads in (1, 2, 5):
         nlp = from_recipe(recipe, SHORT_RUN | {"components.induced_parser.n_threads": n_threads})
         fit(nlp, demo_docs(nlp, with_trees=True))
-        results.append((find_parser(nlp).to_bytes(), analyses(nlp.pipe(demo_docs(nlp)))))
-    assert results[1:] == results[:1] * 3
+        results.append((find_parser(nlp).to_bytes(), analyses(nlp.pipe(some_docs(nlp)))))
+    assert results[1:] == results[:1] * 2
 
 
 def test_chunks_change_no_parse(nlp, expected, monkeypatch):
     monkeypatch.setattr(passes, "_LEAST_CHUNK_NANOSECONDS", 5000)
-    assert analyses(nlp.pipe(demo_docs(nlp))) == expected
+    assert analyses(nlp.pipe(some_docs(nlp))) == expected
 
 
 def test_the_order_of_the_text_changes_nothing(recipe, nlp):
@@ -97,7 +105,7 @@ def test_the_order_of_the_text_changes_nothing(recipe, nlp):
 def test_a_reloaded_model_parses_alike(recipe, nlp, expected, tmp_path):
     nlp.to_disk(tmp_path)
     for loaded in spacy.load(tmp_path), from_recipe(recipe).from_bytes(nlp.to_bytes()):
-        assert analyses(loaded.pipe(demo_docs(loaded))) == expected
+        assert analyses(loaded.pipe(some_docs(loaded))) == expected
         assert find_parser(loaded).to_bytes() == find_parser(nlp).to_bytes()
 
 

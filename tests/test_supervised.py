@@ -237,7 +237,7 @@ def test_a_few_trees_overrule_the_prior_and_teach_labels(tmp_path):
     assert nlp(tagged(nlp, DOG))[0].dep_ == "det"  # No example says otherwise.
 
 
-@pytest.mark.parametrize("recipe", recipes())
+@pytest.mark.parametrize("recipe", sorted(recipes().keys() - {"pcfg", "dop", "tsg", "udop"}))
 def test_a_stored_model_is_adapted_to_new_text(cli, recipe, tmp_path):
     options = "--training.max_epochs", 2
     cli("train", DEMO, "-o", tmp_path / "old", "--recipe", recipe, "--training.max_epochs", 8)

@@ -56,9 +56,14 @@ def _keep(derivations: Derivations, sentence: int, new: np.ndarray) -> None:
 
 @kernel
 def plant(
-    grammar: Grammar, forests: Forests, chart: Chart, chosen: np.ndarray, derivations: Derivations
+    grammar: Grammar,
+    forests: Forests,
+    chart: Chart,
+    chosen: np.ndarray,
+    cuts: float,
+    derivations: Derivations,
 ) -> None:
-    """Give each sentence a first derivation: the tree of its chosen edges, cut at every node."""
+    """Start each sentence from its chosen edges, with this chance of a cut at each node."""
     edges, stack = forests.edges, chart.stack
     for sentence in range(len(derivations.starts)):
         nodes = nodes_of(forests, sentence)
@@ -68,7 +73,8 @@ def plant(
             edge = nodes[stack[depth, 0]]
             while not chosen[edge]:
                 edge += 1
-            chart.steps[count].edge, chart.steps[count].is_site = edge, True
+            is_site = count == 0 or cuts == 1 or uniform(grammar.rng) < cuts
+            chart.steps[count].edge, chart.steps[count].is_site = edge, is_site
             count += 1
             for child in (edges[edge].right, edges[edge].left):
                 if child != LEAF:

@@ -17,13 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .draws import uniform
-from .fragments import Grammar, rule_probability
+from .fragments import Grammar, look_up, rule_probability
 from .jit import FALSE, TRUE, small_subroutine, subroutine
 from .records import FRONTIER, LEAF
 from .restaurants import Seating, base_share, cached_share
 
 # A cell is rescaled once it leaves this range, which on short sentences is never.
 _LEAST, _GREATEST = 2.0**-200, 2.0**200
+# A huge fragment can outweigh its node by more than a float holds. At this it wins all the same.
+_GREATEST_ITEM = 2.0**400
 
 
 class Chart(NamedTuple):
@@ -37,6 +39,7 @@ class Chart(NamedTuple):
 
 
 _IN_LEFT, _IN_RIGHT, _IN_NODE = range(3)
+_MANY_PARTS = 200
 # Item 0 is always 0. While an edge is worked on, the next two are its children as sites.
 _LEFT_SITE, _RIGHT_SITE, _FIRST_ITEM = 1, 2, 3
 # What `draw` may ask of a node, besides a part.
@@ -68,6 +71,33 @@ def _fragment_weight(
 
 
 @subroutine
+def _pair_items(
+    grammar: Grammar,
+    cells: np.ndarray,
+    items: np.ndarray,
+    rule: int,
+    left: int,
+    right: int,
+    weight: float,
+    end: int,
+) -> int:
+    """Add the items of a node's only edge from those of its children, and return the new end.
+
+    In a given tree a node has few items, while a treebank's rule may have thousands of parts.
+    """
+    first_left, first_right = cells[max(left - 1, LEAF)].end, cells[max(right - 1, LEAF)].end
+    for i in range(first_left - 1, cells[left].end):
+        one = items[i if i >= first_left else _LEFT_SITE]
+        for j in range(first_right - 1, cells[right].end):
+            other = items[j if j >= first_right else _RIGHT_SITE]
+            part = look_up(grammar.parts, grammar.buckets, rule, one.part, other.part)
+            if part != FRONTIER:
+                items[end].part, items[end].value = part, one.value * other.value * weight
+                end += 1
+    return end
+
+
+@subroutine
 def inside(
     grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, best: bool
 ) -> bool:
@@ -77,6 +107,7 @@ def inside(
     lefts[FRONTIER], rights[FRONTIER] = _LEFT_SITE, _RIGHT_SITE
     cells[LEAF].site = cells[LEAF].child = 1.0
     cells[LEAF].end = end = _FIRST_ITEM
+    is_tree = nodes[-1] - nodes[0] == len(nodes) - 2
     for node in range(1, len(nodes) - 1):
         if end + len(parts) > len(items):
             return False
@@ -96,6 +127,11 @@ def inside(
             if part == FRONTIER:
                 continue
             items[_LEFT_SITE].value, items[_RIGHT_SITE].value = left.site, right.site
+            if is_tree and grammar.part_counts[edge.rule] > _MANY_PARTS:
+                end = _pair_items(
+                    grammar, cells, items, edge.rule, edge.left, edge.right, weight, end
+                )
+                continue
             _index(cells, items, edge.left, lefts, TRUE)
             _index(cells, items, edge.right, rights, TRUE)
             while part != FRONTIER:
@@ -122,6 +158,8 @@ def inside(
             cell.exponent, site, base = cell.exponent + shift, site * factor, base * factor
             for item in items[first:end]:
                 item.value *= factor
+        for item in items[first:end]:
+            item.value = min(item.value, _GREATEST_ITEM)
         stop = grammar.stops[symbol]
         cell.site, cell.base, cell.end = site, base, end
         stops, goes_on = stop * site, (1 - stop) * base

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import kernel, small_subroutine, subroutine
-from .records import FRONTIER, NO_SYMBOL
+from .records import FRONTIER, NO_SYMBOL, bucket_of
 from .restaurants import Seating, base_share, cached_share, forget_moves, seat, undo_moves, unseat
+
+_bucket_of = small_subroutine(bucket_of)
 
 
 class Grammar(NamedTuple):
@@ -22,6 +24,8 @@ class Grammar(NamedTuple):
     stops: np.ndarray  # float64[symbols]: the chance that a fragment stops at the symbol
     parts: np.ndarray  # Equal parts are one. parts[FRONTIER].next starts the list of free ones.
     first_parts: np.ndarray  # int64[rules]: where the list of each rule's parts starts
+    part_counts: np.ndarray  # int64[rules]: how long that list is
+    buckets: np.ndarray  # int64: where the list of the parts with each `bucket_of` starts
     fragment_seats: Seating  # The dishes are parts.
     rule_seats: Seating  # The dishes are rules.
     scratch: np.ndarray  # int64[rules in the largest tree]
@@ -29,11 +33,17 @@ class Grammar(NamedTuple):
 
 
 @small_subroutine
+def _is_learnt(rule_seats: Seating, base: float) -> bool:
+    """A symbol's only rule needs no restaurant, nor does any where the rules' seats are empty."""
+    return base < 1 and len(rule_seats.dishes) > 0
+
+
+@small_subroutine
 def rule_probability(rules: np.ndarray, rule_seats: Seating, rule: int) -> float:
     """Return P_C."""
     symbol, base = rules[rule].symbol, rules[rule].base
-    if base == 1.0:  # The symbol's only rule needs no restaurant.
-        return 1.0
+    if not _is_learnt(rule_seats, base):
+        return base
     return cached_share(rule_seats, symbol, rule) + base_share(rule_seats, symbol) * base
 
 
@@ -101,7 +111,7 @@ def add_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
             for index in range(grammar.parts[part].size):
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
-                if rule.base < 1:
+                if _is_learnt(rule_seats, rule.base):
                     total += math.log(rule_probability(grammar.rules, rule_seats, number))
                     seat(rule_seats, rule.symbol, number, rule.base, grammar.rng)
     return total
@@ -119,7 +129,7 @@ def remove_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
             for index in range(_unfold(grammar.parts, part, grammar.scratch) - 1, -1, -1):
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
-                if rule.base < 1:
+                if _is_learnt(rule_seats, rule.base):
                     unseat(rule_seats, rule.symbol, number, grammar.rng)
                     total += math.log(rule_probability(grammar.rules, rule_seats, number))
         coins, guess = _log_of_base(grammar, part)
@@ -135,6 +145,38 @@ def end_moves(grammar: Grammar, keep: bool) -> None:
             forget_moves(seats)
         else:
             undo_moves(seats)
+
+
+@small_subroutine
+def look_up(parts: np.ndarray, buckets: np.ndarray, rule: int, left: int, right: int) -> int:
+    """Return a part, or FRONTIER if the grammar lacks it."""
+    part = buckets[_bucket_of(rule, left, right, len(buckets))]
+    while part != FRONTIER and (parts[part].rule, parts[part].left, parts[part].right) != (
+        rule,
+        left,
+        right,
+    ):
+        part = parts[part].alike
+    return part
+
+
+@small_subroutine
+def find_part(grammar: Grammar, rule: int, left: int, right: int) -> int:
+    """Return a part, which is made if it is new."""
+    parts, buckets = grammar.parts, grammar.buckets
+    part = look_up(parts, buckets, rule, left, right)
+    if part == FRONTIER:
+        part, bucket = parts[FRONTIER].next, _bucket_of(rule, left, right, len(buckets))
+        new = parts[part]
+        parts[FRONTIER].next = new.next
+        new.rule, new.left, new.right = rule, left, right
+        new.size = 1 + parts[left].size + parts[right].size
+        new.next, new.before, new.alike = grammar.first_parts[rule], FRONTIER, buckets[bucket]
+        grammar.first_parts[rule] = buckets[bucket] = parts[new.next].before = part
+        grammar.part_counts[rule] += 1
+        parts[left].uses += 1
+        parts[right].uses += 1
+    return part
 
 
 @subroutine
@@ -154,18 +196,7 @@ def hold_derivation(
         if grammar.rules[rule].right != NO_SYMBOL:
             depth -= 1
             right = stack[depth]
-        part = grammar.first_parts[rule]
-        while part != FRONTIER and (parts[part].left != left or parts[part].right != right):
-            part = parts[part].next
-        if part == FRONTIER:
-            part = parts[FRONTIER].next
-            new = parts[part]
-            parts[FRONTIER].next = new.next
-            new.rule, new.left, new.right = rule, left, right
-            new.size = 1 + parts[left].size + parts[right].size
-            new.next, grammar.first_parts[rule] = grammar.first_parts[rule], part
-            parts[left].uses += 1
-            parts[right].uses += 1
+        part = find_part(grammar, rule, left, right)
         if steps[index].is_site:
             parts[part].uses += 1
             derivation[count], part = part, FRONTIER
@@ -188,13 +219,20 @@ def release_derivation(grammar: Grammar, derivation: np.ndarray) -> None:
             this.uses -= 1
             if this.uses:
                 continue
-            before = grammar.first_parts[this.rule]
-            if before == part:
+            if this.before == FRONTIER:
                 grammar.first_parts[this.rule] = this.next
             else:
-                while parts[before].next != part:
-                    before = parts[before].next
-                parts[before].next = this.next
+                parts[this.before].next = this.next
+            parts[this.next].before = this.before
+            grammar.part_counts[this.rule] -= 1
+            bucket = _bucket_of(this.rule, this.left, this.right, len(grammar.buckets))
+            other = grammar.buckets[bucket]
+            if other == part:
+                grammar.buckets[bucket] = this.alike
+            else:
+                while parts[other].alike != part:
+                    other = parts[other].alike
+                parts[other].alike = this.alike
             this.next, parts[FRONTIER].next = parts[FRONTIER].next, part
             for child in (this.left, this.right):
                 if child != FRONTIER:

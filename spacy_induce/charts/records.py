@@ -3,6 +3,8 @@
 Every integer is 64 bits wide, since numba would compile a subroutine again for each width.
 """
 
+from typing import Any
+
 import numpy as np
 
 
@@ -26,9 +28,15 @@ NO_SYMBOL = -1
 # A connected piece of a tree: a rule, and the part that goes on below each of its children. A
 # fragment is a part that has customers. `size` counts its rules, and `uses` the parts and
 # derivations that hold it. `log_base` is its P_E, which only a grammar for parsing keeps.
-PART = _record("rule left right size uses next", "log_base")
+# `next` and `before` link the parts of its rule, and `alike` those of its bucket.
+PART = _record("rule left right size uses next before alike", "log_base")
 # Part 0 stands for a substitution site, or for no child at all. It also ends linked lists.
 FRONTIER = 0
+
+
+def bucket_of(rule: Any, left: Any, right: Any, n_buckets: int) -> Any:
+    return (rule * 1_000_003 + left * 998_244_353 + right * 754_974_721) % n_buckets
+
 
 # One way to build a node of a forest. Its children are earlier nodes of its sentence.
 EDGE = _record("rule left right", "weight")
@@ -41,3 +49,6 @@ ITEM = _record("part", "value derivative")
 
 # A node of a derivation, top down and left to right: its edge, and whether a fragment starts there.
 STEP = _record("edge is_site")
+
+# An edge of a corpus's forests, for `all_subtrees`. The weights of its children as sites may be 0.
+WAY = _record("part left right", "left_site right_site weight")

@@ -150,6 +150,8 @@ def resample_hyperparameters(
         first += place.tables
         height = _log_of_sizes(own, place.discount, place.strength)
         for step in range(2 * rounds):
+            if step % 2 == 0 and place.discount == 0:  # A Dirichlet process stays one.
+                continue
             now = math.exp(-place.strength) if step % 2 else place.discount
             level, low, high = height + math.log(uniform(rng)), 0.0, 1.0
             for _ in range(1000):  # Ends within dozens, unless rounding leaves no point inside.

@@ -46,6 +46,9 @@ def evaluate(
     confidence: Annotated[
         bool, typer.Option("--confidence", help="Show accuracy by confidence.")
     ] = False,
+    ignore_tags: Annotated[
+        bool, typer.Option("--ignore-tags", help="Parse from the words alone.")
+    ] = False,
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
@@ -62,6 +65,7 @@ def evaluate(
         errors=errors,
         determiner_heads=determiner_heads,
         include_punctuation=include_punctuation,
+        ignore_tags=ignore_tags,
     )
     if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
@@ -76,6 +80,7 @@ def score_pipeline(
     errors: bool = False,
     determiner_heads: bool = False,
     include_punctuation: bool = False,
+    ignore_tags: bool = False,
 ) -> dict[str, Any]:
     """Parse gold sentences from their words and tags, and return the scores.
 
@@ -87,11 +92,11 @@ def score_pipeline(
     heads = DependencyEvaluation(
         determiner_heads=determiner_heads, include_punctuation=include_punctuation
     )
-    phrases = PhraseEvaluation()
+    phrases = PhraseEvaluation(labelled=parser.model.learns_labels)
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
     classes = ClassEvaluation() if recipes.find_tagger(nlp) else None
     first = None
-    parses = recipes.parse_sentences(nlp, sentences)
+    parses = recipes.parse_sentences(nlp, sentences, tags=not ignore_tags)
     with announcing_compilation(), progress("Scoring", "sentences", parses) as counted:
         for parsed in counted:
             gold, first = parsed.sentence, first or parsed.sentence

@@ -11,6 +11,7 @@ _TITLES = {
     "undirected": "Undirected",
     "f1": "Bracket F1",
     "sentence_f1": "Sentence F1",
+    "labelled_f1": "Labelled F1",
 }
 _LABELS_TO_SHOW = 12
 _NAME_WIDTH, _FIGURE_WIDTH = 15, 7

@@ -126,7 +126,7 @@ def _read(nlp: Language, sources: Iterable[Source]) -> Iterator[Doc | FileTokens
     """Yield the text. It is made into Docs only if more than words and tags are read."""
     parser = recipes.find_parser(nlp)
     given = [parser.constraints, GOLD_KEY if parser.supervised else None]
-    reads_heads = parser.supervised and parser.model.keeps_given_heads
+    reads_heads = parser.supervised and not parser.model.keeps_given_spans
     with progress("Reading", "sentences") as counter:
         for source in sources:
             if any(given):

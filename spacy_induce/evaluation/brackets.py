@@ -1,11 +1,14 @@
-"""Unlabelled bracket scores. A span is (start, end) over the words, without punctuation."""
+"""Bracket scores. A span is (start, end) over the words, without punctuation."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..formats.trees import NO_LABEL, Bracket, without_tokens
+from ..formats.trees import NO_LABEL, Bracket, base_label, without_tokens
 
 Spans = set[tuple[int, int]]
+
+_EVALB_PUNCTUATION = frozenset(", . : `` '' PUNCT".split())
 
 
 @dataclass(frozen=True)
@@ -65,3 +68,10 @@ def subtree_brackets(heads: Sequence[int], labels: Sequence[str]) -> list[Bracke
             head = heads[head]
     rows = zip(firsts, lasts, sizes, labels, strict=True)
     return [(first, last + 1, label) for first, last, size, label in rows if last - first < size]
+
+
+def labelled_spans(brackets: Iterable[Bracket], tags: Sequence[str]) -> Counter[Bracket]:
+    """Return the brackets that EVALB counts under Collins's settings, given the gold tags."""
+    kept = without_tokens(brackets, [tag not in _EVALB_PUNCTUATION for tag in tags])
+    labels = ((start, end, base_label(label)) for start, end, label in kept)
+    return Counter((i, j, "ADVP" if label == "PRT" else label) for i, j, label in labels)

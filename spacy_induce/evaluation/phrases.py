@@ -2,14 +2,14 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
 from ..formats.sentence import DEPREL, Sentence
 from ..formats.trees import Bracket, base_label, without_tokens
 from . import baselines
-from .brackets import Matches, match_spans, scored_spans, subtree_brackets
+from .brackets import Matches, labelled_spans, match_spans, scored_spans, subtree_brackets
 from .tally import MODEL, Errors, Tally, percent, words_of
 
 BASELINES = ("left_branching", "right_branching", "random", "upper_bound")
@@ -19,13 +19,14 @@ WIDEST = 10
 class PhraseEvaluation:
     """Adds up scores, one sentence at a time. A dependency tree counts as its subtrees."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, labelled: bool = False) -> None:
+        self._labelled = Tally(Matches(), ()) if labelled else None
         self._tally = Tally(Matches(), BASELINES)
         self._rng = random.Random(0)
         self._labels, self._widths = _Recall(), _Recall()
         self.errors = Errors()
 
-    def add(self, gold: Sentence, brackets: Iterable[Bracket]) -> None:
+    def add(self, gold: Sentence, brackets: Sequence[Bracket]) -> None:
         if gold.has_phrases:
             labelled = [(n.start, n.end, base_label(n.label)) for n in gold.gold_tree().top_down()]
         else:
@@ -44,6 +45,11 @@ class PhraseEvaluation:
         # A binary tree can hold every gold bracket, but has n - 1 in all.
         scores["upper_bound"] = Matches.of(n, len(wanted), max(n - 1, 0), len(wanted))
         self._tally.add(n, scores)
+        if self._labelled and gold.has_phrases:
+            ours, theirs = (labelled_spans(each, gold.coarse_tags) for each in (brackets, labelled))
+            self._labelled.add(
+                n, {MODEL: Matches((ours & theirs).total(), ours.total(), theirs.total())}
+            )
 
         for start, end, label in set(without_tokens(labelled, is_word, 2)):
             self._labels.add(label, (start, end) in proposed)
@@ -55,7 +61,12 @@ class PhraseEvaluation:
 
     def results(self) -> dict[str, Any]:
         labels = sorted(self._labels.wanted, key=lambda name: (-self._labels.wanted[name], name))
-        return self._tally.results() | {
+        results = self._tally.results()
+        if self._labelled and (labelled := self._labelled.results())["sentences"]:
+            results["labelled_f1"] = labelled["f1"]
+            for limit, each in labelled["by_length"].items():
+                results["by_length"][limit]["labelled_f1"] = each["f1"]
+        return results | {
             "by_label": {label: self._labels.result(label) for label in labels},
             "by_width": {
                 f"{width}{'+' * (width == WIDEST)}": self._widths.result(width)

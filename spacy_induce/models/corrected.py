@@ -31,6 +31,7 @@ class CorrectedDMV:
     finds_heads = True
     keeps_given_spans = False
     keeps_given_heads = True
+    learns_labels = False
     reads_words = True
 
     def __init__(

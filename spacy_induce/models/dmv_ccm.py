@@ -40,6 +40,7 @@ class DMVCCM:
     finds_heads = True
     keeps_given_spans = True
     keeps_given_heads = False
+    learns_labels = False
     reads_words = False
 
     def __init__(

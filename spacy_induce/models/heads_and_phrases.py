@@ -25,6 +25,7 @@ class HeadsAndPhrases:
 
     finds_heads = True
     keeps_given_heads = False
+    learns_labels = False
 
     def __init__(
         self,

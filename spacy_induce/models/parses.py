@@ -30,12 +30,17 @@ class Parses:
     labels (str[brackets] | None)
     confidences (float64[words, 2] | None): The posterior of each word's head; and a sentence's
         log-probability at its first word, with 0 at the others.
+    tags (str[words] | None): From a model that finds them. Its phrases may have one word, and of
+        those with the same words the outer comes first.
+    fallbacks: The sentences that the grammar could not derive.
     """
 
     heads: np.ndarray | None = None
     brackets: np.ndarray | None = None
     labels: np.ndarray | None = None
     confidences: np.ndarray | None = None
+    tags: np.ndarray | None = None
+    fallbacks: int = 0
 
     @staticmethod
     def gather(n_words: int, parts: Sequence[tuple[np.ndarray, "Parses"]]) -> "Parses":
@@ -53,7 +58,13 @@ class Parses:
             for words, part in parts:
                 confidences[words] = part.confidences
         phrases = [np.concatenate(each) if each else None for each in (brackets, labels)]
-        return Parses(heads, phrases[0], phrases[1], confidences)
+        tags = None
+        if parts and parts[0][1].tags is not None:
+            tags = np.empty(n_words, object)
+            for words, part in parts:
+                tags[words] = part.tags
+        fallbacks = sum(part.fallbacks for _, part in parts)
+        return Parses(heads, phrases[0], phrases[1], confidences, tags, fallbacks)
 
     def with_confidences(self, batch: Batch, arcs: "ArcPosteriors") -> "Parses":
         assert self.heads is not None

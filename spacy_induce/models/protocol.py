@@ -73,6 +73,8 @@ class Model(Protocol):
     finds_heads: bool
     keeps_given_spans: bool
     keeps_given_heads: bool
+    # It learns from labelled phrases, parses untagged words too, and gets its heads by rule.
+    learns_labels: bool
 
     @property
     def wants_upos(self) -> bool:
@@ -137,6 +139,13 @@ class EMModel(Model, Protocol):
 
     def maximize(self, counts: Counts) -> None:
         """Run the M-step."""
+
+
+@runtime_checkable
+class CountedModel(Model, Protocol):
+    """A grammar that is read off the text."""
+
+    def learn(self, corpus: Batch) -> None: ...
 
 
 @dataclass(frozen=True)

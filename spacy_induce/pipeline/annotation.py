@@ -104,12 +104,13 @@ def _write_brackets(
     edges, is_edge = coded.sentence_offsets, np.zeros(coded.batch.n_words + 1, bool)
     is_edge[coded.batch.offsets] = True
     is_top = is_edge[brackets[:, 0]] & is_edge[brackets[:, 1] + 1]
-    top_labels = np.full(len(edges) - 1, get_string_id(NO_LABEL), np.uint64)
-    top_labels[np.searchsorted(edges, tokens[is_top, 0], side="right") - 1] = labels[is_top]
-    is_long = edges[1:] - edges[:-1] > 1
-    starts = np.concatenate([edges[:-1][is_long], tokens[~is_top, 0]])
-    ends = np.concatenate([edges[1:][is_long], tokens[~is_top, 1]])
-    labels = np.concatenate([top_labels[is_long], labels[~is_top]])
+    sentences = np.searchsorted(edges, tokens[is_top, 0], side="right") - 1
+    tokens[is_top] = np.stack([edges[sentences], edges[sentences + 1]], axis=1)
+    lacks_top = edges[1:] - edges[:-1] > 1
+    lacks_top[sentences] = False
+    starts = np.concatenate([edges[:-1][lacks_top], tokens[:, 0]])
+    ends = np.concatenate([edges[1:][lacks_top], tokens[:, 1]])
+    labels = np.concatenate([np.full(lacks_top.sum(), get_string_id(NO_LABEL), np.uint64), labels])
 
     order = np.lexsort((-ends, starts))
     cuts = np.searchsorted(starts[order], coded.doc_offsets)

@@ -94,7 +94,10 @@ def epochs_repeat(nlp: Language, name: str) -> bool:
 def plain_text_for(nlp: Language, pretokenized: bool) -> PlainText | None:
     """Return how the pipeline reads plain text, or None if its parsers could not get tags."""
     parsers = [name for name, factory in nlp.pipe_factories.items() if factory == "induced_parser"]
-    needs_tags = any(not is_tagged_earlier(nlp, name) for name in parsers)
+    needs_tags = any(
+        not (is_tagged_earlier(nlp, name) or nlp.get_pipe(name).model.learns_labels)  # type: ignore[attr-defined]
+        for name in parsers
+    )
     return None if needs_tags else PlainText(nlp.tokenizer, pretokenized)
 
 

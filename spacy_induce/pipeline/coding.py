@@ -47,9 +47,13 @@ def code_tokens(
     tags: str,
     punctuation: str,
     forms: bool = False,
+    as_written: bool = False,
     given: Callable[[Doc], Given] | None = None,
 ) -> Coded:
-    """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any."""
+    """Code Docs for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any.
+
+    as_written: Words keep their case, and may lack tags.
+    """
     kinds = _token_kinds(tokens, punctuation)
     words = (kinds == WORD).nonzero()[0]
 
@@ -58,7 +62,7 @@ def code_tokens(
         by_pos[tokens.doc_of[words[tokens.pos[words] != 0]]] = True
     by_pos = by_pos[tokens.doc_of]
     column = np.where(by_pos, tokens.pos, tokens.tag)
-    if len(untagged := words[column[words] == 0]):
+    if not as_written and len(untagged := words[column[words] == 0]):
         source = "pos" if by_pos[untagged[0]] else "tag"
         raise InputError(_no_tag(*tokens.locate(untagged[0]), source))
     names, word_tags = tokens.strings(column, words)
@@ -76,7 +80,9 @@ def code_tokens(
 
     batch, spans = Batch(tuple(ids), word_tags, marks, offsets), None
     if forms:
-        form_names, word_forms = tokens.strings(tokens.lower(), words)
+        form_names, word_forms = tokens.strings(
+            tokens.orth if as_written else tokens.lower(), words
+        )
         batch = replace(batch, form_names=tuple(form_names), forms=word_forms.astype(np.int32))
     if given is not None:
         spans = GivenSpans.collect(

@@ -19,13 +19,14 @@ from spacy.util import minibatch, raise_error
 from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
 from ..models.parses import Parses
-from ..models.protocol import Model, SampledModel
+from ..models.protocol import EMModel, Model, SampledModel
 from ..models.relations.arcs import Arc
 from ..models.relations.labeller import Labeller
 from ..models.relations.learnt import LearntLabeller
 from ..training import passes
 from ..training.cluster import ClusterWorkers
 from ..training.corpus import Corpus
+from ..training.counting import Counting
 from ..training.em import EM, StepwiseEM
 from ..training.run import Report, Run
 from ..training.sampling import Sampling
@@ -36,6 +37,7 @@ from .checkpoints import Checkpoints, run_to_the_end, settings_of
 from .coding import Coded, code_tokens
 from .confidence import register_extensions as register_confidence
 from .constraints import Given
+from .labelled_trees import with_heads_by_rule
 from .scoring import score_brackets, score_heads
 from .tokens import DocTokens, Tokens
 from .training_text import TextSettings, TrainingText
@@ -77,9 +79,15 @@ class InducedParser(storage.Stored):
         require(n_threads >= 0, "n_threads", n_threads, "0 (every core) or more")
         if step_words is not None:
             require(step_words >= 1, "step_words", step_words, "at least 1, or null")
-            is_em = not isinstance(model, SampledModel)
+            is_em = isinstance(model, EMModel)
             require(is_em, "step_words", step_words, f"null ({model.kind} is not trained by EM)")
-        can_learn = model.keeps_given_spans or model.keeps_given_heads
+        can_learn = model.keeps_given_spans or model.keeps_given_heads or model.learns_labels
+        require(
+            supervised or not model.learns_labels,
+            "supervised",
+            supervised,
+            f"true with {model.kind}",
+        )
         require(can_learn or not supervised, "supervised", supervised, f"false with {model.kind}")
         why = f"with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
         require(
@@ -118,8 +126,9 @@ class InducedParser(storage.Stored):
 
     @confidence.setter
     def confidence(self, wanted: bool) -> None:
-        why = f"false ({self.model.kind} finds no heads)"
-        require(self.model.finds_heads or not wanted, "confidence", wanted, why)
+        why = f"false ({self.model.kind} finds no heads of its own)"
+        has_posteriors = self.model.finds_heads and not self.model.learns_labels
+        require(has_posteriors or not wanted, "confidence", wanted, why)
         self._confidence = wanted
 
     def __call__(self, doc: Doc) -> Doc:
@@ -158,6 +167,15 @@ class InducedParser(storage.Stored):
         else:
             self._watch.check_seen(self.model, coded.batch)
         parses = passes.parse(self.model, coded.batch, self.n_threads, confidence=self.confidence)
+        if parses.fallbacks:
+            warnings.warn(
+                f"The grammar of '{self.name}' cannot derive {parses.fallbacks:,} of "
+                f"{len(coded.batch):,} sentences, so they get right-branching trees.",
+                InduceWarning,
+                stacklevel=3,
+            )
+        if self.model.learns_labels:
+            parses = with_heads_by_rule(coded.batch, parses)
         annotate(docs, coded, parses, self.spans_key, self._relations(coded, parses))
 
     def _relations(self, coded: Coded, parses: Parses) -> Relations | None:
@@ -171,6 +189,7 @@ class InducedParser(storage.Stored):
             tags=self.tag_source,
             punctuation=self.punctuation,
             forms=self.model.reads_words,
+            as_written=self.model.learns_labels,
             given=self._constraints_of if self.constraints else None,
         )
 
@@ -237,6 +256,8 @@ class InducedParser(storage.Stored):
         self._watch.check_upos(model, corpus.shard(0))
         if isinstance(model, SampledModel):
             return Sampling(model, corpus, workers, iterations)
+        if not isinstance(model, EMModel):
+            return Counting(model, corpus, workers, iterations)
         if self.step_words:
             return StepwiseEM(model, corpus, workers, iterations, self.step_words)
         return EM(model, corpus, workers, iterations)
@@ -258,7 +279,12 @@ class InducedParser(storage.Stored):
             text.add_examples(examples)
             text.corpus()
             dev_tokens = DocTokens([example.predicted for example in dev])
-            code_tokens(dev_tokens, tags=text.source, punctuation=self.punctuation)
+            code_tokens(
+                dev_tokens,
+                tags=text.source,
+                punctuation=self.punctuation,
+                as_written=self.model.learns_labels,
+            )
         self.model.reset()
         self._learn_labels({}, afresh=True)
         self.tag_source, self.report = self.tags, None

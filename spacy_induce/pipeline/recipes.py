@@ -4,6 +4,7 @@ import configparser
 import copy
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -164,10 +165,22 @@ def load(model: str) -> Language:
         ) from None
 
 
-def parse_sentences(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[Parsed]:
-    """Run the pipeline on each sentence's words and tags."""
+def parse_sentences(
+    nlp: Language, sentences: Iterable[Sentence], *, tags: bool = True
+) -> Iterator[Parsed]:
+    """Run the pipeline on each sentence's words, and its tags if `tags`."""
     parser = find_parser(nlp)
-    pairs = ((make_doc(each, nlp.vocab, spans=[parser.constraints]), each) for each in sentences)
+
+    def shown(sentence: Sentence) -> Sentence:
+        return (
+            sentence
+            if tags
+            else replace(sentence, upos=[""] * len(sentence), xpos=[""] * len(sentence))
+        )
+
+    pairs = (
+        (make_doc(shown(each), nlp.vocab, spans=[parser.constraints]), each) for each in sentences
+    )
     for doc, sentence in nlp.pipe(pairs, as_tuples=True):
         if len(doc) != len(sentence):
             raise InputError(

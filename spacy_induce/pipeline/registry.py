@@ -18,6 +18,8 @@ from ..models.corrected import CorrectedDMV
 from ..models.dep_pcfg import DependencyPCFG
 from ..models.dmv import DMV
 from ..models.dmv_ccm import DMVCCM
+from ..models.dop.supervised import DOP
+from ..models.dop.unsupervised import UDOP
 from ..models.function_words import FunctionWordDMV
 from ..models.heads_and_phrases import HeadsAndPhrases
 from ..models.hidden_split import HiddenSplit
@@ -27,6 +29,8 @@ from ..models.relations.labeller import Labeller
 from ..models.relations.learnt import LearntLabeller
 from ..models.relations.rules import RuleLabeller
 from ..models.rules import read_rules
+from ..models.treebank.model import TreebankPCFG
+from ..models.treebank.tsg import TSG
 from ..models.tsg_dmv import TSGDMV
 from ..resources import shipped_folder
 from . import noun_chunks
@@ -103,6 +107,10 @@ registry.architectures.register("spacy_induce.FunctionWordDMV.v1", func=Function
 registry.architectures.register("spacy_induce.HeadsAndPhrases.v1", func=HeadsAndPhrases)
 registry.architectures.register("spacy_induce.HiddenSplit.v1", func=HiddenSplit)
 registry.architectures.register("spacy_induce.CorrectedDMV.v1", func=CorrectedDMV)
+registry.architectures.register("spacy_induce.TreebankPCFG.v1", func=TreebankPCFG)
+registry.architectures.register("spacy_induce.TSG.v1", func=TSG)
+registry.architectures.register("spacy_induce.DOP.v1", func=DOP)
+registry.architectures.register("spacy_induce.UDOP.v1", func=UDOP)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")

@@ -10,13 +10,14 @@ from spacy.training import Example
 
 from ..errors import InduceWarning, InputError
 from ..formats.docs import spans_named
-from ..formats.trees import GOLD_KEY
+from ..formats.trees import GOLD_KEY, Bracket
 from ..models.protocol import Model
 from ..models.relations.arcs import Arc
 from ..training.corpus import Corpus, CorpusBuilder
 from .coding import Place, code_tokens, describe_token
 from .constraints import Given
 from .gold_heads import Tree, tree_in, with_gold_heads
+from .labelled_trees import phrases_in, with_gold_phrases
 from .tokens import Tokens, in_batches
 
 
@@ -37,6 +38,7 @@ class TrainingText:
     def __init__(self, model: Model, settings: TextSettings) -> None:
         self._settings, self._forms = settings, model.reads_words
         self._reads_heads = settings.supervised and model.keeps_given_heads
+        self._reads_phrases = model.learns_labels
         self.label_examples: Counter[tuple[Arc, str]] = Counter()
         self._builder = CorpusBuilder(settings.train_max_length, model.max_length)
         self._sources: dict[str, Place] = {}
@@ -50,7 +52,10 @@ class TrainingText:
 
     def add_docs(self, docs: Iterable[Doc | Tokens] | Doc) -> None:
         self._add(
-            docs, lambda doc: Given.of(*(spans_named(doc, key) for key in self._keys)), tree_in
+            docs,
+            lambda doc: Given.of(*(spans_named(doc, key) for key in self._keys)),
+            tree_in,
+            phrases_in,
         )
 
     def add_examples(self, examples: Sequence[Example]) -> None:
@@ -62,17 +67,27 @@ class TrainingText:
             groups = (spans_named(example.reference, key) for key in self._keys)
             return Given.of(*(example.get_aligned_spans_y2x(g, allow_overlap=True) for g in groups))
 
+        def phrases(doc: Doc) -> list[Bracket]:
+            example = by_doc[id(doc)]
+            if [token.text for token in doc] != [token.text for token in example.reference]:
+                raise InputError(
+                    f"{describe_token(doc, 0)} starts a Doc whose gold tree has other tokens."
+                )
+            return phrases_in(example.reference)
+
         def tree(doc: Doc) -> Tree:
             heads, labels = by_doc[id(doc)].get_aligned_parse(projectivize=False)
             return [h if label else None for h, label in zip(heads, labels, strict=True)], labels
 
-        self._add((example.predicted for example in examples), given, tree)
+        self._add((example.predicted for example in examples), given, tree, phrases)
 
     @property
     def _keys(self) -> tuple[str | None, str | None]:
         return (
             self._settings.constraints,
-            GOLD_KEY if self._settings.supervised and not self._reads_heads else None,
+            GOLD_KEY
+            if self._settings.supervised and not (self._reads_heads or self._reads_phrases)
+            else None,
         )
 
     def _add(
@@ -80,6 +95,7 @@ class TrainingText:
         docs: Iterable[Doc | Tokens] | Doc,
         given: Callable[[Doc], Given],
         tree: Callable[[Doc], Tree],
+        phrases: Callable[[Doc], list[Bracket]],
     ) -> None:
         settings = self._settings
         for tokens in in_batches(docs):
@@ -88,6 +104,7 @@ class TrainingText:
                 tags=settings.tags,
                 punctuation=settings.punctuation,
                 forms=self._forms,
+                as_written=self._reads_phrases,
                 given=given if any(self._keys) else None,
             )
             self._sources = coded.sources | self._sources
@@ -98,6 +115,8 @@ class TrainingText:
                     "learn from token.tag_ (XPOS) throughout."
                 )
             batch = coded.batch
+            if self._reads_phrases:
+                batch = with_gold_phrases(coded, tokens.docs, list(map(phrases, tokens.docs)))
             if self._reads_heads:
                 batch, examples = with_gold_heads(coded, tokens.docs, list(map(tree, tokens.docs)))
                 self.label_examples += examples

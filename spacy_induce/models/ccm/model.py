@@ -62,6 +62,7 @@ class CCM:
     finds_heads = False
     keeps_given_spans = True
     keeps_given_heads = False
+    learns_labels = False
     reads_words = False
     wants_upos = False
 

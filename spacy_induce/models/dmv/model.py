@@ -39,6 +39,7 @@ class DMV:
     finds_heads = True
     keeps_given_spans = False
     keeps_given_heads = True
+    learns_labels = False
     reads_words = False
 
     def __init__(

@@ -37,6 +37,7 @@ class HiddenSplit:
     finds_heads = True
     keeps_given_spans = False
     keeps_given_heads = True
+    learns_labels = False
     reads_words = False
 
     def __init__(

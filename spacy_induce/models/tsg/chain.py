@@ -7,6 +7,7 @@ import numpy as np
 from ...charts import blocked_sampler
 from ...charts.forests import Forests
 from ...charts.fragments import count_coins
+from ...charts.local_sampler import resample_nodes
 from ...charts.restaurants import resample_hyperparameters
 from ..batch import offsets_of
 from .chain_state import ChainState
@@ -30,12 +31,20 @@ class FragmentChain:
         forests_of: ForestSource,
         rng: np.random.Generator,
         state: ChainState,
+        *,
+        learns_rules: bool = True,
     ) -> None:
         self._forests_of, self._rng, self._earlier = forests_of, rng, state
         self._starts, self._counts = offsets_of(tree_sizes), state.counts.copy()
         self._fragments = np.zeros(self._starts[-1], np.int64)
         self._fragments[self._slots_in_use()] = state.fragments
-        self.grammar = expand(state.samples[0], rules, int(tree_sizes.max()), int(self._starts[-1]))
+        self.grammar = expand(
+            state.samples[0],
+            rules,
+            int(tree_sizes.max()),
+            int(self._starts[-1]),
+            learns_rules=learns_rules,
+        )
         self.grammar.rng[0] = rng.integers(2**63)
         self._workspace = Workspace(self.grammar)
 
@@ -43,10 +52,14 @@ class FragmentChain:
         """Return the parts that are a sentence's fragments."""
         return self._fragments[self._starts[sentence] :][: self._counts[sentence]]
 
-    def plant(self, sentences: np.ndarray, forests: Forests, chosen: np.ndarray) -> None:
-        """Start some sentences from given trees, with each rule a fragment of its own."""
+    def plant(
+        self, sentences: np.ndarray, forests: Forests, chosen: np.ndarray, cuts: float = 1.0
+    ) -> None:
+        """Start some sentences from given trees, with this chance of a cut at each node."""
         derivations = self._derivations(sentences)
-        blocked_sampler.plant(self.grammar, forests, self._workspace.chart, chosen, derivations)
+        blocked_sampler.plant(
+            self.grammar, forests, self._workspace.chart, chosen, cuts, derivations
+        )
         self._counts[sentences] = derivations.counts
 
     def sweep(self, sentences: np.ndarray) -> int:
@@ -62,6 +75,15 @@ class FragmentChain:
             accepted += int(derivations.accepted.sum())
         return accepted
 
+    def sweep_nodes(self, sentences: np.ndarray) -> int:
+        """Run the local sampler on sentences whose forests are single trees. It rejects nothing."""
+        room = np.zeros((6, len(self.grammar.scratch) + 4), np.int64)
+        for some, trees in self._forests_of(self._rng.permutation(sentences)):
+            derivations = self._derivations(some)
+            resample_nodes(self.grammar, trees, derivations, room)
+            self._counts[some] = derivations.counts
+        return len(sentences)
+
     def resample_hyperparameters(self) -> float:
         """Draw new ones (section 4.3), and return the log-probability of derivations and seats."""
         grammar, total = self.grammar, 0.0
@@ -69,7 +91,12 @@ class FragmentChain:
             tables = seats.tables[seats.tables["size"] > 0]
             sizes = tables["size"][np.argsort(tables["restaurant"], kind="stable")]
             total += resample_hyperparameters(seats.restaurants, sizes, _SLICE_ROUNDS, grammar.rng)
-        total += grammar.rule_seats.dishes["tables"] @ np.log(grammar.rules["base"])
+        drawn = grammar.rule_seats.dishes["tables"]
+        if not len(drawn):  # The rules are fixed, so each on a fragment's table is from the base.
+            sample, _ = compact(grammar)
+            tables = np.bincount(sample.fragment_tables[:, 0], minlength=len(sample.parts))
+            drawn = sample.count_rules(tables, len(grammar.rules))
+        total += drawn @ np.log(grammar.rules["base"])
         coins = np.zeros((len(grammar.stops), 2), np.int64)
         count_coins(grammar, coins)
         tossed = coins.any(axis=1)

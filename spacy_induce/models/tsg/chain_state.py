@@ -23,12 +23,20 @@ class ChainState:
     fragments: np.ndarray
     counts: np.ndarray
 
+    @staticmethod
+    def empty(number: int, n_sentences: int) -> "ChainState":
+        return ChainState(number, [Sample.empty()], np.zeros(0, int), np.zeros(n_sentences, int))
+
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"samples": [sample.to_dict() for sample in self.samples]}
 
     @staticmethod
     def from_dict(
-        stored: dict[str, Any], rules: np.ndarray, tree_sizes: np.ndarray
+        stored: dict[str, Any],
+        rules: np.ndarray,
+        tree_sizes: np.ndarray,
+        *,
+        learns_rules: bool = True,
     ) -> "ChainState":
         largest = int(tree_sizes.max())
         samples = [Sample.from_dict(each, rules, largest) for each in stored["samples"]]
@@ -38,7 +46,7 @@ class ChainState:
 
         # A kernel takes customers away without looking, so all of them must be seated.
         on_tables = np.bincount(samples[0].fragment_tables[:, 0], minlength=len(parts))
-        wanted = samples[0].count_rules(on_tables, len(rules)) * (rules["base"] < 1)
+        wanted = samples[0].count_rules(on_tables, len(rules)) * (rules["base"] < learns_rules)
         seated = np.bincount(samples[0].rule_tables[:, 0], samples[0].rule_tables[:, 1], len(rules))
         sizes = np.diff(offsets_of(parts[fragments, 3])[offsets_of(counts)])
         uses = np.bincount(fragments, minlength=len(parts))

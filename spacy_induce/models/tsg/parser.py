@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...charts import blocked_sampler
-from ...charts.forests import Forests
+from ...charts.forests import Forests, best_trees
 from ...charts.fragments import Grammar, note_bases
 from .sample import Sample
 from .state import Workspace, expand
@@ -18,10 +18,27 @@ class FragmentParser:
     samples: The first is the one to use where only one can be.
     """
 
-    def __init__(self, samples: Sequence[Sample], rules: np.ndarray, largest_tree: int) -> None:
-        self._grammars = [expand(sample, rules, largest_tree) for sample in samples]
+    def __init__(
+        self,
+        samples: Sequence[Sample],
+        rules: np.ndarray,
+        largest_tree: int,
+        *,
+        learns_rules: bool = True,
+    ) -> None:
+        self._grammars = [
+            expand(sample, rules, largest_tree, learns_rules=learns_rules) for sample in samples
+        ]
         for grammar in self._grammars:
             note_bases(grammar)
+
+    def decode(self, forests: Forests, decoder: str, n_draws: int, seed: int) -> np.ndarray:
+        """Return which edges are in the trees that one of the paper's four decoders finds."""
+        if decoder == "viterbi":
+            return self.viterbi(forests)
+        if decoder == "rules":
+            return best_trees(forests, self.posteriors(forests))
+        return self.most_drawn(forests, n_draws, seed, by_tree=decoder == "tree")
 
     def log_totals(self, forests: Forests) -> np.ndarray:
         """Return the logarithm of each forest's weight under the first sample."""

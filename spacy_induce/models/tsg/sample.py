@@ -58,7 +58,7 @@ class Sample:
 
         parts, symbols = integers("parts", 4), integers("symbols")
         tables = integers("fragment_tables", 2), integers("rule_tables", 2)
-        values = read_array(stored, "hyperparameters", np.float64, (len(symbols), 5), (1e-300, 1e3))
+        values = read_array(stored, "hyperparameters", np.float64, (len(symbols), 5), (0.0, 1e3))
         rule, left, right, size = parts[1:].T
         fits = not parts[FRONTIER].any() and np.all(size <= largest_tree)
         fits &= np.all(size == 1 + parts[left, 3] + parts[right, 3])
@@ -70,6 +70,10 @@ class Sample:
         for each, first, end in ((tables[0], 1, len(parts)), (tables[1], 0, len(rules))):
             if not np.all((first <= each[:, 0]) & (each[:, 0] < end) & (each[:, 1] > 0)):
                 raise ValueError("a table is empty, or serves no known dish")
-        if np.any(symbols > rules["symbol"].max()) or np.any(values[:, ::2] >= 1):
+        if (
+            np.any(symbols > rules["symbol"].max(initial=0))
+            or np.any(values[:, ::2] >= 1)
+            or not values[:, [1, 3, 4]].all()
+        ):
             raise ValueError("'hyperparameters' do not fit this grammar")
         return Sample(parts, *tables, symbols, values)

@@ -16,7 +16,14 @@ from .sample import DISCOUNT, STOP, STRENGTH, Sample
 _ITEMS_A_NODE = 4
 
 
-def expand(sample: Sample, rules: np.ndarray, largest_tree: int, room: int = 0) -> Grammar:
+def expand(
+    sample: Sample,
+    rules: np.ndarray,
+    largest_tree: int,
+    room: int = 0,
+    *,
+    learns_rules: bool = True,
+) -> Grammar:
     """Return a sample's grammar, with room for `room` more rules' worth of trees, and one tree."""
     spare = room + largest_tree
     known = len(sample.parts)
@@ -27,6 +34,10 @@ def expand(sample: Sample, rules: np.ndarray, largest_tree: int, room: int = 0) 
         np.bincount(sample.parts[:, 1:3].ravel(), minlength=known) + sample.uses()
     )
     first_parts, parts["next"][1:known] = _link(sample.parts[1:, 0], len(rules), 1, FRONTIER)
+    parts["before"][parts["next"][1:known]] = np.arange(1, known)
+    (rule, left, right, _), n_buckets = sample.parts[1:].T, 2 * len(parts) + 1
+    keys = records.bucket_of(rule, left, right, n_buckets)
+    buckets, parts["alike"][1:known] = _link(keys, n_buckets, 1, FRONTIER)
     parts["next"][FRONTIER], parts["next"][known:-1] = known, np.arange(known + 1, len(parts))
 
     values = np.tile([DISCOUNT, STRENGTH, DISCOUNT, STRENGTH, STOP], (rules["symbol"].max() + 1, 1))
@@ -37,10 +48,18 @@ def expand(sample: Sample, rules: np.ndarray, largest_tree: int, room: int = 0) 
         stops=values[:, 4].copy(),
         parts=parts,
         first_parts=first_parts,
+        part_counts=np.bincount(sample.parts[1:, 0], minlength=len(rules)),
+        buckets=buckets,
         fragment_seats=_seat(
             sample.fragment_tables, symbols[parts["rule"]], values[:, :2], spare, largest_tree
         ),
-        rule_seats=_seat(sample.rule_tables, symbols, values[:, 2:4], spare, largest_tree),
+        rule_seats=_seat(
+            sample.rule_tables,
+            symbols[: len(rules) * learns_rules],
+            values[:, 2:4],
+            spare * learns_rules,
+            largest_tree,
+        ),
         scratch=np.empty(largest_tree, np.int64),
         rng=np.zeros(1, np.uint64),
     )

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,6 +43,7 @@ class TSGDMV:
     finds_heads = True
     keeps_given_spans = False
     keeps_given_heads = False
+    learns_labels = False
 
     def __init__(
         self,
@@ -118,10 +118,9 @@ class TSGDMV:
         first = self._sentences_at(corpus, 0.0)
         heads = self._first_heads(corpus, first)
         self._set_terminals(terminals)
-        empty = ChainState(0, [Sample.empty()], np.empty(0, np.int64), np.zeros(len(corpus), int))
         states = []
         for number in range(self.n_chains):
-            chain, builder = self._chain(corpus, replace(empty, number=number), 0)
+            chain, builder = self._chain(corpus, ChainState.empty(number, len(corpus)), 0)
             for block in builder.blocks(first):
                 chain.plant(block.sentences, block.forests, block.edges_of(heads))
             states.append(chain.state(1))
@@ -188,17 +187,9 @@ class TSGDMV:
         return Parses(heads)
 
     def _decode(self, block: "Block") -> np.ndarray:
-        from ...charts.forests import best_trees  # Imports numba.
-
-        if self.decoder == "viterbi":
-            return self.parser.viterbi(block.forests)
-        if self.decoder in ("derivation", "tree"):
-            by_tree = self.decoder == "tree"
-            return self.parser.most_drawn(block.forests, self.draws, self.seed, by_tree=by_tree)
-        posteriors = self.parser.posteriors(block.forests)
-        if self.decoder == "rules":
-            return best_trees(block.forests, posteriors)
-        return block.most_expected_arcs(posteriors)
+        if self.decoder == "minimum_risk":
+            return block.most_expected_arcs(self.parser.posteriors(block.forests))
+        return self.parser.decode(block.forests, self.decoder, self.draws, self.seed)
 
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         longest = batch.lengths.max(initial=1)
