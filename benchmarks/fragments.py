@@ -1,4 +1,4 @@
-"""Reproduce the tables of docs/results.md for fragment grammars. This takes a quarter of an hour."""
+"""Reproduce the tables of docs/results.md for fragment grammars. This takes ten minutes."""
 
 import resource
 import time

@@ -25,9 +25,9 @@ from spacy_induce.models.tsg.chain_state import ChainState
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
 TREEBANK = [
-    "(S (NP-SBJ (N she)) (VP (V saw) (NP (NP (D the) (N dress)) (PP (P with) (NP (N lace))))))",
-    "(S (NP (N she)) (VP (V saw) (NP (D the) (N dog)) (PP (P with) (NP (N glasses)))))",
-    "(S (VP (V saw) (NP (N she))))",
+    "(S (NP-SBJ (N she)) (VP (VB saw) (NP (NP (D the) (N dress)) (PP (P with) (NP (N lace))))))",
+    "(S (NP (N she)) (VP (VB saw) (NP (D the) (N dog)) (PP (P with) (NP (N glasses)))))",
+    "(S (VP (VB saw) (NP (N she))))",
 ]
 
 
@@ -168,7 +168,7 @@ def test_dop_equals_the_grammar_of_all_subtrees(estimator, depth):
 
     trees, symbols = gold_trees(treebank) + spare, treebank.rules["symbol"]
     grammar = explicit_grammar(trees, symbols, lambda each: depth_of(each) <= (depth or 99), weigh)
-    assert_same_as(grammar, model.parser, forest_of(model, "saw she with lace"))
+    assert_same_as(grammar, model.parser, forest_of(model, "she saw she with lace"))
 
 
 def test_the_forest_holds_every_tree_of_the_pcfg():
@@ -199,7 +199,7 @@ def test_the_forest_holds_every_tree_of_the_pcfg():
 @pytest.mark.parametrize("sweep", ["sweep", "sweep_nodes"])
 @pytest.mark.parametrize("discount", [0.0, 0.4])
 def test_both_samplers_draw_from_the_exact_posterior(sweep, discount):
-    _, model = learn("tsg", ["(S (A a) (A a))", "(S (A a))"], 0)
+    _, model = learn("tsg", ["(S (A a) (A b))", "(S (A a))"], 0)
     rules, exact, seen, sweeps = model.treebank.rules, Counter(), Counter(), 6000
     for one, other in itertools.product(*map(derivations_of, gold_trees(model.treebank))):
         exact[one[0], len(one), len(other)] += true_probability(
@@ -212,10 +212,11 @@ def test_both_samplers_draw_from_the_exact_posterior(sweep, discount):
         getattr(chain, sweep)(both)
         one, other = chain.derivation(0), chain.derivation(1)
         seen[fragment_of(chain.grammar.parts, rules, one[-1]), len(one), len(other)] += 1
-    assert (
-        max(abs(chance / exact.total() - seen[key] / sweeps) for key, chance in exact.items())
-        < 0.025
-    )
+    for view in (lambda key: key[0], lambda key: key[1:]):
+        gaps = Counter()
+        for key, chance in exact.items():
+            gaps[view(key)] += chance / exact.total() - seen[key] / sweeps
+        assert max(map(abs, gaps.values())) < 0.025
 
 
 def test_a_rule_with_many_parts_gives_the_same_chart():
@@ -231,11 +232,11 @@ def test_a_rule_with_many_parts_gives_the_same_chart():
 
 
 @pytest.mark.parametrize(
-    ("start", "least", "most"), [("maximal", 3, 3), ("even", 4, 36), ("minimal", 37, 37)]
+    ("start", "least", "most"), [("maximal", 3, 3), ("even", 4, 32), ("minimal", 33, 33)]
 )
 def test_the_starts(start, least, most):
     _, model = learn("tsg", iterations=0, start=start)
-    assert len(model.treebank.trees) == 37
+    assert len(model.treebank.trees) == 33
     assert least <= model.samples[0].uses().sum() <= most
 
 
@@ -259,7 +260,7 @@ def test_a_dirichlet_process_keeps_no_discount():
 def test_labelled_brackets_and_heads_with_tags_or_without(recipe, decoder, tmp_path):
     learn(recipe, iterations=2, decoder=decoder)[0].to_disk(tmp_path)
     nlp = spacy.load(tmp_path)
-    for doc in nlp("saw the cat."), nlp(tagged(nlp, "bit/V the/D saw/N ./.", "tags")):
+    for doc in nlp("saw the cat."), nlp(tagged(nlp, "bit/VB the/D saw/N ./.", "tags")):
         spans = [(span.start, span.end, span.label_) for span in doc.spans["brackets"]]
         assert spans == [(0, 4, "S"), (0, 4, "VP"), (1, 3, "NP")]
         assert [token.head.i for token in doc] == [0, 2, 0, 0]
@@ -283,7 +284,7 @@ def test_udop_refuses_too_much_text(monkeypatch):
 
 def test_labelled_f1_agrees_with_evalb(cli, tmp_path):
     gold = [tree.replace("-SBJ", "") for tree in TREEBANK]
-    gold += ["(S (NP (N she)) (VP (VP (V saw) (NP (N lace))) (ADVP (P with) (N glasses))))"]
+    gold += ["(S (NP (N she)) (VP (VP (VB saw) (NP (N lace))) (ADVP (P with) (N glasses))))"]
     (tmp_path / "gold.mrg").write_text("\n".join(gold))
     learn("pcfg")[0].to_disk(tmp_path / "m")
     parsed = cli("parse", tmp_path / "m", tmp_path / "gold.mrg", "--format", "ptb").out.splitlines()

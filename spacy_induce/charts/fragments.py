@@ -111,8 +111,8 @@ def add_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
             for index in range(grammar.parts[part].size):
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
+                total += math.log(rule_probability(grammar.rules, rule_seats, number))
                 if _is_learnt(rule_seats, rule.base):
-                    total += math.log(rule_probability(grammar.rules, rule_seats, number))
                     seat(rule_seats, rule.symbol, number, rule.base, grammar.rng)
     return total
 
@@ -131,7 +131,7 @@ def remove_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
                 rule = grammar.rules[number]
                 if _is_learnt(rule_seats, rule.base):
                     unseat(rule_seats, rule.symbol, number, grammar.rng)
-                    total += math.log(rule_probability(grammar.rules, rule_seats, number))
+                total += math.log(rule_probability(grammar.rules, rule_seats, number))
         coins, guess = _log_of_base(grammar, part)
         total += _log_of_next(grammar.fragment_seats, symbol, part, coins + guess) - closed * guess
     return total

@@ -33,7 +33,7 @@ class Reduction:
     """A node becomes one part for each kind of subtree that the limits must tell apart.
 
     nodes: Children come before their parents.
-    yields: For each rule, a "w" for each word and a "." for each child, from left to right. With
+    yields: For each rule, two letters: "w" for a word, or "." for a child. With
         these, subtrees with a site between two words are left out.
     equal_weights: All nodes weigh alike. A coin at each child shares that among subtrees.
 
@@ -104,7 +104,9 @@ class Reduction:
 
 
 def _merged(rule: str, *children: str) -> str:
-    text = rule.replace(".", "{}").format(*children)
+    text = "".join(
+        child if kind == "." else kind for kind, child in zip(rule, children, strict=True)
+    )
     return "".join(char for index, char in enumerate(text) if text[index - 1 : index] != char)
 
 
