@@ -4,11 +4,11 @@ The large texts are copies of one treebank. No step takes advantage of repeated 
 """
 
 import os
-import pickle
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 from common import best_times, data_folder, print_table
@@ -54,12 +54,19 @@ def recipe_row(recipe, sentences, folder):
     arguments = "train", DEMO, "-o", folder / "model", "--recipe", recipe, "--training.max_epochs=1"
     cold, warm = (command(*arguments, NUMBA_CACHE_DIR=str(folder / recipe))[0] for _ in range(2))
     nlp = from_recipe(recipe, {"components.induced_parser.n_threads": 1})
-    docs, times = [make_doc(sentence, nlp.vocab) for sentence in sentences], []
-    report = fit(nlp, docs, iterations=3, on_iteration=lambda _: times.append(time.perf_counter()))
-    some = docs[:2000]
-    (seconds,) = best_times({"": lambda: list(nlp.pipe(some))}, rounds=2).values()
-    speeds = report.words * 2 / (times[-1] - times[0]), sum(map(len, some)) / seconds
-    size = len(pickle.dumps(find_parser(nlp).model)) / 1000
+    model = find_parser(nlp).model
+    heads = (each.gold_heads() if find_parser(nlp).supervised else None for each in sentences)
+    docs = [make_doc(each, nlp.vocab, heads=h) for each, h in zip(sentences, heads, strict=True)]
+    fit(nlp, docs[:200], iterations=1)  # Loads the kernels.
+    iterations, times = min(model.stopping_rule.max_iterations, 3), [time.perf_counter()]
+    report = fit(
+        nlp, docs, iterations=iterations, on_iteration=lambda _: times.append(time.perf_counter())
+    )
+    some = [make_doc(each, nlp.vocab) for each in sentences[:500] if len(each) <= 20]
+    nlp(some[0])
+    (seconds,) = best_times({"": lambda: list(nlp.pipe(some))}, rounds=1).values()
+    speeds = report.words / (times[-1] - times[-2]), sum(map(len, some)) / seconds
+    size = len(find_parser(nlp).to_bytes()) / 1000
     return [
         f"`{recipe}`",
         *(f"{speed:,.0f}" for speed in speeds),
@@ -70,10 +77,11 @@ def recipe_row(recipe, sentences, folder):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     english = data_folder(__doc__) / "ud" / "en_ewt" / "train.conllu"
     with tempfile.TemporaryDirectory() as temporary:
         size_table(english, Path(temporary))
-        sentences = list(read_sentences([english]))
-        header = ["Words a second, an iteration", "Tokens a second, parsing", "Parameters, kB"]
+        sentences = list(read_sentences([english]))[:2000]
+        header = ["Words a second, an iteration", "Tokens a second, parsing", "Stored, kB"]
         rows = [recipe_row(recipe, sentences, Path(temporary)) for recipe in recipes()]
         print_table(["Recipe", *header, "Compiling, s", "Warm start, s"], rows)
