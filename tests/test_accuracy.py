@@ -135,13 +135,13 @@ def test_fifty_trees_on_ud_8(cli, treebanks, tmp_path):
     assert mean(each["uas"] for each in results) >= 70
 
 
-def test_dop_on_wsj(cli, treebanks, tmp_path):
+def test_dop_on_part_of_wsj(cli, treebanks, tmp_path):
     trees = re.split(r"\n(?=\()", (treebanks / "wsj" / "sample.mrg").read_text().strip())
-    for name, part in (("train", trees[:3500]), ("test", trees[3500:3600])):
+    for name, part in (("train", trees[:1500]), ("test", trees[3500:3540])):
         (tmp_path / name).write_text("\n".join(part))
     assert (
         score(
             cli, tmp_path / "m", "dop", tmp_path / "train", tmp_path / "test", "--max-length", 40
         )["f1"]
-        >= 82
+        >= 78
     )

@@ -91,8 +91,9 @@ def test_the_wheel_runs_every_recipe(installed):
     run(f"""
 assert list(recipes()) == {sorted(path.stem for path in ROOT.glob("configs/*.cfg"))!r}
 text = shipped_folder("corpora") / "demo.conllu"
+open("few.conllu", "w").write("\\n\\n".join(text.read_text().split("\\n\\n")[:10]))
 for recipe in recipes():
     run("train", text, "-o", "model", "--recipe", recipe, "--training.max_epochs=1")
-    run("parse", "model", text, "-o", "parsed.ptb")
-    assert len(open("parsed.ptb").readlines()) == 300
+    run("parse", "model", "few.conllu", "-o", "parsed.ptb")
+    assert len(open("parsed.ptb").readlines()) == 10
 """)

@@ -109,10 +109,12 @@ def test_a_reloaded_model_parses_alike(recipe, nlp, expected, tmp_path):
         assert find_parser(loaded).to_bytes() == find_parser(nlp).to_bytes()
 
 
-@pytest.mark.parametrize("heads", ["kept", "scrambled", "removed"])
+@pytest.mark.parametrize("heads", ["scrambled", "removed"])
 def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads, cli, tmp_path):
-    if find_parser(nlp).supervised and heads != "kept":
-        pytest.skip("the recipe learns from the gold trees")
+    if find_parser(nlp).supervised:
+        if heads == "removed":
+            pytest.skip("the recipe learns from the gold trees")
+        heads = "kept"
     rng = random.Random(0)
     rows = [line.split("\t") for line in DEMO.read_text().split("\n")]
     for row in (row for row in rows if len(row) == 10 and heads != "kept"):
@@ -121,7 +123,8 @@ def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads
     file.write_text("\n".join(map("\t".join, rows)))
 
     cli("train", file, "-o", tmp_path / "ours", "--recipe", recipe, "--training.max_epochs", 4)
-    paths = {"paths.train": str(file), "paths.dev": str(DEMO)}
+    paths = {"paths.train": str(file), "paths.dev": str(tmp_path / "dev.conllu")}
+    (tmp_path / "dev.conllu").write_text("\n\n".join(DEMO.read_text().split("\n\n")[:10]))
     spacy_train(recipes()[recipe], tmp_path, overrides=SHORT_RUN | paths)
     for folder in ("ours", "model-last"):
         assert (tmp_path / folder / MODEL_FILE).read_bytes() == find_parser(nlp).to_bytes()

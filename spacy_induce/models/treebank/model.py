@@ -118,7 +118,7 @@ class TreebankPCFG:
         counts = treebank.counts * (treebank.table[:, 3] < 0)
         rows = []
         for rule in np.argsort(-counts, kind="stable")[: min(top, np.count_nonzero(counts))]:
-            symbol, left, right, _ = treebank.table[rule]
+            symbol, left, right, _ = treebank.table[rule].tolist()
             text = f"{names[symbol]} -> {names[left]}" + f" + {names[right]}" * (right >= 0)
             rows.append([int(counts[rule]), 100 * treebank.rules["base"][rule], text])
         return [Table(["Uses", "%", "Rule"], rows)]
