@@ -31,4 +31,4 @@ def row(data, seed):
 if __name__ == "__main__":
     folder = data_folder(__doc__)
     header = ["Many-to-one", "V-measure", "WSJ10 F1", "WSJ40 sentence F1", "WSJ10 UAS", "Seconds"]
-    print_table(["Seed", *header], [row(folder, seed) for seed in range(3)])
+    print_table(["Seed", *header], [row(folder, seed=0)])

@@ -53,7 +53,6 @@ def test_raw_text_on_wsj_and_brown(cli, treebanks, tmp_path):
         "--recipe",
         "raw_text",
         "--pretokenized",
-        "--training.max_epochs=6",
     )
     results = json.loads(cli("evaluate", tmp_path, texts[0], "--json", "--max-length", 20).out)
     assert results["many_to_one"] >= 78

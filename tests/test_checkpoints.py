@@ -63,7 +63,9 @@ def test_the_command_resumes_after_a_signal(cli, tmp_path, how):
     options = "--recipe", "tsg_dmv", "--training.max_epochs", 12, "--checkpoint-seconds", 0
     cli("train", DEMO, "-o", tmp_path / "unbroken", *options)
     line = [sys.executable, "-m", "spacy_induce", "train", DEMO, "-o", tmp_path / "m", *options]
-    with subprocess.Popen(list(map(str, line)), stderr=subprocess.PIPE, text=True) as process:
+    # A background job inherits an ignored SIGINT.
+    listening = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), "text": True}
+    with subprocess.Popen(list(map(str, line)), stderr=subprocess.PIPE, **listening) as process:
         while not (tmp_path / "m.checkpoint").exists() and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(how)

@@ -123,7 +123,7 @@ def test_the_forest_holds_each_dependency_tree_once_with_dmvs_events(n):
 @pytest.mark.parametrize(("kind", "texts"), [("plain", ["aab", "aa"]), ("dmv", ["aa", "a"])])
 def test_the_sampler_draws_from_the_exact_posterior(kind, texts):
     rules, build = GRAMMARS[kind]
-    discount, strength, stop, sweeps = 0.3, 0.2, 0.6, 20_000
+    discount, strength, stop, sweeps = 0.3, 0.2, 0.6, 80_000
     forests, exact = build(texts), Counter()
     for pair in itertools.product(*(list(weighed_derivations(forests, i)) for i in (0, 1))):
         (one, _, weight), (other, _, other_weight) = pair
@@ -143,7 +143,7 @@ def test_the_sampler_draws_from_the_exact_posterior(kind, texts):
         gaps = Counter()
         for key, chance in exact.items():
             gaps[view(key)] += chance / exact.total() - seen[key] / sweeps
-        assert max(map(abs, gaps.values())) < 0.014
+        assert max(map(abs, gaps.values())) < 0.012
 
 
 @pytest.mark.parametrize("kind", GRAMMARS)
