@@ -110,9 +110,3 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, monkeypatch):
     with pytest.warns(InduceWarning, match="No space left"):
         assert run("dmv", {}, resumed)[0] == run("dmv", {})[0]
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
-
-
-@pytest.mark.parametrize(("recipe", "name"), [("dmv", "v1_em"), ("tsg_dmv", "v1_sampler")])
-def test_a_stored_checkpoint_resumes(recipe, name):
-    path = DEMO.parent.parent / "tests" / "stored_checkpoints" / f"{name}.checkpoint"
-    assert run(recipe, {}, Checkpoints(path, True, 1e9), first_doc=270)[1] == [3, 4]

@@ -1,19 +1,16 @@
 """Stored models: old formats, damage, and writes that fail half-way."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 import spacy
 import srsly
-from helpers import ROOT, brackets_of, demo_docs, heads_of, make_nlp
+from helpers import make_nlp
 
 from spacy_induce.atomic import replacing_file
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.pipeline import recipes, storage
-
-STORED = sorted((ROOT / "tests" / "stored_models").iterdir())
 
 
 @pytest.fixture
@@ -24,20 +21,6 @@ def data(trained):
 def content_of(data):
     with storage.unpacking(data, "model") as content:
         return content
-
-
-@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
-@pytest.mark.filterwarnings(r"ignore:\[W095\]")
-def test_a_stored_model_parses_as_when_it_was_stored(folder):
-    nlp = spacy.load(folder)
-    expected = json.loads((folder / "expected.json").read_text())
-    docs = list(nlp.pipe(demo_docs(nlp)[::10]))
-    assert [heads_of(doc) for doc in docs] == expected["heads"]
-    assert [list(map(list, brackets_of(doc))) for doc in docs] == expected["brackets"]
-
-
-def test_the_present_format_has_a_stored_model():
-    assert any(folder.name.startswith(f"v{storage.FORMAT_VERSION}_") for folder in STORED)
 
 
 def test_the_file_is_plain_msgpack_with_tags_as_strings(data):

@@ -1,0 +1,89 @@
+"""What a release promised: its models, checkpoints, configs and programs go on working.
+
+The files beside this one were written by the release that their names give. Never write them again.
+"""
+
+import hashlib
+import json
+import shutil
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import pytest
+import spacy
+from helpers import DEMO, brackets_of, demo_docs, heads_of
+
+from spacy_induce.pipeline import storage
+from spacy_induce.pipeline.checkpoints import Checkpoints
+from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
+from spacy_induce.resources import rule_table
+
+HERE = Path(__file__).parent
+MODELS = sorted((HERE / "models").iterdir())
+CHECKPOINTS = sorted((HERE / "checkpoints").iterdir())
+
+
+def load(folder, scratch):
+    """The models share one vocabulary and one tokenizer."""
+    shutil.copytree(folder, scratch, dirs_exist_ok=True)
+    shutil.copytree(HERE / "vocab", scratch / "vocab")
+    shutil.copy(HERE / "tokenizer", scratch)
+    return spacy.load(scratch)
+
+
+@pytest.mark.parametrize("folder", MODELS, ids=lambda folder: folder.name)
+@pytest.mark.filterwarnings(r"ignore:\[W095\]")
+def test_a_stored_model_parses_as_when_it_was_stored(folder, tmp_path):
+    nlp = load(folder, tmp_path)
+    with warnings.catch_warnings():
+        if folder.name == "v1_udop":
+            warnings.filterwarnings("ignore", ".* cannot derive 3 of 30 ")
+        docs = list(nlp.pipe(demo_docs(nlp)[::10]))
+    assert json.loads((folder / "expected.json").read_text()) == {
+        "heads": [heads_of(doc) for doc in docs],
+        "labels": [[token.dep_ for token in doc] for doc in docs],
+        "tags": [[token.tag_ for token in doc] for doc in docs],
+        "pos": [[token.pos_ for token in doc] for doc in docs],
+        "brackets": [list(map(list, brackets_of(doc))) for doc in docs],
+        "bracket_labels": [[span.label_ for span in doc.spans["brackets"]] for doc in docs],
+    }
+
+
+def test_the_present_format_has_a_stored_model():
+    assert any(folder.name.startswith(f"v{storage.FORMAT_VERSION}_") for folder in MODELS)
+
+
+def released_recipe(name, epochs):
+    return from_recipe(HERE / "configs" / f"{name}.cfg", {"training.max_epochs": epochs})
+
+
+@pytest.mark.parametrize("path", CHECKPOINTS, ids=lambda path: path.stem)
+def test_a_stored_checkpoint_resumes_and_ends_as_an_unbroken_run(path):
+    runs = []
+    for checkpoints in (None, Checkpoints(path, resume=True, seconds=1e9)):
+        nlp, seen = released_recipe(path.stem, 4), []
+        docs = demo_docs(nlp, with_trees=True)[150 if path.stem == "v1_raw_text" else 270 :]
+        fit(nlp, docs, checkpoints=checkpoints, on_iteration=seen.append)
+        runs.append((len(seen), find_parser(nlp).report.log_likelihoods))
+    assert runs[1][0] == runs[0][0] - 2 > 0
+    # Another processor may round differently, and a sampler then takes another way.
+    assert runs[1][1] == pytest.approx(runs[0][1], rel=0.1 if "tsg" in path.stem else 1e-6)
+
+
+@pytest.mark.parametrize("name", ["v1_pcfg", "v1_dop", "v1_udop"])
+def test_a_released_config_without_a_checkpoint_trains(name):
+    nlp = released_recipe(name, 1)
+    assert fit(nlp, demo_docs(nlp, with_trees=True)[270:]).iterations == 1
+
+
+def test_a_program_for_the_first_release_runs(tmp_path):
+    subprocess.run([sys.executable, HERE / "program_v1.py", DEMO], check=True, cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"), [("labels.v1", "0df29b9a3583e2db"), ("prior.v1", "fec3591b8e3cec79")]
+)
+def test_a_released_table_of_rules_never_changes(name, digest):
+    assert hashlib.sha256(repr(rule_table(name)).encode()).hexdigest().startswith(digest)
