@@ -1,6 +1,10 @@
 """The recipes and corpora that ship with the package."""
 
+from functools import cache
 from pathlib import Path
+from typing import Any
+
+from confection import Config
 
 _PACKAGE = Path(__file__).parent
 
@@ -9,6 +13,12 @@ def shipped_folder(name: str) -> Path:
     """Return `configs` or `corpora`: inside the package in a wheel, beside it in a checkout."""
     installed = _PACKAGE / name
     return installed if installed.is_dir() else _PACKAGE.parent / name
+
+
+@cache
+def rule_table(name: str) -> list[dict[str, Any]]:
+    """Return a versioned table of rules, such as "prior.v1"."""
+    return Config().from_disk(shipped_folder("configs") / "rules" / f"{name}.ini")["table"]["rules"]
 
 
 def recipes() -> dict[str, Path]:

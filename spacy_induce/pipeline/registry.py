@@ -4,14 +4,11 @@ Every `Language` in the environment imports this module, so it must not import n
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
-from thinc.api import Config
 
 from ..models.ccm import CCM
 from ..models.corrected import CorrectedDMV
@@ -32,24 +29,43 @@ from ..models.rules import read_rules
 from ..models.treebank.model import TreebankPCFG
 from ..models.treebank.tsg import TSG
 from ..models.tsg_dmv import TSGDMV
-from ..resources import shipped_folder
+from ..resources import rule_table
 from . import noun_chunks
 from .corpus import Corpus
 from .parser import InducedParser
 from .tagger import InducedTagger
 
-
-@cache
-def _default_settings() -> dict[str, Any]:
-    config = Config().from_disk(shipped_folder("configs") / "default.cfg")
-    settings = config["components"]["induced_parser"]
-    return {name: value for name, value in settings.items() if name != "factory"}
+# spaCy fills the gaps of every config from these, a stored model's too. So a new setting must be
+# neutral here, and a better default needs a new version of a registered name.
+_PARSER_DEFAULTS = {
+    "tags": "auto",
+    "train_max_length": 15,
+    "step_words": None,
+    "punctuation": "auto",
+    "supervised": False,
+    "constraints": None,
+    "confidence": False,
+    "spans_key": "brackets",
+    "n_threads": 0,
+    "labels": {"@misc": "spacy_induce.LabelRules.v1"},
+    "model": {
+        "@architectures": "spacy_induce.DMV.v1",
+        "prior": {"@misc": "spacy_induce.UniversalPrior.v1"},
+        "length_exponent": 0.5,
+        "punctuation_weight": 0.03,
+        "choose_exponent": 0.7,
+        "smoothing": 0.5,
+        "decoder": "minimum_risk",
+        "max_iterations": 15,
+        "tolerance": 0.001,
+    },
+}
 
 
 @Language.factory(
     "induced_parser",
     assigns=["token.head", "token.dep", "token.is_sent_start", "doc.sents", "doc.spans"],
-    default_config=_default_settings(),
+    default_config=_PARSER_DEFAULTS,
     # Any weight on dep_uas would let gold trees choose `model-best`.
     default_score_weights={"induced_likelihood": 1.0, "dep_uas": 0.0},
 )
@@ -115,17 +131,17 @@ registry.architectures.register("spacy_induce.UDOP.v1", func=UDOP)
 
 @registry.misc("spacy_induce.UniversalPrior.v1")
 def make_universal_prior(rules: list | None = None, extra_rules: list | None = None) -> Prior:
-    """Return the prior of `rules`, or else of the default recipe's table, plus `extra_rules`."""
+    """Return the prior of `rules`, or else of this version's table, plus `extra_rules`."""
     if rules is None:
-        rules = _default_settings()["model"]["prior"]["rules"]
+        rules = rule_table("prior.v1")
     return Prior((*read_rules(rules, "rules"), *read_rules(extra_rules or [], "extra_rules")))
 
 
 @registry.misc("spacy_induce.LabelRules.v1")
 def make_label_rules(rules: list | None = None, first_rules: list | None = None) -> Labeller:
-    """Return the labeller of `first_rules`, and then of `rules` or else the default's table."""
+    """Return the labeller of `first_rules`, and then of `rules` or else this version's table."""
     if rules is None:
-        rules = _default_settings()["labels"]["rules"]
+        rules = rule_table("labels.v1")
     return RuleLabeller([*(first_rules or []), *rules])
 
 
