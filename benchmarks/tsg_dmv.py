@@ -9,7 +9,7 @@ from common import data_folder, print_table
 from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.models.tsg_dmv.model import DECODERS
+from spacy_induce.models.fragments.tsg_dmv.model import DECODERS
 from spacy_induce.pipeline.recipes import find_parser
 
 SEEDS = range(5)

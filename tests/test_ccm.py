@@ -12,10 +12,10 @@ from helpers import DEMO, batch_of, demo_docs, make_nlp
 from spacy_induce.errors import InputError
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.models.ccm import CCM
-from spacy_induce.models.dep_pcfg import DependencyPCFG
-from spacy_induce.models.dmv_ccm import DMVCCM
-from spacy_induce.models.spans import Spans
+from spacy_induce.models.constituency.ccm import CCM
+from spacy_induce.models.constituency.spans import Spans
+from spacy_induce.models.joint.dep_pcfg import DependencyPCFG
+from spacy_induce.models.joint.dmv_ccm import DMVCCM
 from spacy_induce.pipeline import storage
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 from spacy_induce.training.corpus import CorpusBuilder

@@ -8,9 +8,9 @@ import pytest
 from enumeration import dmv_events
 from helpers import batch_of, demo_docs, make_nlp
 
-from spacy_induce.models.dmv import DMV
-from spacy_induce.models.dmv.completions import count_harmonic
-from spacy_induce.models.dmv.tables import Tables, estimate
+from spacy_induce.models.dependency.dmv import DMV
+from spacy_induce.models.dependency.dmv.completions import count_harmonic
+from spacy_induce.models.dependency.dmv.tables import Tables, estimate
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
 

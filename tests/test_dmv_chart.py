@@ -8,11 +8,11 @@ import pytest
 from enumeration import all_trees, dmv_events, log_sum, rule_weight
 from helpers import batch_of
 
-from spacy_induce.charts import dmv as kernels
-from spacy_induce.models.dmv import DMV
-from spacy_induce.models.dmv.tables import Tables
-from spacy_induce.models.prior import Prior
-from spacy_induce.models.rules import read_rules
+from spacy_induce.kernels.dependency import dmv as kernels
+from spacy_induce.models.dependency.dmv import DMV
+from spacy_induce.models.dependency.dmv.tables import Tables
+from spacy_induce.models.priors.prior import Prior
+from spacy_induce.models.priors.rules import read_rules
 
 TAGS = ["ADJ", "ADP", "DET", "NOUN", "PRON", "VERB"]
 CONDITIONS = "head dependent before_head after_head before_dependent after_dependent across".split()

@@ -18,10 +18,10 @@ from spacy.tokens import Doc
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.penn import read_penn
-from spacy_induce.models.dop import unsupervised
-from spacy_induce.models.dop.unsupervised import UDOP
-from spacy_induce.models.treebank.trees import Token
-from spacy_induce.models.tsg.chain_state import ChainState
+from spacy_induce.models.fragments.dop import unsupervised
+from spacy_induce.models.fragments.dop.unsupervised import UDOP
+from spacy_induce.models.fragments.treebank.trees import Token
+from spacy_induce.models.fragments.tsg.chain_state import ChainState
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
 TREEBANK = [

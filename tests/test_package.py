@@ -10,7 +10,7 @@ import pytest
 from helpers import ROOT
 
 # A module may import from its own layer and from those after it.
-LAYERS = ["cli", "pipeline", "evaluation", "formats", "training", "models", "charts"]
+LAYERS = ["cli", "pipeline", "evaluation", "formats", "training", "models", "kernels"]
 
 
 def run_python(script, **options):
@@ -46,8 +46,8 @@ def imports_of(path):
 def test_imports_run_one_way(layer):
     forbidden = set(LAYERS[: LAYERS.index(layer)])
     if layer in ("evaluation", "formats"):
-        forbidden |= {"training", "models", "charts"}
-    if layer in ("training", "models", "charts"):
+        forbidden |= {"training", "models", "kernels"}
+    if layer in ("training", "models", "kernels"):
         forbidden.add("spacy")
     for path in (ROOT / "spacy_induce" / layer).rglob("*.py"):
         assert not forbidden.intersection(imports_of(path)), path
@@ -70,7 +70,7 @@ assert spacy_induce.__file__.startswith({str(folder)!r})
 run = lambda *arguments: app(list(map(str, arguments)), standalone_mode=False)
 """
     options = {"cwd": folder, "env": os.environ | environment}
-    cache = folder / "site" / "spacy_induce" / "charts" / "__pycache__"
+    cache = folder / "site" / "spacy_induce" / "kernels" / "__pycache__"
     return cache, lambda script: run_python(preamble + script, **options)
 
 
@@ -84,7 +84,7 @@ def test_the_wheel_runs_the_demo_where_it_cannot_write(installed):
 
 def test_the_wheel_runs_every_recipe(installed):
     cache, run = installed
-    if (compiled := ROOT / "spacy_induce" / "charts" / "__pycache__").exists():
+    if (compiled := ROOT / "spacy_induce" / "kernels" / "__pycache__").exists():
         shutil.copytree(
             compiled, cache, ignore=shutil.ignore_patterns("*.pyc", "*.tmp.*"), dirs_exist_ok=True
         )

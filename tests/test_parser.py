@@ -23,9 +23,9 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_induce.errors import InduceWarning, InputError
-from spacy_induce.pipeline.coding import code_tokens
+from spacy_induce.pipeline.encode.coding import code_tokens
+from spacy_induce.pipeline.encode.tokens import DocTokens
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
-from spacy_induce.pipeline.tokens import DocTokens
 
 TWO_SENTENCES = "Dogs/NOUN bark/VERB ./PUNCT Cats/NOUN purr/VERB !/PUNCT"
 PENN = "The/DT dog/NN (/( 5/CD %/NN )/) barks/VBZ ./."

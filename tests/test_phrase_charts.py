@@ -8,14 +8,14 @@ import pytest
 from enumeration import all_bracketings, all_trees, derivations, dmv_events, log_sum
 from helpers import batch_of
 
-from spacy_induce.charts import binary
-from spacy_induce.charts.lexicalized import ARC_GAIN
-from spacy_induce.models.dmv import DMV
-from spacy_induce.models.dmv.brackets import binary_brackets
-from spacy_induce.models.dmv.tables import Tables
-from spacy_induce.models.dmv_ccm import _ORDERS
-from spacy_induce.models.headed_trees import HeadedTrees
-from spacy_induce.models.spans import Spans
+from spacy_induce.kernels.constituency import binary
+from spacy_induce.kernels.constituency.lexicalized import ARC_GAIN
+from spacy_induce.models.constituency.spans import Spans
+from spacy_induce.models.dependency.dmv import DMV
+from spacy_induce.models.dependency.dmv.brackets import binary_brackets
+from spacy_induce.models.dependency.dmv.tables import Tables
+from spacy_induce.models.joint.dmv_ccm import _ORDERS
+from spacy_induce.models.joint.headed_trees import HeadedTrees
 
 LENGTHS = [5, 1, 3, 6, 2, 4, 3]
 

@@ -4,9 +4,9 @@ import pytest
 from helpers import DOG, batch_of, demo_docs, heads_of, make_nlp, tagged
 
 from spacy_induce.errors import InputError
-from spacy_induce.models.prior import tabulate
-from spacy_induce.models.rules import read_rules
-from spacy_induce.models.word_order import guess_word_order
+from spacy_induce.models.priors.prior import tabulate
+from spacy_induce.models.priors.rules import read_rules
+from spacy_induce.models.priors.word_order import guess_word_order
 
 
 def test_an_untrained_parser_works_from_the_prior():

@@ -15,9 +15,9 @@ from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu_columns, text
 from spacy_induce.formats.columns import Columns
 from spacy_induce.formats.reading import Source
-from spacy_induce.models.ccm import CCM
+from spacy_induce.models.constituency.ccm import CCM
+from spacy_induce.pipeline.fitting.training_text import TrainingText
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
-from spacy_induce.pipeline.training_text import TrainingText
 from spacy_induce.resources import recipes
 from spacy_induce.training import corpus
 
@@ -34,7 +34,7 @@ def trained(recipe="default", iterations=3, shuffle=False, **settings):
 @pytest.fixture
 def small_shards(monkeypatch, tmp_path):
     monkeypatch.setattr(corpus, "SHARD_WORDS", 300)
-    monkeypatch.setattr("spacy_induce.pipeline.tokens._DOCS_AT_A_TIME", 37)
+    monkeypatch.setattr("spacy_induce.pipeline.encode.tokens._DOCS_AT_A_TIME", 37)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
 
 

@@ -12,13 +12,13 @@ from enumeration import all_trees, dmv_events
 from helpers import DEMO, DOG, batch_of, demo_docs, heads_of, tagged
 from spacy.cli.train import train as spacy_train
 
-from spacy_induce.charts import siblings
 from spacy_induce.errors import InputError
+from spacy_induce.kernels.dependency import siblings
 from spacy_induce.models.batch import NOT_GIVEN
-from spacy_induce.models.corrected import CorrectedDMV
-from spacy_induce.models.dmv import DMV
-from spacy_induce.models.hidden_split import HiddenSplit
-from spacy_induce.models.projective import make_projective
+from spacy_induce.models.dependency.corrected import CorrectedDMV
+from spacy_induce.models.dependency.dmv import DMV
+from spacy_induce.models.dependency.hidden_split import HiddenSplit
+from spacy_induce.models.dependency.projective import make_projective
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import recipes
 

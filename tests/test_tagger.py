@@ -14,9 +14,9 @@ from spacy.training import Example
 
 from spacy_induce.errors import InputError
 from spacy_induce.evaluation.classes import ClassEvaluation
-from spacy_induce.models.classes import spelling
-from spacy_induce.models.classes.clustering import Clustering
-from spacy_induce.models.classes.model import classes_for
+from spacy_induce.models.word_classes import spelling
+from spacy_induce.models.word_classes.clustering import Clustering
+from spacy_induce.models.word_classes.model import classes_for
 
 PLANTED = {
     "D": ["the", "a", "some"],

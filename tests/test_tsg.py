@@ -18,17 +18,17 @@ from fragment_enumeration import (
 )
 from helpers import batch_of
 
-from spacy_induce.charts import records, split_head_cfg
-from spacy_induce.charts.forests import Forests, best_trees
-from spacy_induce.charts.restaurants import resample_hyperparameters
-from spacy_induce.models.tsg import state
-from spacy_induce.models.tsg.chain import FragmentChain
-from spacy_induce.models.tsg.chain_state import ChainState
-from spacy_induce.models.tsg.parser import FragmentParser
-from spacy_induce.models.tsg.sample import Sample
-from spacy_induce.models.tsg_dmv import TSGDMV
-from spacy_induce.models.tsg_dmv.forests import ForestBuilder
-from spacy_induce.models.tsg_dmv.terminals import Terminals
+from spacy_induce.kernels.fragments import records, split_head_cfg
+from spacy_induce.kernels.fragments.forests import Forests, best_trees
+from spacy_induce.kernels.fragments.restaurants import resample_hyperparameters
+from spacy_induce.models.fragments.tsg import state
+from spacy_induce.models.fragments.tsg.chain import FragmentChain
+from spacy_induce.models.fragments.tsg.chain_state import ChainState
+from spacy_induce.models.fragments.tsg.parser import FragmentParser
+from spacy_induce.models.fragments.tsg.sample import Sample
+from spacy_induce.models.fragments.tsg_dmv import TSGDMV
+from spacy_induce.models.fragments.tsg_dmv.forests import ForestBuilder
+from spacy_induce.models.fragments.tsg_dmv.terminals import Terminals
 
 # X -> X X | a | b
 PLAIN_RULES = np.array([(0, 0, 0, 0.4), (0, -1, -1, 0.3), (0, -1, -1, 0.3)], records.RULE)
@@ -173,7 +173,7 @@ def test_the_counts_are_those_of_the_present_derivations(kind):
 
 @pytest.mark.parametrize("kind", GRAMMARS)
 def test_adding_and_removing_derivations_restores_every_count(kind):
-    from spacy_induce.charts.blocked_sampler import Draws, draw_parses
+    from spacy_induce.kernels.fragments.blocked_sampler import Draws, draw_parses
 
     rules, build = GRAMMARS[kind]
     grammar = state.expand(trained_sample(kind), rules, 30)

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_induce.errors import InputError
-from spacy_induce.models.tsg_dmv.model import DECODERS
+from spacy_induce.models.fragments.tsg_dmv.model import DECODERS
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
 PRIOR = {"@misc": "spacy_induce.UniversalPrior.v1"}

@@ -19,8 +19,8 @@ from ..formats.trees import GOLD_KEY
 from ..pipeline import recipes
 from ..pipeline.checkpoints import Checkpoints
 from ..pipeline.checks import plain_text_for
+from ..pipeline.encode.tokens import FileTokens
 from ..pipeline.tagger import InducedTagger
-from ..pipeline.tokens import FileTokens
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import announcing_compilation, progress, show_note, show_warning

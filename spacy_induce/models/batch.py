@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.axes import CLOSES, OPENS
+from ..kernels.axes import CLOSES, OPENS
 
 NOT_GIVEN = 2**30
 
@@ -110,7 +110,7 @@ class Batch:
         """Return which of some spans cross the part of a given span that is in their sentence."""
         crosses = np.zeros(len(firsts), bool)
         if self.given is not None:
-            from ..charts.spans import find_crossing  # Imports numba.
+            from ..kernels.constituency.spans import find_crossing  # Imports numba.
 
             before = self.places
             room = np.empty_like(self.given)

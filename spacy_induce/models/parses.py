@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..charts.axes import NO_HEAD
+from ..kernels.axes import NO_HEAD
 from .batch import Batch
 
 

@@ -11,7 +11,7 @@ from spacy.util import dot_to_object, registry
 from ..errors import InduceWarning, InputError
 from ..formats.plain import PlainText
 from ..models.batch import Batch
-from ..models.prior import is_universal
+from ..models.priors.prior import is_universal
 from ..models.protocol import Model
 
 _WORDS_TO_JUDGE = 30

@@ -18,11 +18,11 @@ from spacy.util import minibatch, raise_error
 
 from ..errors import InduceWarning, InputError, require, require_choice
 from ..formats.docs import spans_named
+from ..models.labels.arcs import Arc
+from ..models.labels.labeller import Labeller
+from ..models.labels.learnt import LearntLabeller
 from ..models.parses import Parses
 from ..models.protocol import EMModel, Model, SampledModel
-from ..models.relations.arcs import Arc
-from ..models.relations.labeller import Labeller
-from ..models.relations.learnt import LearntLabeller
 from ..training import passes
 from ..training.cluster import ClusterWorkers
 from ..training.corpus import Corpus
@@ -32,15 +32,15 @@ from ..training.run import Report, Run
 from ..training.sampling import Sampling
 from ..training.workers import Workers
 from . import checks, phrases, storage
-from .annotation import Relations, annotate
+from .annotate.annotation import Relations, annotate
+from .annotate.confidence import register_extensions as register_confidence
 from .checkpoints import Checkpoints, run_to_the_end, settings_of
-from .coding import Coded, code_tokens
-from .confidence import register_extensions as register_confidence
-from .constraints import Given
-from .labelled_trees import with_heads_by_rule
+from .encode.coding import Coded, code_tokens
+from .encode.constraints import Given
+from .encode.labelled_trees import with_heads_by_rule
+from .encode.tokens import DocTokens, Tokens
+from .fitting.training_text import TextSettings, TrainingText
 from .scoring import score_brackets, score_heads
-from .tokens import DocTokens, Tokens
-from .training_text import TextSettings, TrainingText
 
 
 class InducedParser(storage.Stored):

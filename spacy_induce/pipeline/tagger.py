@@ -15,13 +15,13 @@ from spacy.util import minibatch
 
 from ..errors import InputError, require
 from ..formats.brown import read_paths
-from ..models.classes import WordClasses
-from ..models.classes.model import MOST_CLASSES, classes_for
-from ..models.classes.text import Text
+from ..models.word_classes import WordClasses
+from ..models.word_classes.model import MOST_CLASSES, classes_for
+from ..models.word_classes.text import Text
 from . import checks, storage
-from .coding import code_words
+from .encode.coding import code_words
+from .encode.tokens import DocTokens, FileTokens, Tokens, in_batches
 from .scoring import score_classes
-from .tokens import DocTokens, FileTokens, Tokens, in_batches
 
 SPACE_TAG = "_SP"
 

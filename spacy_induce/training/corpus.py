@@ -19,7 +19,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models.batch import Batch, offsets_of
-from ..models.projective import make_projective
+from ..models.dependency.projective import make_projective
 
 # Tables grow with the square of the number of tags. The richest tag sets in use have about 1,500.
 MAX_TAGS = 2000

@@ -1,0 +1,160 @@
+"""The dependency model with valence on the split-head chart: from tags to counts and trees."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..axes import GO, STOP
+from ..jit import kernel, subroutine
+from ..lanes import (
+    BEST,
+    LANES,
+    PLAIN,
+    WIDE,
+    Lanes,
+    allocate,
+    as_lanes,
+    count_lanes,
+    log_of_lane,
+    one,
+    zero,
+)
+from . import split_head
+from .factors import N_BIT_COLUMNS, Factors, Results, Sentences, Weights, add_counts, weigh
+
+
+class _Room(NamedTuple):
+    chart: np.ndarray
+    best_chart: np.ndarray  # The same memory, with narrow cells.
+    factors: Factors
+    stack: np.ndarray
+
+
+def sum_over_trees(weights: Weights, sentences: Sentences, results: Results) -> None:
+    """Compute each sentence's total weight, expected counts and minimum-risk heads.
+
+    A sentence whose total is too small for float64 is done again with wide numbers.
+    """
+    _sum_plain(weights, sentences, results, _make_room(sentences, PLAIN))
+    unsafe = np.isnan(results.log_weights[sentences.starts])
+    if unsafe.any():
+        rest = sentences._replace(
+            starts=sentences.starts[unsafe], lengths=sentences.lengths[unsafe]
+        )
+        _sum_wide(weights, rest, results, _make_room(rest, WIDE))
+
+
+def viterbi(weights: Weights, sentences: Sentences, results: Results) -> None:
+    """Compute the heads and the weight of each sentence's heaviest tree."""
+    _viterbi(weights, sentences, results, _make_room(sentences, PLAIN))
+
+
+def _make_room(sentences: Sentences, semiring: int) -> _Room:
+    # An odd row length spreads a column of the chart over all the cache's sets.
+    n = int(sentences.lengths.max(initial=1)) | 1
+    chart = allocate(split_head.N_ITEMS, n, n, semiring=semiring)
+    return _Room(
+        chart=chart,
+        best_chart=chart.reshape(-1, n, n, LANES),
+        factors=Factors(
+            arcs=allocate(n, n),
+            valence=allocate(n, 2, 2, 2),
+            decisions=allocate(n, 2, 2, 2),
+            bits=np.empty((n, N_BIT_COLUMNS), np.uint16),
+        ),
+        stack=np.empty((n, 2), np.int64),
+    )
+
+
+def _define_sum(semiring: int, log_of_safe_total: float) -> Callable[..., None]:
+    @kernel
+    def sum_in_semiring(
+        weights: Weights, sentences: Sentences, results: Results, room: _Room
+    ) -> None:
+        factors = room.factors
+        chart, decisions = as_lanes(room.chart, semiring), as_lanes(factors.decisions, PLAIN)
+        arcs, valence = as_lanes(factors.arcs, PLAIN), as_lanes(factors.valence, PLAIN)
+        first: int = np.intp(0)  # type: ignore[assignment]  # A literal would compile twice.
+        while first < len(sentences.starts):
+            n, used = sentences.lengths[first], count_lanes(sentences.lengths, first)
+            if used < LANES:
+                _clear_lanes(arcs, valence, n)
+            for lane in range(used):
+                weigh(weights, sentences, sentences.starts[first + lane], n, factors, lane)
+            scale = split_head.rescale(arcs, n)
+            total = split_head.inside(chart, arcs, valence, n)
+            if results.root.size or results.heads.size:
+                split_head.outside(chart, arcs, valence, n, total, decisions)
+            if results.heads.size:
+                # The minimum-risk tree has the greatest sum of arc posteriors.
+                _set_valence(valence, n, zero(valence))
+                split_head.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
+            for lane in range(used):
+                start, log_total = sentences.starts[first + lane], log_of_lane(total, lane)
+                if not log_total > log_of_safe_total:
+                    results.log_weights[start] = math.nan
+                    continue
+                results.log_weights[start] = log_total + log_of_lane(scale, lane)
+                if results.root.size:
+                    add_counts(sentences.tags, start, n, factors, lane, results)
+                if results.heads.size:
+                    split_head.backtrack(
+                        room.best_chart, factors.arcs, n, lane, room.stack, results.heads, start
+                    )
+            first += used
+
+    return sum_in_semiring
+
+
+_sum_plain = _define_sum(PLAIN, split_head.LOG_OF_SAFE_TOTAL)
+_sum_wide = _define_sum(WIDE, -math.inf)
+
+
+@kernel
+def _viterbi(weights: Weights, sentences: Sentences, results: Results, room: _Room) -> None:
+    factors = room.factors
+    arcs, valence = as_lanes(factors.arcs, PLAIN), as_lanes(factors.valence, PLAIN)
+    first: int = np.intp(0)  # type: ignore[assignment]  # A literal would compile twice.
+    while first < len(sentences.starts):
+        n, used = sentences.lengths[first], count_lanes(sentences.lengths, first)
+        if used < LANES:
+            _clear_lanes(arcs, valence, n)
+        for lane in range(used):
+            weigh(weights, sentences, sentences.starts[first + lane], n, factors, lane)
+            _take_logarithms(factors.arcs, factors.valence, n, lane)
+        split_head.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
+        for lane in range(used):
+            start = sentences.starts[first + lane]
+            results.log_weights[start] = split_head.backtrack(
+                room.best_chart, factors.arcs, n, lane, room.stack, results.heads, start
+            )
+        first += used
+
+
+@subroutine
+def _clear_lanes(arcs: Lanes, valence: Lanes, n: int) -> None:
+    """Give idle lanes ordinary numbers: leftovers could be denormal, and those are slow."""
+    for head in range(n):
+        for dependent in range(n):
+            arcs[head, dependent] = one(arcs)
+    _set_valence(valence, n, one(valence))
+
+
+@subroutine
+def _set_valence(valence: Lanes, n: int, value: Lanes) -> None:
+    for word in range(n):
+        for side in range(2):
+            for adjacency in range(2):
+                valence[word, side, adjacency, STOP] = valence[word, side, adjacency, GO] = value
+
+
+@subroutine
+def _take_logarithms(arcs: np.ndarray, valence: np.ndarray, n: int, lane: int) -> None:
+    for word in range(n):
+        for other in range(n):
+            arcs[word, other, lane] = math.log(arcs[word, other, lane])
+        for side, adjacency, decision in np.ndindex(2, 2, 2):
+            index = (word, side, adjacency, decision, lane)
+            valence[index] = math.log(valence[index])

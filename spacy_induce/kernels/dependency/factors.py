@@ -1,0 +1,152 @@
+"""From DMV's tables to the factors of one sentence, and from their posteriors back to counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..axes import (
+    ACROSS,
+    AFTER_DEPENDENT,
+    AFTER_HEAD,
+    ANY_SPAN,
+    BEFORE_DEPENDENT,
+    BEFORE_HEAD,
+    DEPENDENT,
+    HEAD,
+    LEFT,
+    RIGHT,
+    ROOT,
+)
+from ..jit import subroutine
+
+
+class Weights(NamedTuple):
+    """Everything that weighs a tree, for `t` tags. All weights are positive."""
+
+    root: np.ndarray  # float64[t]
+    arc: np.ndarray  # float64[t, t, 2]: earlier word, later word, the dependent's side
+    valence: np.ndarray  # float64[t, 2, 2, 2]: head, side, FIRST or LATER, STOP or GO
+    length: np.ndarray  # float64[longest sentence]: by distance
+    # The rules on an arc's surroundings, in at least one group (see `axes`). Tag t stands
+    # for a punctuation mark or the sentence's edge.
+    roles: np.ndarray  # uint16[groups, t + 1, N_ROLES]
+    scopes: np.ndarray  # uint16[groups, N_SCOPES]
+    products: np.ndarray  # float64[groups, 2 ** rules in a group]: the weight of a set of rules
+
+
+class Sentences(NamedTuple):
+    """The sentences to work on. None is empty, and those of one length are together."""
+
+    tags: np.ndarray  # int32[words]
+    marks: np.ndarray  # bool[words]: whether punctuation stands before the word
+    starts: np.ndarray  # int64[sentences]
+    lengths: np.ndarray  # int64[sentences]
+    # More weights on arcs, laid out like `Results.posteriors`, or of size 0. A 0 forbids an arc.
+    factors: np.ndarray
+
+
+class Results(NamedTuple):
+    """Where the kernels write. What has size 0 is not computed."""
+
+    log_weights: np.ndarray  # float64[words]: a sentence's, at its first word
+    heads: np.ndarray  # int64[words]
+    root: np.ndarray  # Expected counts are added to these three, shaped as in `Weights`.
+    arc: np.ndarray
+    valence: np.ndarray
+    # Written with the counts: float64[words, longest sentence], by the head's place in the
+    # sentence. A word's own place is for the root.
+    posteriors: np.ndarray
+
+
+class Factors(NamedTuple):
+    """Room for the weights of as many sentences as there are lanes, as `split_head` has them."""
+
+    arcs: np.ndarray  # float64[head, dependent, lane]; a chart replaces them by posteriors
+    valence: np.ndarray  # float64[word, 2, 2, 2, lane]
+    decisions: np.ndarray  # The posteriors of `valence`.
+    bits: np.ndarray  # uint16[word, N_BIT_COLUMNS]
+
+
+# Columns of `Factors.bits`: the rules that a word allows as the earlier or later end of an arc
+# to each side, and those that it or the mark before it sets off when an arc passes over.
+_EARLIER, _LATER, _WORD, _MARK = 0, 2, 4, 5
+N_BIT_COLUMNS = 6
+
+
+@subroutine
+def weigh(
+    weights: Weights, sentences: Sentences, start: int, n: int, factors: Factors, lane: int
+) -> None:
+    """Fill one lane of the factors with the weights for one sentence."""
+    arcs, valence, bits = factors.arcs, factors.valence, factors.bits
+    tags, marks = sentences.tags[start : start + n], sentences.marks[start : start + n]
+    pair, length = weights.arc, weights.length
+    edge = len(weights.root)
+    for word in range(n):
+        tag = np.uintp(tags[word])
+        arcs[word, word, lane] = weights.root[tag]
+        for side in range(2):
+            for adjacency in range(2):
+                for decision in range(2):
+                    weight = weights.valence[tag, side, adjacency, decision]
+                    valence[word, side, adjacency, decision, lane] = weight
+    for group in range(len(weights.roles)):
+        roles, scopes = weights.roles[group], weights.scopes[group]
+        product = weights.products[group]
+        for word in range(n):
+            tag = tags[word]
+            before = edge if word == 0 or marks[word] else tags[word - 1]
+            after = edge if word == n - 1 or marks[word + 1] else tags[word + 1]
+            as_head = roles[tag, HEAD] & roles[before, BEFORE_HEAD] & roles[after, AFTER_HEAD]
+            as_dependent = roles[tag, DEPENDENT] & roles[before, BEFORE_DEPENDENT]
+            as_dependent &= roles[after, AFTER_DEPENDENT]
+            bits[word, _EARLIER + LEFT] = as_dependent & scopes[LEFT]
+            bits[word, _EARLIER + RIGHT] = as_head & scopes[RIGHT]
+            bits[word, _LATER + LEFT] = as_head
+            bits[word, _LATER + RIGHT] = as_dependent
+            bits[word, _WORD] = roles[tag, ACROSS]
+            bits[word, _MARK] = roles[edge, ACROSS] if marks[word] else 0
+            arcs[word, word, lane] *= product[as_dependent & scopes[ROOT]]
+        # Unsigned indices spare the innermost loop numba's checks for negative ones.
+        for i in range(np.uintp(n)):
+            spanned = scopes[ANY_SPAN]
+            pairs, heads, dependents = pair[np.uintp(tags[i])], arcs[:, i, lane], arcs[i, :, lane]
+            left_rules, right_rules = bits[i, _EARLIER + LEFT], bits[i, _EARLIER + RIGHT]
+            for j in range(i + np.uintp(1), np.uintp(n)):
+                later, tag, scale = bits[j], np.uintp(tags[j]), length[j - i]
+                spanned |= later[_MARK]
+                left = product[np.uintp(spanned & left_rules & later[_LATER + LEFT])]
+                right = product[np.uintp(spanned & right_rules & later[_LATER + RIGHT])]
+                spanned |= later[_WORD]
+                if group == 0:
+                    left, right = pairs[tag, LEFT] * scale * left, pairs[tag, RIGHT] * scale * right
+                else:
+                    left, right = heads[j] * left, dependents[j] * right
+                heads[j], dependents[j] = left, right
+    for word in range(n if sentences.factors.size else 0):
+        for head in range(n):
+            arcs[head, word, lane] *= sentences.factors[start + word, head]
+
+
+@subroutine
+def add_counts(
+    all_tags: np.ndarray, start: int, n: int, factors: Factors, lane: int, results: Results
+) -> None:
+    """Add one lane's posteriors to the counts of its tags."""
+    tags, arcs, decisions = all_tags[start : start + n], factors.arcs, factors.decisions
+    pair, valence = results.arc, results.valence
+    for i in range(np.uintp(n)):
+        tag = np.uintp(tags[i])
+        results.root[tag] += arcs[i, i, lane]
+        for side in range(2):
+            for adjacency in range(2):
+                for decision in range(2):
+                    count = decisions[i, side, adjacency, decision, lane]
+                    valence[tag, side, adjacency, decision] += count
+        pairs, heads, dependents = pair[tag], arcs[:, i, lane], arcs[i, :, lane]
+        for head in range(n if results.posteriors.size else 0):
+            results.posteriors[start + np.intp(i), head] = heads[head]
+        for j in range(i + np.uintp(1), np.uintp(n)):
+            later, left, right = np.uintp(tags[j]), heads[j], dependents[j]
+            pairs[later, LEFT] += left
+            pairs[later, RIGHT] += right

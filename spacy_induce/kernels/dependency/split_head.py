@@ -1,0 +1,207 @@
+"""Sums and maxima over projective dependency trees with valence, in O(n^3).
+
+This is Eisner and Satta's split-head chart: a head collects its left and right dependents
+apart. All functions work on several sentences of `n` words at once (see `lanes`), given
+
+arcs[head, dependent]: The weight of an arc. arcs[word, word] is the word's weight as the root.
+valence[word, side, FIRST or LATER, STOP or GO]: The weight of a head's decision.
+
+chart[item, i, j] covers the words i to j, both included. Right items have their head at i,
+left items at j. The items are
+
+SEALED: The head with all its dependents on that side, and its STOP.
+OPEN: The head with some dependents on that side, and a GO for the next one.
+ARC: An arc between i and j, with everything that lies under it.
+"""
+
+import numpy as np
+
+from ..axes import FIRST, GO, LATER, LEFT, NO_HEAD, RIGHT, STOP
+from ..jit import subroutine
+from ..lanes import Lanes, one, widen, zero
+
+N_INSIDE_ITEMS = 6
+SEALED_LEFT, SEALED_RIGHT, OPEN_LEFT, OPEN_RIGHT, ARC_LEFT, ARC_RIGHT = range(N_INSIDE_ITEMS)
+
+# The derivatives of log(total) by the four sums in `inside`.
+N_ITEMS = 10
+D_HALF_LEFT, D_HALF_RIGHT, D_UNDER_LEFT, D_UNDER_RIGHT = range(N_INSIDE_ITEMS, N_ITEMS)
+
+# After `rescale` no inside or outside value exceeds 1, so an item that underflows takes less
+# than 1e-307 from the total. A PLAIN total above e^-640 = 1e-278 is thus exact to rounding.
+LOG_OF_SAFE_TOTAL = -640.0
+
+
+@subroutine
+def rescale(arcs: Lanes, n: int) -> Lanes:
+    """Make each word's weights sum to 1 over its heads, and return the product of the divisors.
+
+    A tree gives each word one head, so every tree is divided by that product.
+    """
+    scale = widen(one(arcs))
+    for dependent in range(n):
+        total = zero(arcs)
+        for head in range(n):
+            total += arcs[head, dependent]
+        scale = widen(scale * total)
+        inverse = one(arcs) / total
+        for head in range(n):
+            arcs[head, dependent] = arcs[head, dependent] * inverse
+    return scale
+
+
+@subroutine
+def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> Lanes:
+    """Fill the chart, and return the semiring's sum over all trees with one root."""
+    for i in range(n):
+        chart[SEALED_LEFT, i, i] = valence[i, LEFT, FIRST, STOP]
+        chart[SEALED_RIGHT, i, i] = valence[i, RIGHT, FIRST, STOP]
+        chart[OPEN_LEFT, i, i] = valence[i, LEFT, FIRST, GO]
+        chart[OPEN_RIGHT, i, i] = valence[i, RIGHT, FIRST, GO]
+    # Column by column, so that half of each product's factors stay in the fastest cache.
+    for j in range(1, n):
+        for i in range(j - 1, -1, -1):
+            # Under an arc, the head's open half meets the dependent's sealed inner half.
+            under_left = under_right = zero(chart)
+            for k in range(i, j):
+                under_left += chart[SEALED_RIGHT, i, k] * chart[OPEN_LEFT, k + 1, j]
+                under_right += chart[OPEN_RIGHT, i, k] * chart[SEALED_LEFT, k + 1, j]
+            chart[ARC_LEFT, i, j] = under_left * arcs[j, i]
+            chart[ARC_RIGHT, i, j] = under_right * arcs[i, j]
+            # A half is the arc to its outermost dependent and that dependent's outer half.
+            half_left = half_right = zero(chart)
+            for k in range(i, j):
+                half_left += chart[SEALED_LEFT, i, k] * chart[ARC_LEFT, k, j]
+                half_right += chart[ARC_RIGHT, i, k + 1] * chart[SEALED_RIGHT, k + 1, j]
+            chart[SEALED_LEFT, i, j] = half_left * valence[j, LEFT, LATER, STOP]
+            chart[SEALED_RIGHT, i, j] = half_right * valence[i, RIGHT, LATER, STOP]
+            chart[OPEN_LEFT, i, j] = half_left * valence[j, LEFT, LATER, GO]
+            chart[OPEN_RIGHT, i, j] = half_right * valence[i, RIGHT, LATER, GO]
+    total = zero(chart)
+    for root in range(n):
+        total += chart[SEALED_LEFT, 0, root] * chart[SEALED_RIGHT, root, n - 1] * arcs[root, root]
+    return total
+
+
+@subroutine
+def outside(
+    chart: Lanes, arcs: Lanes, valence: Lanes, n: int, total: Lanes, decisions: Lanes
+) -> None:
+    """Replace `arcs` by their posteriors, and fill `decisions` with the expected use of `valence`.
+
+    This differentiates log(total) through `inside`. An item's value times its derivative is
+    the probability that a tree holds it. Each item sums over the wider items that it is part
+    of, so nothing is accumulated in memory.
+    """
+    inverse = one(chart) / total
+    for word in range(n):
+        for side in range(2):
+            for adjacency in range(2):
+                decisions[word, side, adjacency, STOP] = zero(decisions)
+                decisions[word, side, adjacency, GO] = zero(decisions)
+    for j in range(n - 1, -1, -1):
+        for i in range(j + 1):
+            adjacency = LATER if i < j else FIRST
+            sealed_left = sealed_right = open_left = open_right = zero(chart)
+            arc_left = arc_right = zero(chart)
+            if i == 0:
+                sealed_left = inverse * chart[SEALED_RIGHT, j, n - 1] * arcs[j, j]
+            if j == n - 1:
+                sealed_right = inverse * chart[SEALED_LEFT, 0, i] * arcs[i, i]
+            for k in range(i):
+                sealed_left += chart[D_UNDER_RIGHT, k, j] * chart[OPEN_RIGHT, k, i - 1]
+                open_left += chart[D_UNDER_LEFT, k, j] * chart[SEALED_RIGHT, k, i - 1]
+                sealed_right += chart[D_HALF_RIGHT, k, j] * chart[ARC_RIGHT, k, i]
+                arc_left += chart[D_HALF_LEFT, k, j] * chart[SEALED_LEFT, k, i]
+            for k in range(j + 1, n):
+                sealed_right += chart[D_UNDER_LEFT, i, k] * chart[OPEN_LEFT, j + 1, k]
+                open_right += chart[D_UNDER_RIGHT, i, k] * chart[SEALED_LEFT, j + 1, k]
+                sealed_left += chart[D_HALF_LEFT, i, k] * chart[ARC_LEFT, j, k]
+                arc_right += chart[D_HALF_RIGHT, i, k] * chart[SEALED_RIGHT, j, k]
+
+            _count(decisions, (j, LEFT, adjacency, STOP), sealed_left * chart[SEALED_LEFT, i, j])
+            _count(decisions, (j, LEFT, adjacency, GO), open_left * chart[OPEN_LEFT, i, j])
+            _count(decisions, (i, RIGHT, adjacency, STOP), sealed_right * chart[SEALED_RIGHT, i, j])
+            _count(decisions, (i, RIGHT, adjacency, GO), open_right * chart[OPEN_RIGHT, i, j])
+            if i == j:
+                continue
+
+            half_left = sealed_left * valence[j, LEFT, LATER, STOP]
+            half_left += open_left * valence[j, LEFT, LATER, GO]
+            half_right = sealed_right * valence[i, RIGHT, LATER, STOP]
+            half_right += open_right * valence[i, RIGHT, LATER, GO]
+            chart[D_HALF_LEFT, i, j] = half_left
+            chart[D_HALF_RIGHT, i, j] = half_right
+
+            arc_left += half_left * chart[SEALED_LEFT, i, i]
+            arc_right += half_right * chart[SEALED_RIGHT, j, j]
+            chart[D_UNDER_LEFT, i, j] = arc_left * arcs[j, i]
+            chart[D_UNDER_RIGHT, i, j] = arc_right * arcs[i, j]
+            arcs[j, i] = arc_left * chart[ARC_LEFT, i, j]
+            arcs[i, j] = arc_right * chart[ARC_RIGHT, i, j]
+    for root in range(n):
+        halves = chart[SEALED_LEFT, 0, root] * chart[SEALED_RIGHT, root, n - 1]
+        arcs[root, root] = halves * inverse * arcs[root, root]
+
+
+@subroutine
+def _count(decisions: Lanes, index: tuple[int, int, int, int], posterior: Lanes) -> None:
+    decisions[index] = posterior + decisions[index]
+
+
+@subroutine
+def backtrack(
+    chart: np.ndarray,
+    arcs: np.ndarray,
+    n: int,
+    lane: int,
+    stack: np.ndarray,
+    heads: np.ndarray,
+    start: int,
+) -> float:
+    """Write one lane's best tree to `heads[start : start + n]`, and return its score.
+
+    chart, arcs: The arrays under the views that a BEST `inside` was given.
+    stack (int64[n, 2]): Room for the halves that are still to be taken apart.
+    """
+    root, score = 0, -np.inf
+    for word in range(n):
+        halves = chart[SEALED_LEFT, 0, word, lane] + chart[SEALED_RIGHT, word, n - 1, lane]
+        if halves + arcs[word, word, lane] > score:
+            root, score = word, halves + arcs[word, word, lane]
+    heads[start + root] = NO_HEAD
+    size = _push(stack, _push(stack, 0, root, 0), root, n - 1)
+    while size:
+        size -= 1
+        head, end = stack[size, 0], stack[size, 1]
+        if end < head:
+            dependent = _best_split(chart, SEALED_LEFT, ARC_LEFT, end, head, 0, 0, lane)
+            i, j, first, second = dependent, head, SEALED_RIGHT, OPEN_LEFT
+        else:
+            dependent = 1 + _best_split(chart, ARC_RIGHT, SEALED_RIGHT, head, end, 1, 1, lane)
+            i, j, first, second = head, dependent, OPEN_RIGHT, SEALED_LEFT
+        heads[start + dependent] = start + head
+        k = _best_split(chart, first, second, i, j, 0, 1, lane)
+        size = _push(stack, _push(stack, _push(stack, size, dependent, end), i, k), j, k + 1)
+    return score
+
+
+@subroutine
+def _push(stack: np.ndarray, size: int, head: int, end: int) -> int:
+    if head == end:
+        return size
+    stack[size, 0], stack[size, 1] = head, end
+    return size + 1
+
+
+@subroutine
+def _best_split(
+    chart: np.ndarray, first: int, second: int, i: int, j: int, a: int, b: int, lane: int
+) -> int:
+    """Return the k in [i, j) with the best item `first` over i..k+a and `second` over k+b..j."""
+    best, best_score = i, -np.inf
+    for k in range(i, j):
+        score = chart[first, i, k + a, lane] + chart[second, k + b, j, lane]
+        if score > best_score:
+            best, best_score = k, score
+    return best

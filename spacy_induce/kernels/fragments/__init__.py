@@ -1,0 +1,1 @@
+"""Forests, and the charts and samplers that work on them."""

@@ -1,0 +1,291 @@
+"""Inside, outside and top-down draws on a forest, for a fragment grammar with frozen counts.
+
+This is the grammar transform of Cohn et al.'s table 1, without building the grammar. A node has
+
+site: Its weight as a substitution site, the paper's symbol c.
+base: Its weight inside a fragment that is drawn from the base, c'.
+child: Its weight below such a node, whether the fragment stops there or not.
+items: For each part that fits below the node, the weight of its sites, sig(e).
+
+With `best`, maxima replace the sums. A fragment with customers then weighs its whole probability,
+not only its cached share (the paper's footnote 12).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..draws import uniform
+from ..jit import FALSE, TRUE, small_subroutine, subroutine
+from .fragments import Grammar, look_up, rule_probability
+from .records import FRONTIER, LEAF
+from .restaurants import Seating, base_share, cached_share
+
+# A cell is rescaled once it leaves this range, which on short sentences is never.
+_LEAST, _GREATEST = 2.0**-200, 2.0**200
+# A huge fragment can outweigh its node by more than a float holds. At this it wins all the same.
+_GREATEST_ITEM = 2.0**400
+
+
+class Chart(NamedTuple):
+    """Room for one sentence. The record arrays' fields are in `records`."""
+
+    cells: np.ndarray
+    items: np.ndarray
+    slots: np.ndarray  # int64[3, parts]: a part's item in an edge's two children and its node, or 0
+    stack: np.ndarray  # int64[rules in the largest tree, 2]
+    steps: np.ndarray
+
+
+_IN_LEFT, _IN_RIGHT, _IN_NODE = range(3)
+_MANY_PARTS = 200
+# Item 0 is always 0. While an edge is worked on, the next two are its children as sites.
+_LEFT_SITE, _RIGHT_SITE, _FIRST_ITEM = 1, 2, 3
+# What `draw` may ask of a node, besides a part.
+_AS_SITE, _AS_CHILD = -1, -2
+
+
+@small_subroutine
+def _index(cells: np.ndarray, items: np.ndarray, node: int, slots: np.ndarray, on: bool) -> None:
+    """Let `slots` find a node's items by their parts, or clear it again."""
+    if node != LEAF:
+        for item in range(cells[node - 1].end, cells[node].end):
+            slots[items[item].part] = item * on
+
+
+@small_subroutine
+def _scale(cells: np.ndarray, node: int, left: int, right: int) -> float:
+    shift = cells[left].exponent + cells[right].exponent - cells[node].exponent
+    return 2.0 ** float(shift) if shift else 1.0
+
+
+@small_subroutine
+def _fragment_weight(
+    parts: np.ndarray, seats: Seating, symbol: int, part: int, best: bool
+) -> float:
+    weight = cached_share(seats, symbol, part)
+    if best and weight > 0:
+        weight += base_share(seats, symbol) * math.exp(parts[part].log_base)
+    return weight
+
+
+@subroutine
+def _pair_items(
+    grammar: Grammar,
+    cells: np.ndarray,
+    items: np.ndarray,
+    rule: int,
+    left: int,
+    right: int,
+    weight: float,
+    end: int,
+) -> int:
+    """Add the items of a node's only edge from those of its children, and return the new end.
+
+    In a given tree a node has few items, while a treebank's rule may have thousands of parts.
+    """
+    first_left, first_right = cells[max(left - 1, LEAF)].end, cells[max(right - 1, LEAF)].end
+    for i in range(first_left - 1, cells[left].end):
+        one = items[i if i >= first_left else _LEFT_SITE]
+        for j in range(first_right - 1, cells[right].end):
+            other = items[j if j >= first_right else _RIGHT_SITE]
+            part = look_up(grammar.parts, grammar.buckets, rule, one.part, other.part)
+            if part != FRONTIER:
+                items[end].part, items[end].value = part, one.value * other.value * weight
+                end += 1
+    return end
+
+
+@subroutine
+def inside(
+    grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, best: bool
+) -> bool:
+    """Fill the chart for one sentence. Return False if it has too little room for the items."""
+    cells, items, parts, seats = chart.cells, chart.items, grammar.parts, grammar.fragment_seats
+    lefts, rights, own = chart.slots[_IN_LEFT], chart.slots[_IN_RIGHT], chart.slots[_IN_NODE]
+    lefts[FRONTIER], rights[FRONTIER] = _LEFT_SITE, _RIGHT_SITE
+    cells[LEAF].site = cells[LEAF].child = 1.0
+    cells[LEAF].end = end = _FIRST_ITEM
+    is_tree = nodes[-1] - nodes[0] == len(nodes) - 2
+    for node in range(1, len(nodes) - 1):
+        if end + len(parts) > len(items):
+            return False
+        cell, first, base = cells[node], end, 0.0
+        cell.symbol = symbol = grammar.rules[edges[nodes[node]].rule].symbol
+        cell.exponent = -(2**62)
+        for edge in edges[nodes[node] : nodes[node + 1]]:
+            exponent = cells[edge.left].exponent + cells[edge.right].exponent
+            cell.exponent = max(cell.exponent, exponent)
+        for edge in edges[nodes[node] : nodes[node + 1]]:
+            left, right = cells[edge.left], cells[edge.right]
+            weight = edge.weight * _scale(cells, node, edge.left, edge.right)
+            term = rule_probability(grammar.rules, grammar.rule_seats, edge.rule)
+            term *= weight * left.child * right.child
+            base = max(base, term) if best else base + term
+            part = grammar.first_parts[edge.rule]
+            if part == FRONTIER:
+                continue
+            items[_LEFT_SITE].value, items[_RIGHT_SITE].value = left.site, right.site
+            if is_tree and grammar.part_counts[edge.rule] > _MANY_PARTS:
+                end = _pair_items(
+                    grammar, cells, items, edge.rule, edge.left, edge.right, weight, end
+                )
+                continue
+            _index(cells, items, edge.left, lefts, TRUE)
+            _index(cells, items, edge.right, rights, TRUE)
+            while part != FRONTIER:
+                this = parts[part]
+                term = items[lefts[this.left]].value * items[rights[this.right]].value * weight
+                if term > 0:
+                    if own[part]:
+                        item = items[own[part]]
+                        item.value = max(item.value, term) if best else item.value + term
+                    else:
+                        items[end].part, items[end].value, own[part] = part, term, end
+                        end += 1
+                part = this.next
+            _index(cells, items, edge.left, lefts, FALSE)
+            _index(cells, items, edge.right, rights, FALSE)
+        site = base * base_share(seats, symbol)
+        for item in items[first:end]:
+            own[item.part] = 0
+            term = item.value * _fragment_weight(parts, seats, symbol, item.part, best)
+            site = max(site, term) if best else site + term
+        if site > 0 and not _LEAST < site < _GREATEST:
+            shift = int(math.log2(site))
+            factor = 2.0 ** float(-shift)
+            cell.exponent, site, base = cell.exponent + shift, site * factor, base * factor
+            for item in items[first:end]:
+                item.value *= factor
+        for item in items[first:end]:
+            item.value = min(item.value, _GREATEST_ITEM)
+        stop = grammar.stops[symbol]
+        cell.site, cell.base, cell.end = site, base, end
+        stops, goes_on = stop * site, (1 - stop) * base
+        cell.child = max(stops, goes_on) if best else stops + goes_on
+    return True
+
+
+@subroutine
+def log_of_total(chart: Chart, nodes: np.ndarray) -> float:
+    root = chart.cells[len(nodes) - 2]
+    return math.log(root.site) + root.exponent * math.log(2.0)
+
+
+@subroutine
+def outside(
+    grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, posteriors: np.ndarray
+) -> None:
+    """Add each edge's probability of being in the tree, by differentiating log(total)."""
+    cells, items, parts, seats = chart.cells, chart.items, grammar.parts, grammar.fragment_seats
+    lefts, rights, own = chart.slots[_IN_LEFT], chart.slots[_IN_RIGHT], chart.slots[_IN_NODE]
+    root = len(nodes) - 2
+    for cell in cells[: root + 1]:
+        cell.d_site = cell.d_child = 0.0
+    for item in items[: cells[root].end]:
+        item.derivative = 0.0
+    cells[root].d_site = 1 / cells[root].site
+    for node in range(root, LEAF, -1):
+        cell = cells[node]
+        stop = grammar.stops[cell.symbol]
+        d_site = cell.d_site + stop * cell.d_child
+        d_base = (1 - stop) * cell.d_child + d_site * base_share(seats, cell.symbol)
+        for item in items[cells[node - 1].end : cell.end]:
+            item.derivative += d_site * cached_share(seats, cell.symbol, item.part)
+        _index(cells, items, node, own, TRUE)
+        for index in range(nodes[node], nodes[node + 1]):
+            edge = edges[index]
+            left, right = cells[edge.left], cells[edge.right]
+            weight = edge.weight * _scale(cells, node, edge.left, edge.right)
+            pull = d_base * weight * rule_probability(grammar.rules, grammar.rule_seats, edge.rule)
+            left.d_child += pull * right.child
+            right.d_child += pull * left.child
+            posteriors[index] += pull * left.child * right.child
+            part = grammar.first_parts[edge.rule]
+            if part == FRONTIER:
+                continue
+            left_site, right_site = items[_LEFT_SITE], items[_RIGHT_SITE]
+            left_site.value, right_site.value = left.site, right.site
+            left_site.derivative = right_site.derivative = 0.0
+            _index(cells, items, edge.left, lefts, TRUE)
+            _index(cells, items, edge.right, rights, TRUE)
+            while part != FRONTIER:
+                this = parts[part]
+                if lefts[this.left] and rights[this.right] and own[part]:
+                    one, other = items[lefts[this.left]], items[rights[this.right]]
+                    pull = items[own[part]].derivative * weight
+                    one.derivative += pull * other.value
+                    other.derivative += pull * one.value
+                    posteriors[index] += pull * one.value * other.value
+                part = this.next
+            left.d_site += left_site.derivative
+            right.d_site += right_site.derivative
+            _index(cells, items, edge.left, lefts, FALSE)
+            _index(cells, items, edge.right, rights, FALSE)
+        _index(cells, items, node, own, FALSE)
+
+
+@small_subroutine
+def _value(cells: np.ndarray, items: np.ndarray, node: int, part: int) -> float:
+    if part == FRONTIER:
+        return cells[node].site
+    for item in items[cells[node - 1].end : cells[node].end]:
+        if item.part == part:
+            return item.value
+    return 0.0
+
+
+@small_subroutine
+def _prefers(weight: float, so_far: float, best: bool, rng: np.ndarray) -> tuple[bool, float]:
+    """Return whether an option replaces the choice among the earlier ones, and their new weight."""
+    if best:
+        return weight > so_far, max(weight, so_far)
+    total = so_far + weight
+    return weight > 0 and (so_far == 0 or uniform(rng) * total < weight), total
+
+
+@subroutine
+def draw(grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, best: bool) -> int:
+    """Write a random or the best derivation to `chart.steps`, and return the number of steps."""
+    cells, items, stack, rng = chart.cells, chart.items, chart.stack, grammar.rng
+    parts, seats = grammar.parts, grammar.fragment_seats
+    stack[0, 0], stack[0, 1] = len(nodes) - 2, _AS_SITE
+    depth, count = 1, 0
+    while depth:
+        depth -= 1
+        node, part = stack[depth, 0], stack[depth, 1]
+        cell, step = cells[node], chart.steps[count]
+        count += 1
+        if part == _AS_CHILD:
+            stop = grammar.stops[cell.symbol]
+            if _prefers(stop * cell.site, (1 - stop) * cell.base, best, rng)[0]:
+                part = _AS_SITE
+        step.is_site = part in (_AS_SITE, FRONTIER)
+        if step.is_site:
+            part, so_far = _AS_CHILD, cell.base * base_share(seats, cell.symbol)
+            for item in items[cells[node - 1].end : cell.end]:
+                weight = item.value * _fragment_weight(parts, seats, cell.symbol, item.part, best)
+                wins, so_far = _prefers(weight, so_far, best, rng)
+                part = item.part if wins else part
+        step.edge, so_far = nodes[node], 0.0
+        for index in range(nodes[node], nodes[node + 1]):
+            edge = edges[index]
+            if part == _AS_CHILD:
+                weight = rule_probability(grammar.rules, grammar.rule_seats, edge.rule)
+                weight *= cells[edge.left].child * cells[edge.right].child
+            elif edge.rule == parts[part].rule:
+                weight = _value(cells, items, edge.left, parts[part].left)
+                weight *= _value(cells, items, edge.right, parts[part].right)
+            else:
+                continue
+            weight *= edge.weight * _scale(cells, node, edge.left, edge.right)
+            wins, so_far = _prefers(weight, so_far, best, rng)
+            step.edge = index if wins else step.edge
+        edge = edges[step.edge]
+        left, right = (part, part) if part == _AS_CHILD else (parts[part].left, parts[part].right)
+        for child, below in ((edge.right, right), (edge.left, left)):
+            if child != LEAF:
+                stack[depth, 0], stack[depth, 1] = child, below
+                depth += 1
+    return count

@@ -1,0 +1,172 @@
+"""DMV under its prior, with corrections that gold trees teach: a conditional random field."""
+
+import copy
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import require
+from ..batch import Batch
+from ..parses import ArcPosteriors, Parses
+from ..protocol import Counts, HeatMap, StoppingRule, Table
+from ..stored import read_array
+from .dmv import DMV
+
+_N_WEIGHTS = 1 << 18
+_GREATEST_SCORE = 30.0
+_LETTERS_OF_ENDING = 2
+
+
+class CorrectedDMV:
+    """A tree weighs what `grammar` gives it, times a learnt weight for each feature of each arc.
+
+    The first iterations are EM for the grammar, on all the text. The others are steps of AdaGrad on
+    the likelihood of the gold heads given their sentences. docs/supervised.md has the settings.
+    """
+
+    kind = "CorrectedDMV"
+    max_length = DMV.max_length
+    finds_heads = True
+    keeps_given_spans = False
+    keeps_given_heads = True
+    learns_labels = False
+    reads_words = True
+
+    def __init__(
+        self,
+        *,
+        grammar: DMV,
+        grammar_iterations: int = 4,
+        text_words: int = 2000,
+        rate: float = 0.3,
+        decay: float = 4.0,
+        max_iterations: int = 40,
+    ) -> None:
+        require(
+            isinstance(grammar, DMV) and grammar.keeps_given_heads, "grammar", grammar.kind, "DMV"
+        )
+        require(grammar_iterations >= 0, "grammar_iterations", grammar_iterations, "0 or more")
+        require(text_words >= 0, "text_words", text_words, "0 or more")
+        require(0 < rate <= 10, "rate", rate, "in (0, 10]")
+        require(0 <= decay <= 1e6, "decay", decay, "from 0 to 1e6")
+        self.grammar, self.grammar_iterations = grammar, grammar_iterations
+        self.text_words, self.rate, self.decay = text_words, rate, decay
+        self._text_weight = 1.0
+        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self.reset()
+
+    def __copy__(self) -> "CorrectedDMV":
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), grammar=copy.copy(self.grammar))
+        return other
+
+    @property
+    def wants_upos(self) -> bool:
+        return self.grammar.wants_upos
+
+    @property
+    def tags(self) -> list[str]:
+        return self.grammar.tags
+
+    @property
+    def word_order(self) -> list[str]:
+        return self.grammar.word_order
+
+    @property
+    def parsing_settings(self) -> dict[str, Any]:
+        return self.grammar.parsing_settings
+
+    def reset(self) -> None:
+        self.grammar.reset()
+        self._done = 0
+        self._keys: tuple[object, np.ndarray] = None, np.empty(0)
+        self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
+
+    def start(self, corpus: Batch) -> None:
+        self.grammar.start(corpus)
+        self._done, self._squares = 0, np.zeros(_N_WEIGHTS)
+        self._text_weight = self.text_words / max(
+            corpus.lengths[~corpus.has_heads].sum(), self.text_words, 1
+        )
+
+    def expected_counts(self, batch: Batch) -> Counts:
+        gold = batch.select(np.flatnonzero(has_heads := batch.has_heads))
+        if self._done < self.grammar_iterations:
+            text = self.grammar.expected_counts(batch.select(np.flatnonzero(~has_heads)))
+            return self.grammar.expected_counts(gold) + text * self._text_weight
+        if not len(gold):
+            return Counts(0.0, {})
+        corrected = self._corrected(gold)
+        given, free = map(self.grammar.arc_posteriors, (corrected, replace(corrected, heads=None)))
+        gradient = np.zeros(_N_WEIGHTS)
+        self._visit(gold, given.posteriors - free.posteriors, gradient)
+        return Counts(float((given.log_weights - free.log_weights).sum()), {"gradient": gradient})
+
+    def maximize(self, counts: Counts) -> None:
+        if "root" in counts.arrays:
+            self.grammar.maximize(counts)
+        elif counts.arrays:
+            gradient = counts.arrays["gradient"] - self.decay * self.weights
+            self._squares = self._squares + gradient**2
+            self.weights = self.weights + self.rate * gradient / np.sqrt(self._squares + 1.0)
+        self._done += 1
+
+    def log_likelihood(self, batch: Batch) -> float:
+        return self.grammar.log_likelihood(self._corrected(batch))
+
+    def parse(self, batch: Batch) -> Parses:
+        return self.grammar.parse(self._corrected(batch))
+
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        return self.grammar.arc_posteriors(self._corrected(batch))
+
+    def cost(self, lengths: np.ndarray) -> np.ndarray:
+        return 4 * self.grammar.cost(lengths)
+
+    def describe(self, top: int) -> list[Table]:
+        return self.grammar.describe(top)
+
+    def heat_maps(self) -> list[HeatMap]:
+        return self.grammar.heat_maps()
+
+    def to_dict(self) -> dict[str, Any]:
+        used = np.flatnonzero((self._squares > 0) | (self.weights != 0))
+        learnt = {"features": used, "weights": self.weights[used], "squares": self._squares[used]}
+        return {"grammar": self.grammar.to_dict(), "iterations": self._done, **learnt}
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        self.grammar.from_dict(stored["grammar"])
+        shape = (len(stored["features"]),)
+        used = read_array(stored, "features", np.int64, shape, (0, _N_WEIGHTS - 1))
+        self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
+        self.weights[used] = read_array(stored, "weights", np.float64, shape, (-1e6, 1e6))
+        self._squares[used] = read_array(stored, "squares", np.float64, shape, (0, 1e30))
+        self._done = int(stored["iterations"])
+
+    def _corrected(self, batch: Batch) -> Batch:
+        scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
+        self._visit(batch, scores, np.empty(0))
+        return replace(batch, factors=np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE)))
+
+    def _visit(self, batch: Batch, arcs: np.ndarray, gradient: np.ndarray) -> None:
+        from ...kernels.dependency import (
+            arc_features,
+        )  # Imports numba, which loading a model must not.
+
+        # All chunks of a corpus share one tuple of words, which is long.
+        names, by_form = self._keys
+        if names is not batch.form_names:
+            pairs = [(_hash(word), _hash(word[-_LETTERS_OF_ENDING:])) for word in batch.form_names]
+            by_form = np.array(pairs, np.int64).reshape(-1, 2)
+            self._keys = batch.form_names, by_form
+        by_tag = np.array([_hash(tag) for tag in batch.tag_names], np.int64)
+        keys = np.column_stack([by_tag[batch.tags], by_form[batch.forms]])
+        words = arc_features.Words(keys, batch.marks, batch.offsets)
+        room = np.empty(arc_features.MOST_FEATURES, np.int64)
+        arc_features.visit_arcs(words, self.weights, arcs, gradient, room)
+
+
+def _hash(text: str) -> int:
+    return zlib.crc32(text.encode(errors="replace"))

@@ -1,0 +1,1 @@
+"""Grammars whose units are pieces of trees."""

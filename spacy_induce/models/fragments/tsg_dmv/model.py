@@ -1,0 +1,240 @@
+"""TSG-DMV as a model that is trained by sampling: Cohn et al., section 7."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ....errors import require, require_choice
+from ....kernels.fragments.split_head_cfg import count_edges, count_rules_in_tree, make_rules
+from ...batch import Batch
+from ...dependency.dmv import DMV
+from ...parses import ArcPosteriors, Parses
+from ...priors.prior import Prior
+from ...protocol import HeatMap, Progress, StoppingRule, Table
+from ..tsg.chain_state import ChainState
+from ..tsg.sample import Sample
+from .description import dependent_maps, describe_fragments
+from .terminals import MAX_TERMINALS, Terminals
+
+if TYPE_CHECKING:
+    from ..tsg.chain import FragmentChain
+    from ..tsg.parser import FragmentParser
+    from .forests import Block, ForestBuilder
+
+DECODERS = ("viterbi", "derivation", "tree", "rules", "minimum_risk")
+
+# The paper's curriculum has reached its longest sentences after 900 of 1,000 sweeps.
+_CURRICULUM_SHARE = 0.9
+
+
+class TSGDMV:
+    """DMV's split-head trees, built from fragments of any size that the text makes worth keeping.
+
+    The default settings give the published model. docs/models.md explains each of them.
+
+    dmv: Gives the first trees and the fixed weights on arcs.
+    samples: The states that are kept. The first is the latest of the likeliest chain.
+    """
+
+    kind = "TSG-DMV"
+    max_length = 100
+    finds_heads = True
+    keeps_given_spans = False
+    keeps_given_heads = False
+    learns_labels = False
+
+    def __init__(
+        self,
+        *,
+        prior: Prior | None = None,
+        length_exponent: float = 0.0,
+        punctuation_weight: float = 1.0,
+        frequent_words: int = 0,
+        curriculum_start: int | None = None,
+        sweeps: int = 10,
+        chains: int = 1,
+        samples: int = 1,
+        seed: int = 0,
+        decoder: str = "viterbi",
+        draws: int = 1000,
+        max_iterations: int = 100,
+    ) -> None:
+        require(0 <= frequent_words < MAX_TERMINALS, "frequent_words", frequent_words,
+                f"from 0 to {MAX_TERMINALS - 1}")  # fmt: skip
+        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
+        counts = {"sweeps": sweeps, "chains": chains, "samples": samples, "draws": draws}
+        for name, value in counts.items():
+            require(value >= 1, name, value, "at least 1")
+        require(curriculum_start is None or curriculum_start >= 1, "curriculum_start",
+                curriculum_start, "at least 1, or null")  # fmt: skip
+        require_choice("decoder", decoder, *DECODERS)
+        self.dmv = DMV(
+            prior=prior,
+            length_exponent=length_exponent,
+            punctuation_weight=punctuation_weight,
+            start="harmonic_by_head",
+        )
+        self.frequent_words = frequent_words
+        self.curriculum_start = curriculum_start
+        self.sweeps = sweeps
+        self.n_chains = chains
+        self.n_samples = samples
+        self.seed = seed
+        self.decoder = decoder
+        self.draws = draws
+        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self.reset()
+
+    @property
+    def wants_upos(self) -> bool:
+        return self.dmv.wants_upos
+
+    @property
+    def reads_words(self) -> bool:
+        return bool(self.frequent_words or self.terminals.words)
+
+    @property
+    def tags(self) -> list[str]:
+        return self.terminals.tags
+
+    @property
+    def word_order(self) -> list[str]:
+        return self.dmv.word_order
+
+    @property
+    def parsing_settings(self) -> dict[str, Any]:
+        return self.dmv.parsing_settings
+
+    def reset(self) -> None:
+        self.dmv = copy.copy(self.dmv)
+        self.dmv.reset()
+        self._set_terminals(Terminals([], []))
+        self._set_samples([Sample.empty()])
+
+    def start_chains(self, corpus: Batch) -> list[ChainState]:
+        terminals = Terminals.of_corpus(corpus, self.frequent_words)
+        first = self._sentences_at(corpus, 0.0)
+        heads = self._first_heads(corpus, first)
+        self._set_terminals(terminals)
+        states = []
+        for number in range(self.n_chains):
+            chain, builder = self._chain(corpus, ChainState.empty(number, len(corpus)), 0)
+            for block in builder.blocks(first):
+                chain.plant(block.sentences, block.forests, block.edges_of(heads))
+            states.append(chain.state(1))
+        self.keep(states[:1])
+        return states
+
+    def advance(self, corpus: Batch, state: ChainState, done: int, planned: int) -> Progress:
+        ramp = int(_CURRICULUM_SHARE * planned)
+        sentences = self._sentences_at(corpus, min(done / ramp, 1.0) if ramp else 1.0)
+        chain, _ = self._chain(corpus, state, done + 1)
+        accepted = sum(chain.sweep(sentences) for _ in range(self.sweeps))
+        log_probability = chain.resample_hyperparameters() / int(corpus.lengths[sentences].sum())
+        acceptance = accepted / (self.sweeps * len(sentences))
+        return Progress(chain.state(min(self.n_samples, done + 1)), log_probability, acceptance)
+
+    def read_chain(self, corpus: Batch, stored: dict[str, Any]) -> ChainState:
+        return ChainState.from_dict(stored, self.rules, count_rules_in_tree(corpus.lengths))
+
+    def _sentences_at(self, corpus: Batch, progress: float) -> np.ndarray:
+        """Return those that the curriculum has reached, from 0 at its start to 1 at its end."""
+        longest = int(corpus.lengths.max())
+        shortest = max(self.curriculum_start or longest, int(corpus.lengths.min()))
+        return np.flatnonzero(corpus.lengths <= shortest + (longest - shortest) * progress)
+
+    def _chain(
+        self, corpus: Batch, state: ChainState, iteration: int
+    ) -> tuple["FragmentChain", "ForestBuilder"]:
+        from ..tsg.chain import FragmentChain  # Imports numba, which loading a model must not.
+        from .forests import ForestBuilder
+
+        builder = ForestBuilder(corpus, self.terminals, self.dmv)
+        rng = np.random.default_rng([self.seed, state.number, iteration])
+        sizes = count_rules_in_tree(corpus.lengths)
+        return FragmentChain(self.rules, sizes, builder.forests, rng, state), builder
+
+    def _first_heads(self, corpus: Batch, sentences: np.ndarray) -> np.ndarray:
+        """Return harmonic trees, or those of the present grammar if it is trained."""
+        some = corpus.select(sentences)
+        if self.dmv.is_trained:
+            parses = self.parse(some)
+        else:
+            self.dmv = copy.copy(self.dmv)
+            self.dmv.start(corpus)
+            parses = self.dmv.parse(some)
+        heads = Parses.gather(corpus.n_words, [(corpus.words_of(sentences), parses)]).heads
+        assert heads is not None
+        return heads
+
+    def keep(self, states: Sequence[ChainState]) -> None:
+        self._set_samples([sample for state in states for sample in state.samples])
+
+    def _set_samples(self, samples: list[Sample]) -> None:
+        self.samples = samples
+        self._parser: FragmentParser | None = None
+
+    def log_likelihood(self, batch: Batch) -> float:
+        totals = (self.parser.log_totals(block.forests) for block in self._blocks(batch))
+        return float(sum(each.sum() for each in totals))
+
+    def parse(self, batch: Batch) -> Parses:
+        heads = np.empty(batch.n_words, np.int64)
+        for block in self._blocks(batch):
+            block.write_heads(self._decode(block), heads)
+        return Parses(heads)
+
+    def _decode(self, block: "Block") -> np.ndarray:
+        if self.decoder == "minimum_risk":
+            return block.most_expected_arcs(self.parser.posteriors(block.forests))
+        return self.parser.decode(block.forests, self.decoder, self.draws, self.seed)
+
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        longest = batch.lengths.max(initial=1)
+        arcs = ArcPosteriors(np.zeros((batch.n_words, longest)), np.zeros(batch.n_words))
+        for block in self._blocks(batch):
+            block.add_arcs(self.parser.posteriors(block.forests), arcs.posteriors)
+            arcs.log_weights[batch.starts[block.sentences]] = self.parser.log_totals(block.forests)
+        return arcs
+
+    def cost(self, lengths: np.ndarray) -> np.ndarray:
+        return 10.0 * count_edges(lengths)
+
+    def describe(self, top: int) -> list[Table]:
+        return [describe_fragments(self.samples[0], self.rules, self.terminals.names, top)]
+
+    def heat_maps(self) -> list[HeatMap]:
+        return dependent_maps(self.samples[0], self.terminals.names)
+
+    def to_dict(self) -> dict[str, Any]:
+        samples = [sample.to_dict() for sample in self.samples]
+        return {"dmv": self.dmv.to_dict(), **self.terminals.to_dict(), "samples": samples}
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        self.dmv = copy.copy(self.dmv)
+        self.dmv.from_dict(stored["dmv"])
+        self._set_terminals(Terminals.from_dict(stored))
+        largest = count_rules_in_tree(self.max_length)
+        self._set_samples([Sample.from_dict(one, self.rules, largest) for one in stored["samples"]])
+        if not self.samples:
+            raise ValueError("'samples' is empty")
+
+    @property
+    def parser(self) -> "FragmentParser":
+        from ..tsg.parser import FragmentParser  # Imports numba.
+
+        if self._parser is None:
+            largest = count_rules_in_tree(self.max_length)
+            self._parser = FragmentParser(self.samples, self.rules, largest)
+        return self._parser
+
+    def _blocks(self, batch: Batch) -> "Iterator[Block]":
+        from .forests import ForestBuilder  # Imports numba.
+
+        assert batch.lengths.max(initial=0) <= self.max_length
+        return ForestBuilder(batch, self.terminals, self.dmv).blocks()
+
+    def _set_terminals(self, terminals: Terminals) -> None:
+        self.terminals, self.rules = terminals, make_rules(len(terminals))

@@ -1,0 +1,1 @@
+"""Grammars that find heads and phrases together."""

@@ -1,0 +1,175 @@
+"""The product of DMV and CCM: Klein's thesis, section 6.3."""
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import require_choice
+from ...kernels.axes import ANY_ORDER, LEFT_FIRST, RIGHT_FIRST
+from ..batch import Batch
+from ..constituency.ccm import CCM
+from ..dependency.dmv import DMV
+from ..dependency.dmv.tables import Tables
+from ..parses import ArcPosteriors, Parses
+from ..priors.prior import Prior
+from ..priors.word_order import branches_right
+from ..protocol import Counts, HeatMap, StoppingRule, Table
+from . import headed_trees
+from .headed_trees import HeadedTrees
+
+_ORDERS = {
+    "any": (ANY_ORDER,),
+    "either": (RIGHT_FIRST, LEFT_FIRST),
+    "right_first": (RIGHT_FIRST,),
+    "left_first": (LEFT_FIRST,),
+}
+
+
+class DMVCCM:
+    """A binary tree with heads weighs what DMV gives its arcs, times what CCM gives its spans.
+
+    The default settings give the published model. docs/models.md explains each of them.
+
+    order: The side order in use. Training settles it if the setting is "learned".
+    """
+
+    kind = "DMV+CCM"
+    max_length = headed_trees.MAX_LENGTH
+    finds_heads = True
+    keeps_given_spans = True
+    keeps_given_heads = False
+    learns_labels = False
+    reads_words = False
+
+    def __init__(
+        self,
+        *,
+        side_order: str = "any",
+        prior: Prior | None = None,
+        length_exponent: float = 0.0,
+        arc_punctuation_weight: float = 1.0,
+        choose_exponent: float = 1.0,
+        smoothing: float = 0.0,
+        features: dict[str, float] | None = None,
+        classes: int = 1,
+        constituent_smoothing: float = 2.0,
+        distituent_smoothing: float = 8.0,
+        punctuation_weight: float = 1.0,
+        max_yields: int = 500_000,
+        seed: int = 0,
+        decoder: str = "minimum_risk",
+        max_iterations: int = 40,
+        tolerance: float = 1e-3,
+    ) -> None:
+        require_choice("side_order", side_order, *_ORDERS, "learned")
+        self.ccm = CCM(
+            features=features,
+            classes=classes,
+            constituent_smoothing=constituent_smoothing,
+            distituent_smoothing=distituent_smoothing,
+            punctuation_weight=punctuation_weight,
+            max_yields=max_yields,
+            seed=seed,
+            decoder=decoder,
+        )
+        self.dmv = DMV(
+            prior=prior,
+            length_exponent=length_exponent,
+            punctuation_weight=arc_punctuation_weight,
+            choose_exponent=choose_exponent,
+            smoothing=smoothing,
+        )
+        self.side_order = side_order
+        self.decoder = decoder
+        self.stopping_rule = StoppingRule(max_iterations, tolerance)
+        self.reset()
+
+    def __copy__(self) -> "DMVCCM":
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), dmv=copy.copy(self.dmv), ccm=copy.copy(self.ccm))
+        return other
+
+    @property
+    def wants_upos(self) -> bool:
+        return self.dmv.wants_upos
+
+    @property
+    def tags(self) -> list[str]:
+        return self.dmv.tags
+
+    @property
+    def word_order(self) -> list[str]:
+        return self.dmv.word_order
+
+    @property
+    def parsing_settings(self) -> dict[str, Any]:
+        arcs = self.dmv.parsing_settings
+        renamed = {"arc_punctuation_weight": arcs["punctuation_weight"]}
+        return arcs | renamed | self.ccm.parsing_settings | {"side_order": self.side_order}
+
+    def reset(self) -> None:
+        self.dmv.reset()
+        self.ccm.reset()
+        self.order = "either" if self.side_order == "learned" else self.side_order
+
+    def start(self, corpus: Batch) -> None:
+        # Likelihood cannot decide this: on web English it prefers the left side first.
+        if self.side_order == "learned" and not self.dmv.is_trained:
+            self.order = "right_first" if branches_right(corpus) else "left_first"
+        self.dmv.start(corpus)
+        self.ccm.start(corpus)
+
+    def expected_counts(self, batch: Batch) -> Counts:
+        weighed = self.ccm.weigh(batch)
+        expected = self._trees(batch, weighed.weights).expectations()
+        arrays = expected.dependencies._asdict() | self.ccm.count(weighed, expected.spans)
+        return Counts(expected.log_total + weighed.log_distituents.sum(), arrays)
+
+    def maximize(self, counts: Counts) -> None:
+        self.dmv.maximize(replace(counts, arrays={n: counts.arrays[n] for n in Tables._fields}))
+        self.ccm.maximize(counts)
+
+    def log_likelihood(self, batch: Batch) -> float:
+        weighed = self.ccm.weigh(batch)
+        return self._trees(batch, weighed.weights).log_total() + weighed.log_distituents.sum()
+
+    def parse(self, batch: Batch) -> Parses:
+        weighed = self.ccm.weigh(batch)
+        parses = self._trees(batch, weighed.weights).best(self.decoder)
+        assert parses.brackets is not None
+        return replace(parses, labels=weighed.labels(parses.brackets))
+
+    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
+        weighed = self.ccm.weigh(batch)
+        arcs = self._trees(batch, weighed.weights).arc_posteriors()
+        arcs.log_weights[batch.starts] += weighed.log_distituents
+        return arcs
+
+    def cost(self, lengths: np.ndarray) -> np.ndarray:
+        return headed_trees.cost(lengths)
+
+    def describe(self, top: int) -> list[Table]:
+        return self.dmv.describe(top) + self.ccm.describe(top)
+
+    def heat_maps(self) -> list[HeatMap]:
+        return self.dmv.heat_maps() + self.ccm.heat_maps()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "dmv": self.dmv.to_dict(),
+            "ccm": self.ccm.to_dict(),
+            "order": self.order,
+        }
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        self.dmv.from_dict(stored["dmv"])
+        self.ccm.from_dict(stored["ccm"])
+        if stored["order"] not in _ORDERS:
+            raise ValueError(f"{stored['order']!r} is no side order")
+        if self.side_order == "learned":
+            self.order = stored["order"]
+
+    def _trees(self, batch: Batch, spans: np.ndarray) -> HeadedTrees:
+        return HeadedTrees(batch, self.dmv, spans, _ORDERS[self.order])

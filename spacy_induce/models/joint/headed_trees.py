@@ -1,0 +1,88 @@
+"""Running the chart over binary trees with heads, for the models that need both."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..batch import Batch
+from ..dependency.dmv import DMV
+from ..dependency.dmv.model import counts_of
+from ..dependency.dmv.tables import Tables
+from ..parses import ArcPosteriors, Parses, brackets_of_gaps
+
+if TYPE_CHECKING:
+    from ...kernels.constituency.lexicalized import Phrases
+    from ...kernels.dependency.factors import Results
+
+# The chart takes n^3 cells, and n^4 steps.
+MAX_LENGTH = 100
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """log_total: The logarithm of the weight of all trees, summed over the sentences."""
+
+    log_total: float
+    dependencies: Tables
+    spans: np.ndarray
+
+
+@dataclass(frozen=True)
+class HeadedTrees:
+    """The binary trees with heads over a batch's sentences, and all that weighs them.
+
+    spans (float64[spans]): A weight for each node, in the order of `Spans`.
+    orders: The orders in which a head may take its dependents (see `axes`), at even odds.
+    """
+
+    batch: Batch
+    dmv: DMV
+    spans: np.ndarray
+    orders: tuple[int, ...]
+
+    def log_total(self) -> float:
+        return float(self._run()[0].log_weights.sum())
+
+    def expectations(self) -> Expectations:
+        results, phrases = self._run(counts=True)
+        log_total = float(results.log_weights.sum())
+        return Expectations(log_total, counts_of(results), phrases.spans)
+
+    def arc_posteriors(self) -> ArcPosteriors:
+        results, _ = self._run(counts=True, posteriors=True)
+        return ArcPosteriors(results.posteriors, results.log_weights)
+
+    def best(self, decoder: str) -> Parses:
+        results, phrases = self._run(heads=True, viterbi=decoder == "viterbi")
+        return Parses(results.heads, brackets_of_gaps(phrases.brackets))
+
+    def _run(
+        self,
+        *,
+        counts: bool = False,
+        heads: bool = False,
+        viterbi: bool = False,
+        posteriors: bool = False,
+    ) -> tuple["Results", "Phrases"]:
+        from ...kernels.constituency import (
+            lexicalized,
+        )  # Imports numba, which loading a model must not.
+
+        batch = self.batch
+        assert batch.lengths.max(initial=0) <= MAX_LENGTH
+        weights, sentences, results = self.dmv.kernel_arguments(
+            batch, np.arange(len(batch)), heads=heads, counts=counts, posteriors=posteriors
+        )
+        phrases = lexicalized.Phrases(
+            spans=self.spans.copy(),
+            orders=np.array(self.orders, np.int64),
+            order_weights=np.full(len(self.orders), 1 / len(self.orders)),
+            brackets=np.full((batch.n_words, 2), -1, np.int64),
+        )
+        lexicalized.run(weights, sentences, phrases, results, viterbi=viterbi)
+        return results, phrases
+
+
+def cost(lengths: np.ndarray) -> np.ndarray:
+    return lengths**3 * (lengths + 60) / 4

@@ -1,0 +1,66 @@
+"""Relations from a table of rules over UPOS tags. The first rule that fits an arc labels it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import InputError
+from ..batch import Batch
+from ..priors.prior import is_universal
+from ..priors.rules import read_tags, read_traits
+from .arcs import MARKERS, Arc
+from .labeller import NO_RELATION, Labeller
+
+_FLAGS = ("adjacent", "across_mark", "after_nominal")
+_KEYS = ("label", "dependent", "head", "side", "has", "head_has", "when", "unless", *_FLAGS)
+
+
+class RuleLabeller(Labeller):
+    """docs/labels.md explains the rules."""
+
+    def __init__(self, rows: Any) -> None:
+        super().__init__()
+        if not isinstance(rows, list | tuple):
+            raise InputError(f"The labels' 'rules' must be a list of rules, not {rows!r}.")
+        self._rules = []
+        for number, row in enumerate(rows, 1):
+            try:
+                self._rules.append(_read_rule(row))
+            except ValueError as error:
+                raise InputError(f"Rule {number} of the labels, {row!r}: {error}.") from None
+
+    def suits(self, batch: Batch) -> bool:
+        return is_universal(batch)
+
+    def label(self, arc: Arc, word_order: tuple[str, ...]) -> str:
+        for label, conditions in self._rules:
+            if all(_holds(key, wanted, arc, word_order) for key, wanted in conditions.items()):
+                return label
+        return NO_RELATION
+
+
+def _holds(key: str, wanted: Any, arc: Arc, word_order: tuple[str, ...]) -> bool:
+    if key in ("when", "unless"):
+        return wanted.issubset(word_order) == (key == "when")
+    if key in ("has", "head_has"):
+        return not wanted.isdisjoint(getattr(arc, key))
+    return getattr(arc, key) in wanted
+
+
+def _read_rule(row: Any) -> tuple[str, dict[str, Any]]:
+    if not isinstance(row, Mapping) or len(str(row.get("label", "")).split()) != 1:
+        raise ValueError('a rule looks like {"label": "det", "dependent": "DET"}')
+    conditions: dict[str, Any] = {}
+    for key, value in row.items():
+        if key not in _KEYS:
+            raise ValueError(f"'{key}' is not one of {', '.join(_KEYS)}")
+        if not isinstance(value, bool if key in _FLAGS else str) or value == "":
+            raise ValueError(f"'{key}' must be {'true or false' if key in _FLAGS else 'a string'}")
+        if key == "side" and value not in ("left", "right"):
+            raise ValueError("'side' must be left or right")
+        if key in ("side", *_FLAGS):
+            conditions[key] = {value}
+        elif key != "label":
+            conditions[key] = (read_traits if key in ("when", "unless") else read_tags)(str(value))
+        if key in ("has", "head_has") and not conditions[key].issubset(MARKERS):
+            raise ValueError(f"'{key}' takes only {' '.join(MARKERS)}")
+    return row["label"].strip(), conditions

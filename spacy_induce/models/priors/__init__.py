@@ -1,0 +1,1 @@
+"""Fixed weights on arcs, from rules and a guess at word order."""

@@ -1,0 +1,106 @@
+"""A prior: fixed weights on arcs, from rules over UPOS tags, laid out for the kernels."""
+
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...kernels import axes
+from ...tagsets import OLD_UPOS, UPOS
+from ..batch import Batch
+from .rules import Rule
+
+# With the grammar's own floor, this keeps the weights of single arcs well inside float64.
+_GREATEST_LOG10 = 80
+
+
+@dataclass(frozen=True)
+class Prior:
+    """An arc weighs the product of the rules that it meets, in every E-step and in decoding."""
+
+    rules: tuple[Rule, ...]
+
+    def digest(self) -> str:
+        """Return a string that tells this table of rules from others."""
+        rows = [
+            [
+                (rule.weight, rule.scopes, rule.dependent_mostly),
+                (sorted(rule.when), sorted(rule.unless)),
+                sorted((role, sorted(tags)) for role, tags in rule.tags.items()),
+            ]
+            for rule in self.rules
+        ]
+        return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class PriorTables:
+    """The weights of some rules for `t` tags.
+
+    root (float64[t]), arc (float64[t, 2, t], by head, side and dependent): The rules that
+        depend on tags alone.
+    roles, scopes, products: The others, as `kernels.dependency.factors.Weights` describes.
+    """
+
+    root: np.ndarray
+    arc: np.ndarray
+    roles: np.ndarray
+    scopes: np.ndarray
+    products: np.ndarray
+
+
+def is_universal(batch: Batch) -> bool:
+    """Return whether the words have UPOS tags, but for a few strays."""
+    frequencies = batch.tag_frequencies()
+    universal = sum(count for tag, count in frequencies.items() if tag in UPOS or tag in OLD_UPOS)
+    return universal >= 0.9 * batch.n_words
+
+
+@np.errstate(all="ignore")  # Extreme products are refused at the end.
+def tabulate(
+    rules: Sequence[Rule], tag_names: Sequence[str], word_order: Collection[str]
+) -> PriorTables:
+    """Lay out the rules that apply under a word order. A tag outside UPOS counts as X."""
+    named = (OLD_UPOS.get(name, name) for name in tag_names)
+    upos = [name if name in UPOS - {"PUNCT"} else "X" for name in named] + ["PUNCT"]
+
+    def allowed(rule: Rule, role: int) -> np.ndarray:
+        tags = rule.allowed(role, word_order)
+        return np.array([tag in tags for tag in upos])
+
+    rules = [rule for rule in rules if rule.applies(word_order)]
+    t = len(tag_names)
+    root, arc = np.ones(t), np.ones((t, 2, t))
+    for rule in (rule for rule in rules if not rule.looks_around):
+        heads, dependents = allowed(rule, axes.HEAD)[:t], allowed(rule, axes.DEPENDENT)[:t]
+        for scope in rule.scopes:
+            if scope == axes.ROOT:
+                root[dependents] *= rule.weight
+            else:
+                arc[:, scope][np.outer(heads, dependents)] *= rule.weight
+
+    others = [rule for rule in rules if rule.looks_around]
+    n_groups = max(1, -(-len(others) // axes.RULES_PER_GROUP))
+    roles = np.zeros((n_groups, t + 1, axes.N_ROLES), np.uint16)
+    scopes = np.zeros((n_groups, axes.N_SCOPES), np.uint16)
+    products = np.ones((n_groups, 1 << min(len(others), axes.RULES_PER_GROUP)))
+    for index, rule in enumerate(others):
+        group, position = divmod(index, axes.RULES_PER_GROUP)
+        bit = 1 << position
+        for role in range(axes.N_ROLES):
+            roles[group, allowed(rule, role), role] |= bit
+        scopes[group, list(rule.scopes)] |= bit
+        if axes.ACROSS not in rule.tags:
+            scopes[group, axes.ANY_SPAN] |= bit
+        products[group, bit : 2 * bit] = products[group, :bit] * rule.weight
+
+    extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
+    extent += np.abs(np.log10(products)).max(axis=1).sum()
+    if extent > _GREATEST_LOG10:
+        raise InputError(
+            f"The prior's rules can multiply to more than 1e{_GREATEST_LOG10} or less than "
+            f"1e-{_GREATEST_LOG10} on one arc. Bring their weights closer to 1."
+        )
+    return PriorTables(root, arc, roles, scopes, products)

@@ -1,0 +1,1 @@
+"""From a grammar's trees to tokens and Docs."""

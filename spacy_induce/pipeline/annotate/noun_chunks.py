@@ -1,0 +1,69 @@
+"""`doc.noun_chunks` for Universal Dependencies trees, in any language."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from spacy.tokens import Doc, Span, Token
+
+from ...tagsets import UD_RELATIONS
+
+Chunks = Iterator[tuple[int, int, int]]
+
+_NOUNS = frozenset("NOUN PRON PROPN NN NNS NNP NNPS PRP".split())
+_MODIFIER_TAGS = _NOUNS | frozenset("ADJ DET NUM CD DT JJ JJR JJS PRP$".split())
+_MODIFIERS = frozenset("amod clf compound det fixed flat goeswith nummod".split())
+_HYPHENS = ("-", "‐", "‑")  # noqa: RUF001
+
+
+def noun_chunks(text: Doc | Span) -> Chunks:
+    """Yield each noun with the modifiers next to it, but no adposition, clause or conjunct."""
+    if not text.doc.has_annotation("DEP"):
+        raise ValueError("Noun chunks need heads. Run a parser that finds them on the Doc first.")
+    label, end = text.doc.vocab.strings.add("NP"), -1
+    bounds = (_chunk_of(token) for token in text if (token.pos_ or token.tag_) in _NOUNS)
+    for start, stop in sorted(bounds, key=lambda bound: (bound[0], -bound[1])):
+        if start >= end:
+            end = stop
+            yield start, stop, label
+
+
+def _chunk_of(noun: Token) -> tuple[int, int]:
+    first = last = noun.i
+    for child in reversed(list(noun.lefts)):
+        if child.text not in _HYPHENS:
+            if not _modifies(child):
+                break
+            first = child.left_edge.i
+    for child in noun.rights:
+        if child.text not in _HYPHENS:
+            if not _modifies(child):
+                break
+            last = child.right_edge.i
+    return first, last + 1
+
+
+def _modifies(word: Token) -> bool:
+    relation = word.dep_.partition(":")[0]
+    if any((each.pos_ or each.tag_) in ("ADP", "IN") for each in word.subtree):
+        return False
+    if relation == "dep":
+        return (word.pos_ or word.tag_) in _MODIFIER_TAGS
+    return relation in _MODIFIERS or (relation == "nmod" and word.i < word.head.i)
+
+
+@dataclass(frozen=True)
+class _ByScheme:
+    """The language's own iterator still serves Docs that another parser labelled its way."""
+
+    own: Callable[[Doc | Span], Chunks] | None
+
+    def __call__(self, text: Doc | Span) -> Chunks:
+        labels = {token.dep_.partition(":")[0].lower() for token in text}
+        return noun_chunks(text) if self.own is None or labels <= UD_RELATIONS else self.own(text)
+
+
+def install(vocab: Any) -> None:
+    """Serve the vocabulary's Docs, also those that come back from bytes or other processes."""
+    if not isinstance(vocab.get_noun_chunks, _ByScheme):
+        vocab.get_noun_chunks = _ByScheme(vocab.get_noun_chunks)

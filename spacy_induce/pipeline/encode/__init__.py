@@ -1,0 +1,1 @@
+"""From tokens to the batch that a grammar sees."""
