@@ -7,11 +7,11 @@ from statistics import mean
 
 from common import UD_8, data_folder, print_table
 
-from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.errors import InduceWarning
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
+from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import fit, from_recipe
 
 MODEL = "components.induced_parser.model"

@@ -5,18 +5,18 @@ from statistics import mean
 from accuracy import trained
 from common import UD_8, data_folder, print_table
 
-from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.pipeline.recipes import parse_sentences
+from spacy_induce.pipeline.evaluating import score_pipeline
+from spacy_induce.pipeline.parsing import parse_to_docs
 
 
 def chunk_f1(nlp, test):
     """Compare the chunks of our trees with those that the same iterator finds in the gold trees."""
     shared = total = 0
-    for parsed in parse_sentences(nlp, test):
-        gold = make_doc(parsed.sentence, nlp.vocab, heads=parsed.sentence.gold_heads())
-        ours, wanted = ({(c.start, c.end) for c in doc.noun_chunks} for doc in (parsed.doc, gold))
+    for parsed, sentence in parse_to_docs(nlp, test):
+        gold = make_doc(sentence, nlp.vocab, heads=sentence.gold_heads())
+        ours, wanted = ({(c.start, c.end) for c in doc.noun_chunks} for doc in (parsed, gold))
         shared, total = shared + len(ours & wanted), total + len(ours) + len(wanted)
     return 200 * shared / total
 

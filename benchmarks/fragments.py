@@ -8,12 +8,12 @@ from dataclasses import replace
 from accuracy import MODEL
 from common import data_folder, print_table
 
-from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.errors import InduceWarning
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.trees import GOLD_KEY, Node, nest, without_tokens
+from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
 # For each recipe: its decoders, the default first, with the paper's labelled F1.

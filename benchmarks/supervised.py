@@ -10,10 +10,10 @@ from common import UD_8, data_folder, print_table
 from spacy.training import Example
 from spacy.util import fix_random_seed, minibatch
 
-from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.evaluation.dependencies import DependencyEvaluation
-from spacy_induce.formats.docs import make_doc, tree_of
+from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
+from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import fit, from_recipe
 
 # Order, states and values, and the paper's score.
@@ -65,7 +65,8 @@ def spacys(trees, test):
             nlp.update(batch, sgd=optimizer, drop=0.1)
     seconds, evaluation = time.perf_counter() - start, DependencyEvaluation()
     for gold, doc in zip(test, nlp.pipe(make_doc(each, nlp.vocab) for each in test), strict=True):
-        evaluation.add(gold, *tree_of(doc))
+        heads = [-1 if token.head == token else token.head.i for token in doc]
+        evaluation.add(gold, heads, [token.dep_ for token in doc])
     return {"seconds": seconds} | evaluation.results()
 
 

@@ -6,10 +6,10 @@ from statistics import mean, stdev
 from accuracy import MODEL, score, trained, ud_table
 from common import data_folder, print_table
 
-from spacy_induce.cli.evaluate import score_pipeline
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.models.fragments.tsg_dmv.model import DECODERS
+from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import find_parser
 
 SEEDS = range(5)

@@ -1,7 +1,37 @@
-"""Grammar induction for spaCy: `nlp.add_pipe("induced_parser")`.
+"""Grammar induction for spaCy: `nlp.add_pipe("induced_parser")`, or the names in `__all__`.
 
-Every spaCy pipeline in the environment imports this package through its entry point, so it
-stays empty of numba and of anything else that is slow to import.
+Every spaCy pipeline in the environment imports this package, so each name loads on first use.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InduceWarning, InputError
+
+if TYPE_CHECKING:
+    from .pipeline.checkpoints import Checkpoints as Checkpoints
+    from .pipeline.corpus import read_docs as read_docs
+    from .pipeline.evaluating import evaluate as evaluate
+    from .pipeline.recipes import fit as fit
+    from .pipeline.recipes import from_recipe as from_recipe
+
 __version__ = "0.1.0"
+
+_HOMES = {
+    "Checkpoints": "checkpoints",
+    "evaluate": "evaluating",
+    "fit": "recipes",
+    "from_recipe": "recipes",
+    "read_docs": "corpus",
+}
+__all__ = ["InduceWarning", "InputError", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".pipeline.{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -16,9 +16,13 @@ def shipped_folder(name: str) -> Path:
 
 
 @cache
+def shipped_config(name: str) -> Config:
+    return Config().from_disk(shipped_folder("configs") / f"{name}.ini")
+
+
 def rule_table(name: str) -> list[dict[str, Any]]:
     """Return a versioned table of rules, such as "prior.v1"."""
-    return Config().from_disk(shipped_folder("configs") / "rules" / f"{name}.ini")["table"]["rules"]
+    return shipped_config(f"rules/{name}")["table"]["rules"]
 
 
 def recipes() -> dict[str, Path]:

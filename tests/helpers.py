@@ -1,6 +1,7 @@
 """Small builders and checks that several test files use."""
 
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,12 @@ import spacy
 from enumeration import is_projective_tree
 from spacy.tokens import Doc
 
+from spacy_induce.arrays import offsets_of
+from spacy_induce.formats.doc_tokens import tokens_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.models.batch import Batch, offsets_of
+from spacy_induce.models.batch import Batch
+from spacy_induce.pipeline.encode.coding import code_tokens
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "corpora" / "demo.conllu"
@@ -63,14 +67,14 @@ def batch_of(sentences, marks=None):
     return Batch(names, tags, marks, offsets_of([len(sentence) for sentence in sentences]))
 
 
-def assert_valid_trees(doc, agree=True):
+def assert_valid_trees(doc, agree=True, from_treebank=False):
     """The brackets nest within the sentences. Any heads are trees whose subtrees they hold.
 
     agree: False for a model whose brackets need not hold the subtrees.
+    from_treebank: Its phrases may have one word or the same words, and no say over all subtrees.
     """
     brackets, open_brackets = brackets_of(doc), []
-    if any(span.label_[0] not in "XC" or span.label_[-1] == "P" for span in doc.spans["brackets"]):
-        # A treebank's phrases may have one word or the same words, and no say over all subtrees.
+    if from_treebank:
         brackets, agree = list(dict.fromkeys((i, j) for i, j in brackets if j - i > 1)), False
     assert brackets == sorted(set(brackets), key=lambda span: (span[0], -span[1]))
     sentences = {(sentence.start, sentence.end) for sentence in doc.sents if len(sentence) > 1}
@@ -111,3 +115,14 @@ def subtrees_of(doc):
     assert sizes == [last - first + 1 for first, last in zip(firsts, lasts, strict=True)]
     subtrees = {(i, j + 1) for i, j in zip(firsts, lasts, strict=True) if i < j}
     return sorted(subtrees, key=lambda span: (span[0], -span[1]))
+
+
+def batch_for(parser, docs):
+    """The batch that a parser makes of some Docs."""
+    return code_tokens(tokens_of(docs), parser.model, parser.tag_source, parser.punctuation).batch
+
+
+def example_recipe(name):
+    """Register the model in examples/, and return its config."""
+    import_module(name)
+    return ROOT / "examples" / f"{name}.cfg"

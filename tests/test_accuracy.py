@@ -9,6 +9,8 @@ from statistics import mean
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
 
 

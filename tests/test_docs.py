@@ -15,12 +15,16 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 def examples(language):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
     found = [(page, code) for page in PAGES for code in pattern.findall(page.read_text())]
-    return [pytest.param(code, id=page.name) for page, code in found if not code.startswith("make")]
+    return [
+        pytest.param(code, id=page.name, marks=[pytest.mark.slow] * (page.name == "examples.md"))
+        for page, code in found
+        if not code.startswith("make")
+    ]
 
 
 @pytest.fixture(autouse=True)
 def in_a_clone(tmp_path, monkeypatch):
-    for folder in ("configs", "corpora"):
+    for folder in ("configs", "corpora", "examples"):
         (tmp_path / folder).symlink_to(ROOT / folder)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
@@ -33,6 +37,7 @@ def test_python(code, capsys):
 
 
 @pytest.mark.parametrize("code", examples("sh"))
+@pytest.mark.slow
 def test_shell(code):
     subprocess.run(["sh", "-e", "-c", code], check=True)
 

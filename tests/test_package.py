@@ -19,7 +19,11 @@ def run_python(script, **options):
 
 def test_other_pipelines_do_not_import_numba_and_ours_needs_no_import():
     run_python("""
-import sys, spacy
+import sys, spacy_induce
+assert "spacy" not in sys.modules
+from spacy_induce import *
+from_recipe("few_trees")
+import spacy
 nlp = spacy.blank("en")
 nlp("Some text.")
 nlp.add_pipe("induced_parser")
@@ -49,7 +53,9 @@ def test_imports_run_one_way(layer):
         forbidden |= {"training", "models", "kernels"}
     if layer in ("training", "models", "kernels"):
         forbidden.add("spacy")
-    for path in (ROOT / "spacy_induce" / layer).rglob("*.py"):
+    paths = list((ROOT / "spacy_induce" / layer).rglob("*.py"))
+    assert paths
+    for path in paths:
         assert not forbidden.intersection(imports_of(path)), path
 
 
@@ -74,6 +80,7 @@ run = lambda *arguments: app(list(map(str, arguments)), standalone_mode=False)
     return cache, lambda script: run_python(preamble + script, **options)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_demo_where_it_cannot_write(installed):
     cache, run = installed
     shutil.rmtree(cache, ignore_errors=True)
@@ -82,6 +89,7 @@ def test_the_wheel_runs_the_demo_where_it_cannot_write(installed):
     cache.unlink()
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_every_recipe(installed):
     cache, run = installed
     if (compiled := ROOT / "spacy_induce" / "kernels" / "__pycache__").exists():

@@ -9,6 +9,8 @@ from typing import Any, BinaryIO
 from tqdm import tqdm
 
 from ..atomic import replacing_file
+from ..pipeline.fitting.driver import Progress
+from ..training.run import Report
 
 
 def show_note(message: str) -> None:
@@ -28,6 +30,31 @@ def progress(
 ) -> tqdm:
     """Return a counter that shows only on a terminal, and leaves no trace."""
     return tqdm(items, desc=activity, unit=f" {unit}", disable=hidden or None, leave=False)
+
+
+class Counters(Progress):
+    """Shows a counter for the latest activity of training."""
+
+    _counter: Any = None
+    _activity = ""
+
+    def count(self, activity: str, unit: str, more: int = 1) -> None:
+        if activity != self._activity:
+            self.close()
+            self._counter, self._activity = progress(activity, unit), activity
+        self._counter.update(more)
+
+    def iterate(self, report: Report) -> None:
+        self.count("Training", "iterations", 0)
+        self._counter.set_postfix_str(f"log-likelihood {report.log_likelihoods[-1]:.4f}", False)
+        self._counter.update(report.iterations - self._counter.n)
+
+    def note(self, message: str) -> None:
+        show_note(message)
+
+    def close(self) -> None:
+        if self._activity:
+            self._counter.close()
 
 
 @contextmanager

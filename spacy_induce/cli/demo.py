@@ -2,14 +2,14 @@
 
 import sys
 
-from ..formats.docs import tree_of
+from ..formats.parsed import Parsed
 from ..formats.reading import open_sources, read_sentences
 from ..formats.sentence import FORM
-from ..formats.writing import Parsed
 from ..pipeline import recipes
+from ..pipeline.evaluating import score_pipeline
+from ..pipeline.parsing import parse_sentences
 from ..resources import shipped_folder
 from .drawing import draw_tree
-from .evaluate import score_pipeline
 from .tables import score_tables
 from .train import fit_pipeline
 
@@ -27,8 +27,8 @@ def demo() -> None:
     # Picked by position and length, not by how well they come out.
     fitting = [sentence for sentence in sentences if 9 <= len(sentence) <= 12]
     shown = fitting[:: len(fitting) // _SENTENCES_TO_DRAW][:_SENTENCES_TO_DRAW]
-    for parsed in recipes.parse_sentences(nlp, shown):
-        print(f"\n{parsed.doc.text.strip()}\n{_draw(parsed)}")
+    for parsed in parse_sentences(nlp, shown):
+        print(f"\n{parsed.sentence.text.strip()}\n{_draw(parsed)}")
     print(f"\n{score_tables(score_pipeline(nlp, sentences))}")
     print(
         "\nThis corpus is a toy: short, clean sentences, model-written and model-labelled."
@@ -39,7 +39,7 @@ def demo() -> None:
 
 def _draw(parsed: Parsed) -> str:
     sentence = parsed.sentence
-    words, (heads, _) = sentence.column(FORM), tree_of(parsed.doc)
+    words, (heads, _) = sentence.column(FORM), parsed.tree or ([], [])
     width = max(map(len, words))
     labels = []
     for word, tag, head, gold in zip(

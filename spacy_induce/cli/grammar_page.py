@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from ..formats.html import PAGE_END, page_start
-from ..models.protocol import HeatMap, Table
+from ..models.base import HeatMap, Table
 from .tables import format_cell
 
 _MOST_ROWS = 60

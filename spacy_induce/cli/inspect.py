@@ -1,26 +1,19 @@
 """`spacy-induce inspect`."""
 
-from typing import Annotated
-
-import typer
-
 from ..errors import InputError
-from ..models.protocol import Table
+from ..models.base import Table
 from ..pipeline import recipes
 from .console import open_output
 from .grammar_page import grammar_page
-from .options import ModelArgument, Output
+from .options import ModelArgument, Output, flag, option
 from .tables import format_table
 from .train import summarize
 
 
 def inspect(
     model: ModelArgument,
-    top: Annotated[int, typer.Option(min=1, help="How long the ranked lists are.")] = 20,
-    html: Annotated[
-        bool,
-        typer.Option("--html", help="Write a web page, with heat maps and the training curve."),
-    ] = False,
+    top: int = option(20, "How long the ranked lists are.", min=1),
+    html: bool = flag("--html", "Write a web page, with heat maps and the training curve."),
     output: Output = None,
 ) -> None:
     """Show what a model has learnt."""

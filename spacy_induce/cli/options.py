@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,3 +22,12 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
 ]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if it is not UTF-8.")]
+
+
+def option(default: Any, meaning: str, *names: str, **more: Any) -> Any:
+    return typer.Option(default, *names, help=meaning, **more)
+
+
+def flag(name: str, meaning: str) -> Any:
+    """Declare an option that is off unless it is named."""
+    return option(False, meaning, name)

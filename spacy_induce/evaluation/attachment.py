@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import add
 
 from ..tagsets import PENN_PUNCTUATION
 
@@ -16,12 +17,7 @@ class Attachments:
     labelled: int = 0
 
     def __add__(self, other: "Attachments") -> "Attachments":
-        return Attachments(
-            self.words + other.words,
-            self.directed + other.directed,
-            self.undirected + other.undirected,
-            self.labelled + other.labelled,
-        )
+        return Attachments(*map(add, vars(self).values(), vars(other).values()))
 
     def shares(self) -> dict[str, float | None]:
         hits = {"uas": self.directed, "undirected": self.undirected, "las": self.labelled}

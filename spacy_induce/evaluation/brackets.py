@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import add
 
 from ..formats.trees import NO_LABEL, Bracket, base_label, without_tokens
 
@@ -30,13 +31,7 @@ class Matches:
         return Matches(matched, proposed, wanted, 1, 2 * (matched - 1) / inner if inner else 1.0)
 
     def __add__(self, other: "Matches") -> "Matches":
-        return Matches(
-            self.matched + other.matched,
-            self.proposed + other.proposed,
-            self.wanted + other.wanted,
-            self.sentences + other.sentences,
-            self.sum_of_f1 + other.sum_of_f1,
-        )
+        return Matches(*map(add, vars(self).values(), vars(other).values()))
 
     def shares(self) -> dict[str, float | None]:
         fractions = {

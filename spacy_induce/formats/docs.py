@@ -69,6 +69,10 @@ def spans_named(doc: Doc, name: str | None) -> Sequence[Span]:
     return doc.ents if name == ENTITIES else doc.spans.get(name, ())
 
 
+def brackets_of(spans: Iterable[Span]) -> list[Bracket]:
+    return [(span.start, span.end, span.label_) for span in spans if len(span)]
+
+
 def _set_spans(doc: Doc, name: str, brackets: Iterable[Bracket]) -> None:
     spans = [Span(doc, *bracket) for bracket in brackets]
     if name == ENTITIES:
@@ -98,9 +102,7 @@ def make_doc(
         tree: Any = np.empty((len(doc), 2), np.uint64)
         relative = [0 if head in (None, -1) else head - word for word, head in enumerate(heads)]  # type: ignore[operator]
         tree[:, 0] = np.array(relative, np.int64).view(np.uint64)
-        labels = ("dep" if name == EMPTY else name for name in sentence.column(columns.DEPREL))
-        names = [{None: "", -1: "ROOT"}.get(*pair) for pair in zip(heads, labels, strict=True)]
-        tree[:, 1] = np.array([add(name) for name in names], np.uint64)
+        tree[:, 1] = np.array([add(label) for label in sentence.labels_under(heads)], np.uint64)
         doc.from_array([HEAD, DEP], tree)
         doc.from_array([SENT_START], table[:, 2].copy())  # A partial tree has moved the start.
     for name in spans:
@@ -135,15 +137,7 @@ def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:
 
 def _span_groups(doc: Doc) -> dict[str, list[Bracket]]:
     groups = dict(doc.spans) | ({ENTITIES: doc.ents} if doc.ents else {})
-    return {name: [(s.start, s.end, s.label_) for s in group] for name, group in groups.items()}
-
-
-def tree_of(doc: Doc) -> tuple[list[int], list[str]]:
-    """Return a parsed Doc's heads, with -1 for a root, and its labels as CoNLL-U has them."""
-    rows = doc.to_array([HEAD, DEP])
-    relative, strings = rows[:, 0].astype(np.int64).tolist(), doc.vocab.strings
-    heads = [index + offset if offset else -1 for index, offset in enumerate(relative)]
-    return heads, [_label(strings[key]) for key in rows[:, 1].tolist()]
+    return {name: brackets_of(group) for name, group in groups.items()}
 
 
 def read_doc_bin(data: bytes, name: str, vocab: Vocab) -> Iterator[Doc]:

@@ -32,6 +32,10 @@ class PlainText:
     tokenizer: Callable[[str], Doc]
     pretokenized: bool = False
 
+    def read_strings(self, texts: Iterable[str]) -> Iterator[Sentence]:
+        for text in texts:
+            yield from self.read(enumerate(text.splitlines(), 1), "a string")
+
     def read(self, lines: Iterable[Line], name: str) -> Iterator[Sentence]:
         if self.pretokenized:
             for number, line in lines:

@@ -9,15 +9,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from ..errors import InduceWarning, InputError
-from .columns import Columns
 from .conllu import looks_like_conllu, read_conllu
-from .conllu_columns import read_conllu_columns
+from .conllu_tokens import read_conllu_tokens
 from .docs import read_doc_bin, sentences_of
 from .jsonl import looks_like_jsonl, read_jsonl
 from .penn import looks_like_penn, read_penn
@@ -25,6 +23,7 @@ from .plain import PlainText, looks_like_text
 from .sentence import Sentence
 from .tagged import looks_like_columns, looks_like_slashed, read_columns, read_slashed
 from .text import choose_encoding, read_blocks, read_lines
+from .tokens import WORDS_AND_TAGS, Tokens, Wanted, as_tables
 
 # For each text format: its test on a file's first lines, and its reader. The first to fit wins.
 # The tests are strict where the file could also be plain text.
@@ -41,7 +40,6 @@ INPUT_FORMATS = (*_TEXT_FORMATS, "spacy", "text")
 STANDARD_INPUT = Path("-")
 
 _BYTES_TO_SAMPLE = 1 << 16
-_SENTENCES_AT_A_TIME = 1000
 _GZIP_MARK, _ZLIB_MARK = b"\x1f\x8b", b"\x78\x9c"
 
 
@@ -63,23 +61,16 @@ class Source:
             read = self.plain.read if self.plain else _TEXT_FORMATS[self.format][1]
             yield from read(read_lines(self.stream, self.name, self.encoding), self.name)
 
-    def columns(self) -> Iterator[Columns]:
-        """Yield the words and tags of `sentences`, which for CoNLL-U is several times as fast."""
-        if self.format == "conllu":
-            return read_conllu_columns(
-                read_blocks(self.stream, self.name, self.encoding), self.name
-            )
-        return map(Columns.of, minibatch(self.sentences(), _SENTENCES_AT_A_TIME))
+    def tables(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Tokens]:
+        """Yield `sentences` as tables, which for CoNLL-U can be several times as fast."""
+        if self.format == "conllu" and not wanted.heads and not wanted.spans:
+            return read_conllu_tokens(read_blocks(self.stream, self.name, self.encoding), self.name)
+        return as_tables(self.sentences(), wanted)
 
 
-def read_sentences(
-    paths: Iterable[Path],
-    input_format: str | None = None,
-    encoding: str | None = None,
-    plain: PlainText | None = None,
-) -> Iterator[Sentence]:
-    """Yield the sentences of files and folders, in order. `-` is standard input."""
-    for source in open_sources(paths, input_format, encoding, plain):
+def read_sentences(paths: Iterable[Path], *options: Any, **named: Any) -> Iterator[Sentence]:
+    """Yield the sentences of files and folders, in order. The options are `open_sources`'s."""
+    for source in open_sources(paths, *options, **named):
         yield from source.sentences()
 
 
@@ -89,7 +80,8 @@ def open_sources(
     encoding: str | None = None,
     plain: PlainText | None = None,
 ) -> Iterator[Source]:
-    """Open each file in turn. In a folder, one of no known format is named and skipped.
+    """Open each file in turn, or for `-` standard input. In a folder, one of no known
+    format is named and skipped.
 
     plain: How to read plain text. Without it, that is no known format.
     """
@@ -101,7 +93,7 @@ def open_sources(
             if file == STANDARD_INPUT:
                 name, stream = "standard input", sys.stdin.buffer
             else:
-                name, stream = str(file), stack.enter_context(file.open("rb"))
+                name, stream = str(file), stack.enter_context(_open(file))
             start, stream = _sample(stream, name)
             if start.startswith(_GZIP_MARK):
                 start, stream = _sample(gzip.GzipFile(fileobj=stream), name)  # type: ignore[arg-type]
@@ -127,6 +119,13 @@ def open_sources(
                     "--input-format and --encoding settle a doubt. For plain text, train the "
                     "recipe raw_text, and parse with that. Scoring needs gold tags or trees."
                 )
+
+
+def _open(file: Path) -> BinaryIO:
+    try:
+        return file.open("rb")
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
 
 
 def _files_under(path: Path) -> list[Path]:

@@ -6,7 +6,7 @@ from typing import cast
 
 from ..errors import InputError
 from .head_rules import find_heads
-from .trees import GOLD_KEY, Bracket, Node, nest
+from .trees import GOLD_KEY, Bracket, Node, Tree, nest
 
 N_COLUMNS = 10
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
@@ -80,6 +80,11 @@ class Sentence:
         return spaces
 
     @property
+    def text(self) -> str:
+        pairs = zip(self.rows, self.spaces, strict=True)
+        return "".join(row[FORM] + " " * has_space for row, has_space in pairs)
+
+    @property
     def has_heads(self) -> bool:
         return any(row[HEAD] != EMPTY for row in self.rows)
 
@@ -109,9 +114,8 @@ class Sentence:
     def given_heads(self, *, determiner_heads: bool = False) -> list[int | None]:
         """Return the same as `gold_heads`, but None for a word that has no head."""
         if self.has_phrases and not self.has_heads:
-            return [
-                *find_heads(self.gold_tree(), self.fine_tags, determiner_heads=determiner_heads)
-            ]
+            tree = self.gold_tree()
+            return [*find_heads(tree, self.fine_tags, determiner_heads=determiner_heads)]
         heads: list[int | None] = []
         for word, text in enumerate(self.column(HEAD)):
             if text == EMPTY:
@@ -135,6 +139,15 @@ class Sentence:
                 word = -1 if (head := heads[word]) is None else head
             reaches_root |= path
         return heads
+
+    def labels_under(self, heads: Sequence[int | None]) -> list[str]:
+        """Return DEPREL as spaCy has it, for heads such as `given_heads` returns."""
+        labels = ("dep" if name == EMPTY else name for name in self.column(DEPREL))
+        return [{None: "", -1: "ROOT"}.get(*pair) for pair in zip(heads, labels, strict=True)]
+
+    def given_tree(self) -> Tree:
+        heads = self.given_heads()
+        return [i if head == -1 else head for i, head in enumerate(heads)], self.labels_under(heads)
 
     def with_tags(self, tags: Sequence[str]) -> "Sentence":
         """Return the sentence with XPOS replaced."""

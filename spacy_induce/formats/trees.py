@@ -7,6 +7,8 @@ from itertools import accumulate
 
 # The first token, the token after the last, and a label.
 Bracket = tuple[int, int, str]
+# Each token's head in its Doc, where a root is its own, and its label. None is for no head.
+Tree = tuple[Sequence[int | None], Sequence[str | None]]
 
 GOLD_KEY = "brackets"
 NO_LABEL = "X"

@@ -3,44 +3,23 @@
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
 from typing import BinaryIO
 
+import numpy as np
 from spacy.tokens import Doc, DocBin
 
 from .conllu import format_conllu
-from .docs import add_morphology, confidences_of, forget_origin, tree_of
+from .docs import add_morphology, forget_origin
 from .html import PAGE_END, page_start, sentence_section
-from .penn import format_tree
+from .parsed import Parsed
 from .sentence import EMPTY, FORM, MISC, Sentence
-from .trees import Bracket, nest
 
 OUTPUT_FORMATS = ("conllu", "ptb", "jsonl", "spacy", "html")
 FORMAT_OF_SUFFIX = {f".{name}": name for name in OUTPUT_FORMATS} | {".mrg": "ptb"}
 _BRACKETS_COMMENT = "# brackets = "
 _PROBABILITY_COMMENT, _CONFIDENCE = "# log_probability = ", "Confidence="
-
-
-@dataclass(frozen=True)
-class Parsed:
-    """A sentence as it was read, its parsed Doc, and that Doc's brackets."""
-
-    sentence: Sentence
-    doc: Doc
-    brackets: list[Bracket]
-
-    def with_predicted_tags(self) -> "Parsed":
-        """Return the same with the Doc's tags in place of the file's XPOS."""
-        return replace(self, sentence=self.sentence.with_tags([token.tag_ for token in self.doc]))
-
-    @property
-    def has_heads(self) -> bool:
-        return self.doc.has_annotation("DEP")
-
-    def parse_string(self) -> str:
-        tree = nest(self.brackets, 0, len(self.sentence))
-        return format_tree(tree, self.sentence.column(FORM), self.sentence.fine_tags)
 
 
 def write_parses(parses: Iterable[Parsed], output_format: str, file: BinaryIO) -> int:
@@ -64,20 +43,20 @@ def write_docs(docs: Iterable[Doc], file: BinaryIO) -> int:
     return len(doc_bin)
 
 
-def whole_doc(parsed: Parsed) -> Doc:
+def whole_doc(doc: Doc, sentence: Sentence) -> Doc:
     """Return the parsed Doc with the lemmas, features and comments of its sentence."""
-    add_morphology(parsed.doc, parsed.sentence)
-    if comments := parsed.sentence.comments:
-        parsed.doc.user_data["comments"] = comments
-    return parsed.doc
+    add_morphology(doc, sentence)
+    if comments := sentence.comments:
+        doc.user_data["comments"] = comments
+    return doc
 
 
 def _as_conllu(parsed: Parsed) -> str:
     sentence = parsed.sentence
-    if not parsed.has_heads:  # No column can hold phrases.
+    if parsed.tree is None:  # No column can hold phrases.
         return format_conllu(_with_comment(sentence, _BRACKETS_COMMENT, parsed.parse_string()))
-    sentence = sentence.with_tree(*tree_of(parsed.doc))
-    posteriors, log_probability = _confidences(parsed.doc)
+    sentence = sentence.with_tree(*parsed.tree)
+    posteriors, log_probability = _confidences(parsed.confidences)
     if posteriors or any(line.startswith(_PROBABILITY_COMMENT) for _, line in sentence.extras):
         for row, value in zip_longest(sentence.rows, posteriors or ()):
             kept = [x for x in row[MISC].split("|") if x != EMPTY and not x.startswith(_CONFIDENCE)]
@@ -95,17 +74,17 @@ def _with_comment(sentence: Sentence, start: str, value: object) -> Sentence:
     return replace(sentence, extras=extras)
 
 
-def _confidences(doc: Doc) -> tuple[list[float | None] | None, float | None]:
-    if (table := confidences_of(doc)) is None:
+def _confidences(table: np.ndarray | None) -> tuple[list[float | None] | None, float | None]:
+    if table is None:
         return None, None
     posteriors = [None if math.isnan(value) else round(value, 3) for value in table[:, 0].tolist()]
     return posteriors, round(float(table[:, 1].sum()), 3)
 
 
 def _as_html(parsed: Parsed, number: int) -> str:
-    sentence, doc = parsed.sentence, parsed.doc
-    words, tree = sentence.column(FORM), tree_of(doc) if parsed.has_heads else None
-    return sentence_section(number, doc.text, words, sentence.coarse_tags, tree, parsed.brackets)
+    sentence = parsed.sentence
+    words, tags = sentence.column(FORM), sentence.coarse_tags
+    return sentence_section(number, sentence.text, words, tags, parsed.tree, parsed.brackets)
 
 
 def _as_ptb(parsed: Parsed) -> str:
@@ -113,17 +92,17 @@ def _as_ptb(parsed: Parsed) -> str:
 
 
 def _as_jsonl(parsed: Parsed) -> str:
-    sentence, doc = parsed.sentence, parsed.doc
+    sentence, (heads, labels) = parsed.sentence, parsed.tree or ([], [])
     record: dict[str, object] = {
         "comments": sentence.comments,
         "words": sentence.column(FORM),
         "spaces": sentence.spaces,
         "pos": sentence.upos,
         "tags": sentence.xpos,
-        "heads": [token.head.i for token in doc] if parsed.has_heads else None,
-        "deps": [token.dep_ for token in doc] if parsed.has_heads else None,
+        "heads": [word if head < 0 else head for word, head in enumerate(heads)] or None,
+        "deps": ["ROOT" if label == "root" else label for label in labels] or None,
         "brackets": parsed.brackets,
     }
-    if confidences_of(doc) is not None:
-        record |= dict(zip(("confidences", "log_probability"), _confidences(doc), strict=True))
+    if parsed.confidences is not None:
+        record["confidences"], record["log_probability"] = _confidences(parsed.confidences)
     return json.dumps(record, ensure_ascii=False) + "\n"

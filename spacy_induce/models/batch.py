@@ -1,15 +1,33 @@
 """Integer-coded sentences, as flat arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import offsets_of, ranges
 from ..kernels.axes import CLOSES, OPENS
 
 NOT_GIVEN = 2**30
+
+# The arrays with a row for each word. Some index a tuple of names, which each batch has its own of.
+BY_WORD = ("tags", "marks", "given", "forms", "heads", "phrases")
+NAMES_OF = {"tags": "tag_names", "forms": "form_names", "phrases": "phrase_names"}
+
+
+class PhraseEdges(NamedTuple):
+    """A word's share of a gold tree: the phrases that it opens, and how many it closes."""
+
+    opens: tuple[str, ...]
+    closes: int
+
+    def __str__(self) -> str:
+        return "" if self == NO_TREE else f"\t{' '.join(self.opens)}\t{self.closes}"
+
+
+NO_TREE = PhraseEdges((), -1)
 
 
 @dataclass(frozen=True)
@@ -22,11 +40,12 @@ class Batch:
     offsets (int64[sentences + 1]): Where each sentence starts, and where the last one ends.
     given (int32[words, 2] | None): Spans that no bracket may cross: the length of the longest
         that each word OPENS and CLOSES, or 0. They may reach beyond a piece of a sentence.
-    is_gold (bool[sentences] | None): Which have a gold tree. Selections and pieces drop this.
+    is_gold (bool[sentences] | None): Which have a gold tree. Batches made from this one drop it.
     form_names, forms: As for tags, the words in lower case, if the model reads them.
     heads (int32[words] | None): The way to each word's gold head: 0 for a root, or NOT_GIVEN.
     factors (float64[words, longest sentence] | None): More weights on arcs, by the head's place.
         Selections drop this.
+    phrase_names, phrases: As for tags, each word's share of its sentence's gold phrase tree.
     """
 
     tag_names: tuple[str, ...]
@@ -39,6 +58,8 @@ class Batch:
     forms: np.ndarray | None = None
     heads: np.ndarray | None = None
     factors: np.ndarray | None = None
+    phrase_names: tuple[PhraseEdges, ...] = ()
+    phrases: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -85,9 +106,7 @@ class Batch:
 
     def words_of(self, sentences: np.ndarray) -> np.ndarray:
         """Return the indices of the given sentences' words, in that order."""
-        lengths = self.lengths[sentences]
-        shifts = self.offsets[sentences] - offsets_of(lengths)[:-1]
-        return np.repeat(shifts, lengths) + np.arange(lengths.sum())
+        return ranges(self.offsets[sentences], self.lengths[sentences])
 
     def select(self, sentences: np.ndarray) -> "Batch":
         """Return the sentences with the given indices, in that order."""
@@ -98,13 +117,16 @@ class Batch:
         offsets = self.offsets[first : end + 1]
         return self._take(slice(offsets[0], offsets[-1]), offsets - offsets[0])
 
+    def in_parts(self, size: int) -> Iterator["Batch"]:
+        """Yield the sentences `size` at a time."""
+        return (self.part(first, first + size) for first in range(0, len(self), size))
+
+    def _arrays(self) -> dict[str, Any]:
+        return {name: array for name in BY_WORD if (array := getattr(self, name)) is not None}
+
     def _take(self, words: np.ndarray | slice, offsets: np.ndarray) -> "Batch":
-        optional = self.given, self.forms, self.heads
-        given, forms, heads = (None if each is None else each[words] for each in optional)
-        tags, marks = self.tags[words], self.marks[words]
-        return Batch(
-            self.tag_names, tags, marks, offsets, given, None, self.form_names, forms, heads
-        )
+        arrays = {name: array[words] for name, array in self._arrays().items()}
+        return replace(self, offsets=offsets, is_gold=None, factors=None, **arrays)
 
     def crossing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
         """Return which of some spans cross the part of a given span that is in their sentence."""
@@ -128,20 +150,24 @@ class Batch:
         counts = np.bincount(self.tags, minlength=len(self.tag_names)).tolist()
         return {name: count for name, count in zip(self.tag_names, counts, strict=True) if count}
 
-    def without_unused_names(self) -> "Batch":
-        tags, forms = (
-            {names[each]: number for number, each in enumerate(np.flatnonzero(np.bincount(values)))}
-            if values is not None
-            else {}
-            for names, values in ((self.tag_names, self.tags), (self.form_names, self.forms))
-        )
-        return self.renumbered(tags, forms)
+    @property
+    def names(self) -> dict[str, Sequence[Any]]:
+        """For each array that indexes names, those names."""
+        return {key: getattr(self, NAMES_OF[key]) for key in self._arrays() if key in NAMES_OF}
 
-    def renumbered(self, tag_ids: dict[str, int], form_ids: dict[str, int]) -> "Batch":
-        """Return the same words under other names, which are numbered in their order."""
-        forms = None if self.forms is None else _renumber(self.forms, self.form_names, form_ids, -1)
-        names = {"tag_names": tuple(tag_ids), "form_names": tuple(form_ids)}
-        return replace(self, tags=self.tags_as(tag_ids), forms=forms, **names)  # type: ignore[arg-type]
+    def without_unused_names(self) -> "Batch":
+        used = {key: np.flatnonzero(np.bincount(getattr(self, key))) for key in self.names}
+        return self.renumbered(
+            {key: ids_of(names[i] for i in used[key].tolist()) for key, names in self.names.items()}
+        )
+
+    def renumbered(self, ids: Mapping[str, Mapping[Any, int]]) -> "Batch":
+        """Return the same words under other `names`, which are numbered in their order."""
+        changes: dict[str, Any] = {}
+        for key, names in self.names.items():
+            changes[key] = _renumber(getattr(self, key), names, ids[key], -1)
+            changes[NAMES_OF[key]] = tuple(ids[key])
+        return replace(self, **changes)
 
     def in_canonical_order(self) -> "Batch":
         """Return the names sorted, and the sentences too.
@@ -149,13 +175,13 @@ class Batch:
         Floating-point sums depend on their order. This makes training depend only on which
         sentences there are.
         """
-        return self.renumbered(_ids_of(self.tag_names), _ids_of(self.form_names)).sorted()
+        return self.renumbered({key: ids_of(names) for key, names in self.names.items()}).sorted()
 
     def sorted(self) -> "Batch":
         """Return the sentences by length, then content."""
         # Big-endian bytes sort alike on every machine.
         columns = [2 * self.tags + self.marks, *([] if self.given is None else self.given.T)]
-        columns += [each for each in (self.forms, self.heads) if each is not None]
+        columns += [each for each in (self.forms, self.phrases, self.heads) if each is not None]
         content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():
@@ -194,36 +220,38 @@ class Batch:
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
-        """Return the sentences of one or more batches, under one numbering of their tags."""
-        first = batches[0]
-        if any((b.tag_names, b.form_names) != (first.tag_names, first.form_names) for b in batches):
-            tag_ids = _ids_of(name for batch in batches for name in batch.tag_names)
-            form_ids = _ids_of(name for batch in batches for name in batch.form_names)
-            batches = [batch.renumbered(tag_ids, form_ids) for batch in batches]
-        arrays = {
-            name: _join_optional([getattr(batch, name) for batch in batches])
-            for name in ("tags", "marks", "given", "is_gold", "forms", "heads")
+        """Return the sentences of one or more batches, under one numbering of their names."""
+        first = batches[0].names
+        if any(batch.names != first for batch in batches):
+            ids = {key: ids_of(name for b in batches for name in b.names[key]) for key in first}
+            batches = [batch.renumbered(ids) for batch in batches]
+        arrays: dict[str, Any] = {
+            key: np.concatenate([getattr(b, key) for b in batches]) for key in batches[0]._arrays()
         }
         offsets = offsets_of(np.concatenate([batch.lengths for batch in batches]))
-        return replace(batches[0], offsets=offsets, **arrays)  # type: ignore[arg-type]
+        return replace(batches[0], offsets=offsets, is_gold=None, **arrays)
 
 
-def _ids_of(names: Iterable[str]) -> dict[str, int]:
-    return {name: index for index, name in enumerate(sorted(set(names)))}
+class ByForm:
+    """Remembers a value for each of `form_names`: all chunks of a corpus share one long tuple."""
+
+    _known: tuple[object, np.ndarray] = None, np.empty(0)
+
+    def of(self, batch: Batch, value: Callable[[str], Any]) -> np.ndarray:
+        """Return the whole numbers that `value` gives for each word's form."""
+        names, values = self._known
+        if names is not batch.form_names:
+            values = np.array(list(map(value, batch.form_names)), np.int64)
+            self._known = batch.form_names, values
+        return values[batch.forms]
+
+
+def ids_of(names: Iterable[Any]) -> dict[Any, int]:
+    """Number the distinct names in their canonical order."""
+    return {name: index for index, name in enumerate(sorted(set(names), key=str))}
 
 
 def _renumber(
-    values: np.ndarray, names: Sequence[str], ids: dict[str, int], unknown: int
+    values: np.ndarray, names: Sequence[Any], ids: Mapping[Any, int], unknown: int
 ) -> np.ndarray:
     return np.array([ids.get(name, unknown) for name in names], np.int32)[values]
-
-
-def _join_optional(arrays: list[Any]) -> np.ndarray | None:
-    return None if arrays[0] is None else np.concatenate(arrays)
-
-
-def offsets_of(lengths: np.ndarray | Sequence[int]) -> np.ndarray:
-    """Return the running sums of the lengths, from 0."""
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets

@@ -52,17 +52,13 @@ class Parses:
                 heads[words] = np.where(part.heads == NO_HEAD, NO_HEAD, words[part.heads])
         brackets = [words[part.brackets] for words, part in parts if part.brackets is not None]
         labels = [part.labels for _, part in parts if part.labels is not None]
-        confidences = None
-        if parts and parts[0][1].confidences is not None:
-            confidences = np.empty((n_words, 2))
-            for words, part in parts:
-                confidences[words] = part.confidences
+        by_word, taken = np.zeros(n_words, np.int64), np.concatenate([words for words, _ in parts])
+        by_word[taken] = np.arange(len(taken))
+        confidences, tags = (
+            None if each[0] is None else np.concatenate(each)[by_word]
+            for each in zip(*((part.confidences, part.tags) for _, part in parts), strict=True)
+        )
         phrases = [np.concatenate(each) if each else None for each in (brackets, labels)]
-        tags = None
-        if parts and parts[0][1].tags is not None:
-            tags = np.empty(n_words, object)
-            for words, part in parts:
-                tags[words] = part.tags
         fallbacks = sum(part.fallbacks for _, part in parts)
         return Parses(heads, phrases[0], phrases[1], confidences, tags, fallbacks)
 

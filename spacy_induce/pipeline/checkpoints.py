@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..atomic import replacing_file
 from ..errors import InduceWarning, InputError
-from ..models.protocol import Model, StoppingRule
 from ..training.run import Report, Run
 from . import storage
+from .checks import changed_settings
 
 
 @dataclass(frozen=True)
@@ -26,19 +24,6 @@ class Checkpoints:
     path: str | Path
     resume: bool = False
     seconds: float = 10.0
-
-
-def settings_of(model: Model, prefix: str = "model.") -> dict[str, str]:
-    """Return the plain attributes of an untrained model and its parts, which its settings fix."""
-    found: dict[str, str] = {}
-    for name, value in (vars(model) | model.parsing_settings).items():
-        if isinstance(value, Model):
-            found |= settings_of(value, f"{prefix}{name}.")
-        elif isinstance(value, StoppingRule):
-            found |= {prefix + key: str(limit) for key, limit in vars(value).items()}
-        elif not isinstance(value, np.ndarray) and (value is None or np.isscalar(value)):
-            found[prefix + name] = str(value)
-    return found | {f"{prefix}features": str(model.parsing_settings.get("features"))}
 
 
 def run_to_the_end(
@@ -64,8 +49,8 @@ def run_to_the_end(
 class _Keeper:
     def __init__(self, run: Run, checkpoints: Checkpoints, settings: dict[str, str]) -> None:
         self._run, self._path, self._seconds = run, Path(checkpoints.path), checkpoints.seconds
-        self._identity = {"kind": "checkpoint", "text": run.corpus.digest, "settings": settings}
-        self._unwritten: dict[str, Any] | None = None
+        self._identity: dict[str, Any] = {"text": run.corpus.digest, "settings": settings}
+        self._unwritten: Run | None = None
         self._last_time, self._has_warned = time.monotonic(), False
         if checkpoints.resume and self._path.exists():
             self._resume()
@@ -73,29 +58,26 @@ class _Keeper:
     def _resume(self) -> None:
         remedy = "Delete it to start afresh."
         with storage.unpacking(self._path.read_bytes(), str(self._path), remedy) as stored:
-            ours = self._identity["settings"]
-            assert isinstance(ours, dict)
             if stored["text"] != self._identity["text"]:
                 raise InputError(f"{self._path} is from a run on other text. {remedy}")
-            if changed := [
-                key for key, old in stored["settings"].items() if ours.get(key, old) != old
-            ]:
+            if changed := changed_settings(stored["settings"], self._identity["settings"]):
                 raise InputError(
                     f"{self._path} is from a run with another {', '.join(changed)}. {remedy}"
                 )
             self._run.restore(stored["state"])
 
     def note(self) -> None:
-        self._unwritten = self._run.state()
+        self._unwritten = self._run.snapshot()
         if time.monotonic() - self._last_time >= self._seconds:
             self.write()
 
     def write(self) -> None:
         if self._unwritten is None:
             return
+        state = self._unwritten.state()
         try:
             with replacing_file(self._path) as file:
-                file.write(storage.pack(self._identity | {"state": self._unwritten}))
+                file.write(storage.pack({"kind": "checkpoint", **self._identity, "state": state}))
             self._unwritten = None
         except OSError as error:
             if not self._has_warned:

@@ -1,21 +1,42 @@
-"""Checks that come before the damage: on the tags of a text, and on a `spacy train` config."""
+"""Checks that come before the damage: on settings, on tags, and on a `spacy train` config."""
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import dot_to_object, registry
 
-from ..errors import InduceWarning, InputError
-from ..formats.plain import PlainText
+from ..errors import InduceWarning, InputError, require, require_at_least, require_choice
+from ..models.base import Model
 from ..models.batch import Batch
 from ..models.priors.prior import is_universal
-from ..models.protocol import Model
+from ..models.protocol import EMModel
+
+if TYPE_CHECKING:
+    from .parser import InducedParser
 
 _WORDS_TO_JUDGE = 30
 _TAGGING = {"token.pos", "token.tag"}
+
+
+def check_settings(parser: "InducedParser") -> None:
+    model, steps, spans = parser.model, parser.step_words, parser.constraints
+    require_choice("tags", parser.tags, "auto", "pos", "tag")
+    require_choice("punctuation", parser.punctuation, "auto", "characters")
+    require_at_least(1, train_max_length=parser.train_max_length, step_words=steps)
+    require(parser.n_threads >= 0, "n_threads", parser.n_threads, "0 (every core) or more")
+    is_em = isinstance(model, EMModel)
+    require(is_em or not steps, "step_words", steps, f"null ({model.kind} is not trained by EM)")
+    if model.supervision in (None, "phrase_trees"):
+        wanted = model.supervision is not None
+        why = f"{str(wanted).lower()} with {model.kind}"
+        require(parser.supervised == wanted, "supervised", parser.supervised, why)
+    why = f"null with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
+    require(model.supervision == "spans" or not spans, "constraints", spans, why)
+    writes_something = model.finds_heads or parser.spans_key is not None
+    require(writes_something, "spans_key", None, f"a name ({model.kind} finds only brackets)")
 
 
 class TagWatch:
@@ -57,9 +78,13 @@ class TagWatch:
         warnings.warn(message, InduceWarning, stacklevel=5)
 
 
+def changed_settings(stored: dict[str, Any], present: dict[str, Any]) -> list[str]:
+    return [key for key, old in stored.items() if present.get(key, old) != old]
+
+
 def warn_of_other_settings(name: str, trained: dict[str, Any], present: dict[str, Any]) -> None:
     """Warn if stored parameters are loaded under settings that make other trees of them."""
-    if changed := [key for key in trained if present.get(key, trained[key]) != trained[key]]:
+    if changed := changed_settings(trained, present):
         warnings.warn(
             f"{name} was stored under other values of {', '.join(changed)}, so it will parse "
             "differently here. spacy.load restores the settings too.",
@@ -89,16 +114,6 @@ def epochs_repeat(nlp: Language, name: str) -> bool:
     earlier = nlp.components[: nlp.component_names.index(name)]
     others_learn = any(getattr(pipe, "is_trainable", False) for _, pipe in earlier)
     return reader.get("@readers") == "spacy_induce.Corpus.v1" and not others_learn
-
-
-def plain_text_for(nlp: Language, pretokenized: bool) -> PlainText | None:
-    """Return how the pipeline reads plain text, or None if its parsers could not get tags."""
-    parsers = [name for name, factory in nlp.pipe_factories.items() if factory == "induced_parser"]
-    needs_tags = any(
-        not (is_tagged_earlier(nlp, name) or nlp.get_pipe(name).model.learns_labels)  # type: ignore[attr-defined]
-        for name in parsers
-    )
-    return None if needs_tags else PlainText(nlp.tokenizer, pretokenized)
 
 
 def check_training_config(nlp: Language, name: str) -> list[Any]:

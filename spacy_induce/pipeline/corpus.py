@@ -1,4 +1,4 @@
-"""A corpus reader for `spacy train` that gives the parser its tags.
+"""Files as Docs, and as examples for `spacy train` that give the parser its tags.
 
 spaCy's own reader hands components bare text, and its converter makes every word of a sentence
 without a tree into a sentence of its own.
@@ -6,6 +6,8 @@ without a tree into a sentence of its own.
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 
 from spacy.language import Language
@@ -14,11 +16,36 @@ from spacy.training import Example
 
 from ..errors import InduceWarning, InputError
 from ..formats.docs import make_doc, read_doc_bin, without_trees
-from ..formats.reading import open_sources
 from ..formats.sentence import Sentence
-from .checks import plain_text_for
+from .finding import find_parser, open_text
+from .fitting.training_text import wanted_for_training
 
 
+def read_docs(
+    nlp: Language,
+    path: str | Path,
+    *more_paths: str | Path,
+    input_format: str | None = None,
+    encoding: str | None = None,
+    pretokenized: bool = False,
+) -> Iterator[Doc]:
+    """Return an unparsed Doc for each sentence of some files or folders, one at a time.
+
+    A Doc has its words and tags, and gold trees only if the pipeline's parser learns from them.
+    The other arguments are the command line's flags of the same names.
+    """
+    wanted = wanted_for_training(find_parser(nlp))
+    docs = (
+        make_doc(
+            each, nlp.vocab, heads=each.given_heads() if wanted.heads else None, spans=wanted.spans
+        )
+        for source in open_text(nlp, [path, *more_paths], input_format, encoding, pretokenized)
+        for each in source.sentences()
+    )
+    return chain(list(islice(docs, 1)), docs)  # A wrong path or format is an error at once.
+
+
+@dataclass(eq=False)
 class Corpus:
     """Reads a file or a folder in any input format.
 
@@ -28,22 +55,14 @@ class Corpus:
         it always gets their brackets and other spans.
     """
 
-    def __init__(
-        self,
-        path: str | Path | None,
-        *,
-        heads: bool = True,
-        input_format: str | None = None,
-        encoding: str | None = None,
-        pretokenized: bool = False,
-    ) -> None:
-        self.path = path
-        self.heads = heads
-        self.input_format = input_format
-        self.encoding = encoding
-        self.pretokenized = pretokenized
-        self._has_warned = False
-        self._examples: list[Example] = []
+    path: str | Path | None
+    _: KW_ONLY
+    heads: bool = True
+    input_format: str | None = None
+    encoding: str | None = None
+    pretokenized: bool = False
+    _has_warned: bool = field(default=False, init=False)
+    _examples: list[Example] = field(default_factory=list, init=False, repr=False)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         # spaCy asks for the dev corpus again at every evaluation, and copies what it changes.
@@ -54,15 +73,16 @@ class Corpus:
     def _read(self, nlp: Language) -> Iterator[Example]:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
-        plain = plain_text_for(nlp, self.pretokenized)
         is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
-        for source in open_sources([Path(self.path)], self.input_format, self.encoding, plain):
+        for source in open_text(
+            nlp, [self.path], self.input_format, self.encoding, self.pretokenized
+        ):
             if source.format == "spacy":
                 for doc in read_doc_bin(source.stream.read(), source.name, nlp.vocab):
-                    reference = (
+                    gold = (
                         doc if self.heads or is_supervised else without_trees(doc, keep_spans=True)
                     )
-                    yield Example(without_trees(doc), reference)
+                    yield Example(without_trees(doc), gold)
             else:
                 for sentence in source.sentences():
                     predicted = make_doc(sentence, nlp.vocab)

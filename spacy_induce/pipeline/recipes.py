@@ -1,28 +1,20 @@
-"""Whole pipelines: made from a recipe, saved, loaded, and run on sentences from files."""
+"""Whole pipelines: made from a recipe, trained, saved and loaded."""
 
 import configparser
-import copy
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import spacy
 from confection import ConfigValidationError
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ..atomic import replacing_folder
 from ..errors import InputError
-from ..formats.docs import make_doc
-from ..formats.plain import PlainText
-from ..formats.sentence import Sentence
-from ..formats.writing import Parsed
 from ..resources import recipes
-from ..training.run import Report
-from .parser import InducedParser
-from .tagger import InducedTagger
+from .finding import find_parser, find_tagger
+from .fitting.driver import fit as fit
 
 
 def from_recipe(
@@ -41,6 +33,7 @@ def from_recipe(
     try:
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
         _use_own_tokenizer(config)
+        _make_room_for_iterations(config, overrides or {})
         nlp = spacy.util.load_model_from_config(config, auto_fill=True)
         _check_names(path, overrides or {})
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
@@ -71,6 +64,15 @@ def _use_own_tokenizer(config: Any) -> None:
         config["nlp"]["tokenizer"] = language.default_config["nlp"]["tokenizer"]
 
 
+def _make_room_for_iterations(config: Any, overrides: Mapping[str, Any]) -> None:
+    """Whoever asks for more iterations, and says nothing of epochs, wants enough of those too."""
+    wanted = overrides.get("components.induced_parser.model.max_iterations")
+    epochs = config.get("training", {}).get("max_epochs")
+    is_short = isinstance(wanted, int) and isinstance(epochs, int) and 0 < epochs < wanted
+    if is_short and "training.max_epochs" not in overrides:
+        config["training"]["max_epochs"] = wanted
+
+
 def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:
     """Refuse unknown settings outside the components, where spaCy lets them pass in silence."""
     known = spacy.language.DEFAULT_CONFIG.merge(spacy.util.load_config(path))
@@ -80,49 +82,6 @@ def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:
             keys = spacy.util.dot_to_object(known, section)
             if key not in keys:
                 raise InputError(f"[{section}] has no setting '{key}', only {', '.join(keys)}.")
-
-
-def find_parser(nlp: Language) -> InducedParser:
-    """Return the pipeline's last induced parser."""
-    parsers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedParser)]
-    if not parsers:
-        raise InputError(
-            f"The pipeline has no induced_parser, only {nlp.pipe_names}. "
-            "Make one with `spacy-induce train`."
-        )
-    return parsers[-1]
-
-
-def find_tagger(nlp: Language) -> InducedTagger | None:
-    """Return the pipeline's last induced tagger, if it has one."""
-    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedTagger)]
-    return taggers[-1] if taggers else None
-
-
-def fit(nlp: Language, texts: Iterable[str | Doc], **options: Any) -> Report:
-    """Train the pipeline's induced tagger if it has one, and then its parser.
-
-    texts: Strings, which are read as files of plain text are, or Docs, which get tagged.
-    options: As for the parser's own `fit`.
-    """
-    texts = [texts] if isinstance(texts, str | Doc) else texts
-    docs: Iterable[Doc] = (doc for text in texts for doc in _docs_of(text, nlp))
-    parser, tagger = find_parser(nlp), find_tagger(nlp)
-    if tagger is None:
-        return parser.fit(docs, **options)
-    trained = copy.copy(tagger)  # The old parser must keep the old classes if this fails.
-    if options.get("afresh", True):
-        trained.fit(docs := list(docs))
-    report = parser.fit(trained.pipe(docs), **options)
-    tagger.model = trained.model
-    return report
-
-
-def _docs_of(text: str | Doc, nlp: Language) -> Iterable[Doc]:
-    if not isinstance(text, str):
-        return [text]
-    sentences = PlainText(nlp.tokenizer).read(enumerate(text.splitlines(), 1), "a string")
-    return (make_doc(sentence, nlp.vocab) for sentence in sentences)
 
 
 def check_destination(folder: Path) -> None:
@@ -163,33 +122,6 @@ def load(model: str) -> Language:
             f"The pipeline {model} does not load: {_explain(error)}\n"
             "Restore it from a copy, or train it again."
         ) from None
-
-
-def parse_sentences(
-    nlp: Language, sentences: Iterable[Sentence], *, tags: bool = True
-) -> Iterator[Parsed]:
-    """Run the pipeline on each sentence's words, and its tags if `tags`."""
-    parser = find_parser(nlp)
-
-    def shown(sentence: Sentence) -> Sentence:
-        return (
-            sentence
-            if tags
-            else replace(sentence, upos=[""] * len(sentence), xpos=[""] * len(sentence))
-        )
-
-    pairs = (
-        (make_doc(shown(each), nlp.vocab, spans=[parser.constraints]), each) for each in sentences
-    )
-    for doc, sentence in nlp.pipe(pairs, as_tuples=True):
-        if len(doc) != len(sentence):
-            raise InputError(
-                f"{sentence.where()}: the pipeline made {len(doc)} tokens of these "
-                f"{len(sentence)}, so its tree does not fit the file. Take out the component that "
-                "merges or splits tokens."
-            )
-        spans = doc.spans.get(parser.spans_key, ())
-        yield Parsed(sentence, doc, [(span.start, span.end, span.label_) for span in spans])
 
 
 def _explain(error: Exception) -> str:

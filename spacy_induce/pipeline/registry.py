@@ -10,6 +10,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
 
+from ..models.base import Model
 from ..models.constituency.ccm import CCM
 from ..models.dependency.corrected import CorrectedDMV
 from ..models.dependency.dmv import DMV
@@ -28,44 +29,17 @@ from ..models.labels.learnt import LearntLabeller
 from ..models.labels.rules import RuleLabeller
 from ..models.priors.prior import Prior
 from ..models.priors.rules import read_rules
-from ..models.protocol import Model
-from ..resources import rule_table
+from ..resources import rule_table, shipped_config
 from .annotate import noun_chunks
 from .corpus import Corpus
 from .parser import InducedParser
 from .tagger import InducedTagger
 
-# spaCy fills the gaps of every config from these, a stored model's too. So a new setting must be
-# neutral here, and a better default needs a new version of a registered name.
-_PARSER_DEFAULTS = {
-    "tags": "auto",
-    "train_max_length": 15,
-    "step_words": None,
-    "punctuation": "auto",
-    "supervised": False,
-    "constraints": None,
-    "confidence": False,
-    "spans_key": "brackets",
-    "n_threads": 0,
-    "labels": {"@misc": "spacy_induce.LabelRules.v1"},
-    "model": {
-        "@architectures": "spacy_induce.DMV.v1",
-        "prior": {"@misc": "spacy_induce.UniversalPrior.v1"},
-        "length_exponent": 0.5,
-        "punctuation_weight": 0.03,
-        "choose_exponent": 0.7,
-        "smoothing": 0.5,
-        "decoder": "minimum_risk",
-        "max_iterations": 15,
-        "tolerance": 0.001,
-    },
-}
-
 
 @Language.factory(
     "induced_parser",
     assigns=["token.head", "token.dep", "token.is_sent_start", "doc.sents", "doc.spans"],
-    default_config=_PARSER_DEFAULTS,
+    default_config=shipped_config("factory")["induced_parser"],
     # Any weight on dep_uas would let gold trees choose `model-best`.
     default_score_weights={"induced_likelihood": 1.0, "dep_uas": 0.0},
 )
@@ -86,20 +60,7 @@ def make_induced_parser(
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
-    return InducedParser(
-        model,
-        name=name,
-        tags=tags,
-        train_max_length=train_max_length,
-        punctuation=punctuation,
-        supervised=supervised,
-        constraints=constraints,
-        spans_key=spans_key,
-        n_threads=n_threads,
-        step_words=step_words,
-        labels=labels,
-        confidence=confidence,
-    )
+    return InducedParser(**{key: value for key, value in locals().items() if key != "nlp"})
 
 
 @Language.factory(
@@ -114,19 +75,10 @@ def make_induced_tagger(
     return InducedTagger(name=name, classes=classes, paths=paths, seed=seed, max_passes=max_passes)
 
 
-registry.architectures.register("spacy_induce.DMV.v1", func=DMV)
-registry.architectures.register("spacy_induce.CCM.v1", func=CCM)
-registry.architectures.register("spacy_induce.DMVCCM.v1", func=DMVCCM)
-registry.architectures.register("spacy_induce.DependencyPCFG.v1", func=DependencyPCFG)
-registry.architectures.register("spacy_induce.TSGDMV.v1", func=TSGDMV)
-registry.architectures.register("spacy_induce.FunctionWordDMV.v1", func=FunctionWordDMV)
-registry.architectures.register("spacy_induce.HeadsAndPhrases.v1", func=HeadsAndPhrases)
-registry.architectures.register("spacy_induce.HiddenSplit.v1", func=HiddenSplit)
-registry.architectures.register("spacy_induce.CorrectedDMV.v1", func=CorrectedDMV)
-registry.architectures.register("spacy_induce.TreebankPCFG.v1", func=TreebankPCFG)
-registry.architectures.register("spacy_induce.TSG.v1", func=TSG)
-registry.architectures.register("spacy_induce.DOP.v1", func=DOP)
-registry.architectures.register("spacy_induce.UDOP.v1", func=UDOP)
+_HEADS = DMV, TSGDMV, FunctionWordDMV, HiddenSplit, CorrectedDMV
+_PHRASES = CCM, DMVCCM, DependencyPCFG, HeadsAndPhrases, TreebankPCFG, TSG, DOP, UDOP
+for _model in (*_HEADS, *_PHRASES):
+    registry.architectures.register(f"spacy_induce.{_model.__name__}.v1", func=_model)
 
 
 @registry.misc("spacy_induce.UniversalPrior.v1")
@@ -158,6 +110,4 @@ def make_corpus(
     encoding: str | None = None,
     pretokenized: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
-    return Corpus(
-        path, heads=heads, input_format=input_format, encoding=encoding, pretokenized=pretokenized
-    )
+    return Corpus(**locals())

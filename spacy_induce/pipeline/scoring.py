@@ -3,20 +3,41 @@
 spaCy's own dependency scorer finds punctuation by its label, which an induced tree lacks.
 """
 
+import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, POS, TAG
-from spacy.tokens import Doc, Span
+from spacy.attrs import DEP, HEAD
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..evaluation.attachment import Attachments, is_scored, score_attachments
 from ..evaluation.brackets import Matches, match_spans, scored_spans
 from ..evaluation.classes import ClassEvaluation
-from ..formats.docs import sentence_bounds
-from ..formats.trees import GOLD_KEY, Bracket, share_out
+from ..formats.doc_tokens import tokens_of
+from ..formats.docs import brackets_of, sentence_bounds
+from ..formats.trees import GOLD_KEY, share_out
+from ..training import passes
+from .encode.coding import code_tokens
+
+if TYPE_CHECKING:
+    from .parser import InducedParser
 
 _UNALIGNED = -2
+
+
+def score_parser(parser: "InducedParser", examples: list[Example]) -> dict[str, float | None]:
+    """The likelihood is the geometric mean of the weight that the grammar gives a word."""
+    model, tokens = parser.model, tokens_of([each.predicted for each in examples], parser.wanted)
+    batch = code_tokens(
+        tokens, model, parser.tag_source, parser.punctuation, parser.constraints
+    ).batch
+    likelihood = None
+    if batch.n_words:
+        likelihood = math.exp(passes.log_likelihood(model, batch, parser.n_threads) / batch.n_words)
+    heads = score_heads(examples if model.finds_heads else [])
+    return {"induced_likelihood": likelihood} | heads | score_brackets(examples, parser.spans_key)
 
 
 def score_heads(examples: Iterable[Example]) -> dict[str, float | None]:
@@ -41,7 +62,7 @@ def score_brackets(examples: Iterable[Example], key: str | None) -> dict[str, fl
             continue
         predicted = example.get_aligned_spans_x2y(example.predicted.spans[key], allow_overlap=True)
         is_word, bounds = _words(gold), sentence_bounds(gold)
-        by_sentence = (_by_sentence(spans, bounds) for spans in (gold.spans[GOLD_KEY], predicted))
+        by_sentence = (share_out(brackets_of(s), bounds) for s in (gold.spans[GOLD_KEY], predicted))
         for (start, end), wanted, proposed in zip(bounds, *by_sentence, strict=True):
             if wanted:
                 words = is_word[start:end]
@@ -61,15 +82,8 @@ def score_classes(examples: Iterable[Example]) -> dict[str, float | None]:
     return {f"induced_{name}": share for name, share in evaluation.shares().items()}
 
 
-def _by_sentence(spans: Iterable[Span], bounds: list[tuple[int, int]]) -> list[list[Bracket]]:
-    return share_out([(span.start, span.end, "") for span in spans], bounds)
-
-
 def _words(gold: Doc) -> list[bool]:
-    strings = gold.vocab.strings
-    return [
-        is_scored(strings[pos], strings[tag]) for pos, tag in gold.to_array([POS, TAG]).tolist()
-    ]
+    return [is_scored(token.pos_, token.tag_) for token in gold]
 
 
 def _heads(doc: Doc) -> list[int]:

@@ -1,47 +1,27 @@
 """A component's stored form: one msgpack map with a format version and a checksum."""
 
+import copy
 import hashlib
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import srsly
 
 from ..atomic import replacing_file
 from ..errors import InputError
+from ..models.labels.learnt import LearntLabeller
+from ..training.run import Report
+from .checks import warn_of_other_settings
+
+if TYPE_CHECKING:
+    from .parser import InducedParser
 
 FORMAT_VERSION = 1
 FILE_NAME = "model.msgpack"
-
-
-Component = TypeVar("Component", bound="Stored")
-
-
-class Stored(ABC):
-    """spaCy's four methods of serialization, for a component that is one file."""
-
-    name: str
-
-    @abstractmethod
-    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes: ...
-
-    @abstractmethod
-    def _load(self, data: bytes, name: str) -> None:
-        """Take over stored bytes, or else change nothing. `name` is for messages."""
-
-    def from_bytes(self: Component, data: bytes, *, exclude: Iterable[str] = ()) -> Component:
-        self._load(data, f"The stored model of '{self.name}'")
-        return self
-
-    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        write(Path(path), self.to_bytes())
-
-    def from_disk(self: Component, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
-        self._load(read(Path(path)), str(Path(path) / FILE_NAME))
-        return self
 
 
 def pack(content: dict[str, Any]) -> bytes:
@@ -70,6 +50,46 @@ def unpacking(
     except (ValueError, TypeError, KeyError, AttributeError, IndexError, SyntaxError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error) or "not msgpack"
         raise InputError(f"{name} is damaged ({cause}). {remedy}") from None
+
+
+def _parsing_settings(parser: "InducedParser") -> dict[str, Any]:
+    return {**parser.model.parsing_settings, "punctuation": parser.punctuation}
+
+
+def pack_parser(parser: "InducedParser") -> bytes:
+    return pack(
+        {
+            "kind": parser.model.kind,
+            "tag_source": parser.tag_source,
+            "report": asdict(parser.report) if parser.report else None,
+            "settings": _parsing_settings(parser),
+            "model": parser.model.to_dict(),
+            "labels": parser.labeller.to_list() if parser.labeller else [],
+        }
+    )
+
+
+def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
+    model, labeller = copy.copy(parser.model), parser.labeller
+    with unpacking(data, name) as stored:
+        if stored["kind"] != model.kind:
+            raise InputError(
+                f"{name} holds a {stored['kind']} grammar, but the config of '{parser.name}' "
+                f"asks for {model.kind}. Load it with the config that it was trained with."
+            )
+        if (source := stored["tag_source"]) not in ("auto", "pos", "tag"):
+            raise ValueError(f"{source!r} is no source of tags")
+        report = Report(**stored["report"]) if stored["report"] else None
+        warn_of_other_settings(name, stored["settings"], _parsing_settings(parser))
+        model.from_dict(stored["model"])
+        if labeller:
+            labeller = labeller.having_learnt(
+                LearntLabeller.read_list(stored["labels"]), afresh=True
+            )
+    parser.model = model
+    parser.tag_source = source
+    parser.report = report
+    parser.labeller = labeller
 
 
 def write(folder: Path, data: bytes) -> None:

@@ -9,16 +9,19 @@ import shutil
 import tempfile
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..arrays import offsets_of, scramble
 from ..errors import InputError
-from ..models.batch import Batch, offsets_of
+from ..models.batch import BY_WORD, NAMES_OF, Batch, ids_of
 from ..models.dependency.projective import make_projective
 
 # Tables grow with the square of the number of tags. The richest tag sets in use have about 1,500.
@@ -27,8 +30,6 @@ MAX_TAGS = 2000
 SHARD_WORDS = 250_000
 SAMPLE_WORDS = 1_000_000
 _BUCKET_BITS = 14
-_ARRAYS = ("tags", "marks", "offsets", "given", "forms", "heads")
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class _Folder:
@@ -46,7 +47,7 @@ class _Folder:
         layout = {}
         try:
             with (self._path / str(len(self))).open("wb") as file:
-                for name in _ARRAYS:
+                for name in ("offsets", *BY_WORD):
                     if (array := getattr(batch, name)) is not None:
                         layout[name] = array.dtype, array.shape, file.tell()
                         file.write(array.tobytes() + bytes(-array.nbytes % 8))
@@ -69,18 +70,16 @@ class _Folder:
 class Corpus:
     """Sentences that fit a model's chart. Each shard has all the corpus's `tag_names`.
 
-    sentences, words: Its size. A sentence that was cut into pieces counts once.
-    too_long: The sentences that were left out for their length.
-    trees, non_projective: Those with a gold tree or part of one, and those whose heads were moved.
+    sizes: The counts that a run's `Report` gives. A sentence that was cut up counts once.
     """
 
-    sentences: int
-    words: int
-    too_long: int
-    trees: int
-    non_projective: int
+    sizes: Mapping[str, int]
     _first: Batch
     _folder: _Folder | None = None
+
+    @property
+    def words(self) -> int:
+        return self.sizes["words"]
 
     @property
     def n_shards(self) -> int:
@@ -104,12 +103,23 @@ class Corpus:
 
     @cached_property
     def digest(self) -> str:
-        """A string that tells this text from others."""
-        digest = hashlib.sha256(repr((self._first.tag_names, self._first.form_names)).encode())
-        for shard in self.shards():
-            for array in (getattr(shard, name) for name in _ARRAYS):
+        """A string that tells this text from others. Checkpoints store it, so it never changes."""
+        first, shards = self._first, self.shards()
+        if first.phrases is not None:  # A word's share of its tree counts as part of its form.
+            ids = ids_of(form for shard in self.shards() for form in _with_edges(shard))
+            first = replace(first, form_names=tuple(ids))
+            shards = (replace(s, forms=np.int32([ids[f] for f in _with_edges(s)])) for s in shards)  # type: ignore[arg-type]
+        digest = hashlib.sha256(repr((first.tag_names, first.form_names)).encode())
+        for shard in shards:
+            for name in ("tags", "marks", "offsets", "given", "forms", "heads"):
+                array = getattr(shard, name)
                 digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()
+
+
+def _with_edges(batch: Batch) -> list[str]:
+    pairs = zip(batch.forms, batch.phrases, strict=True)  # type: ignore[arg-type]
+    return [f"{batch.form_names[form]}{batch.phrase_names[edges]}" for form, edges in pairs]
 
 
 class CorpusBuilder:
@@ -121,11 +131,8 @@ class CorpusBuilder:
 
     def __init__(self, max_length: int | None, piece_length: int) -> None:
         self._max_length, self._piece_length = max_length, piece_length
-        self._n_seen = self._n_kept = self._n_words = self._n_waiting = 0
-        self._n_trees = self._n_moved = 0
-        self._shortest = 2**62
-        self._tag_ids: dict[str, int] = {}
-        self._form_ids: dict[str, int] = {}
+        self._sizes, self._n_waiting, self._shortest = Counter[str](), 0, 2**62
+        self._ids: dict[str, dict[Any, int]] = {}
         self._waiting: list[Batch] = []
         self._spills: _Folder | None = None
         # For each spill: the buckets that it has, and where each starts among its sentences.
@@ -135,26 +142,24 @@ class CorpusBuilder:
         fits = batch.lengths <= (self._max_length or batch.n_words)
         is_gold = batch.has_heads if batch.is_gold is None else batch.is_gold
         kept = batch.select(np.flatnonzero(fits | is_gold))
-        self._n_trees += int(is_gold.sum())
+        self._sizes.update(sentences=len(kept), words=kept.n_words)
+        self._sizes.update(too_long=len(batch) - len(kept), trees=int(is_gold.sum()))
         self._shortest = int(batch.lengths.min(initial=self._shortest))
-        self._n_seen += len(batch)
         if not len(kept):
             return self
-        self._n_kept += len(kept)
-        self._n_words += kept.n_words
         self._n_waiting += kept.n_words
         pieces = kept.in_pieces(self._piece_length).without_unused_names()
         if pieces.heads is not None:
             pieces, n_moved = make_projective(pieces)
-            self._n_moved += n_moved
+            self._sizes["non_projective"] += n_moved
         self._waiting.append(pieces)
-        for name in self._waiting[-1].tag_names:
-            self._tag_ids.setdefault(name, len(self._tag_ids))
-        for name in self._waiting[-1].form_names:
-            self._form_ids.setdefault(name, len(self._form_ids))
-        if len(self._tag_ids) > MAX_TAGS:
+        for key, names in pieces.names.items():
+            ids = self._ids.setdefault(key, {})
+            for name in names:
+                ids.setdefault(name, len(ids))
+        if (n_tags := len(self._ids["tags"])) > MAX_TAGS:
             raise InputError(
-                f"The corpus has at least {len(self._tag_ids):,} different tags; the limit is "
+                f"The corpus has at least {n_tags:,} different tags; the limit is "
                 f"{MAX_TAGS:,}. Check that the tag column holds word classes, not words."
             )
         if self._n_waiting > SHARD_WORDS:
@@ -162,44 +167,36 @@ class CorpusBuilder:
         return self
 
     def finish(self) -> Corpus:
-        if not self._n_seen:
+        sizes = self._sizes
+        if not sizes.total():
             raise InputError(
                 "There is nothing to train on: the corpus has no words. "
                 "Give it at least one tagged sentence."
             )
-        if not self._n_kept:
+        if not sizes["sentences"]:
             raise InputError(
-                f"There is nothing to train on: all {self._n_seen:,} sentences are longer than "
-                f"train_max_length = {self._max_length} (the shortest has {self._shortest:,} "
-                "words). Raise that setting, or mark the sentences' boundaries."
+                f"There is nothing to train on: all {sizes['too_long']:,} sentences are longer "
+                f"than train_max_length = {self._max_length} (the shortest has "
+                f"{self._shortest:,} words). Raise that setting, or mark the sentences' boundaries."
             )
-        sizes = (
-            self._n_kept,
-            self._n_words,
-            self._n_seen - self._n_kept,
-            self._n_trees,
-            self._n_moved,
-        )
-        if self._n_words <= SHARD_WORDS:
-            return Corpus(*sizes, Batch.join(self._waiting).in_canonical_order())
+        if sizes["words"] <= SHARD_WORDS:
+            return Corpus(sizes, Batch.join(self._waiting).in_canonical_order())
         if self._waiting:
             self._spill()
         folder = _Folder()
         for shard in self._shards():
             folder.append(shard)
-        return Corpus(*sizes, shard.select(np.empty(0, np.int64)), folder)
+        return Corpus(sizes, shard.select(np.empty(0, np.int64)), folder)
 
     def _spill(self) -> None:
         """Write the waiting sentences, in the order of their buckets."""
         batch = Batch.join(self._waiting)
         by_name = [zlib.crc32(name.encode(errors="replace")) for name in batch.tag_names]
-        places = batch.places
-        bits = (np.array(by_name, np.uint64)[batch.tags] + places.astype(np.uint64)) * _MIXER
-        bits = np.add.reduceat((bits ^ (bits >> np.uint64(29))) * _MIXER, batch.starts)
+        bits = np.add.reduceat(scramble(np.array(by_name)[batch.tags] + batch.places), batch.starts)
         buckets = (bits >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)
         if self._spills is None:
             self._spills = _Folder()
-        numbered = batch.renumbered(self._tag_ids, self._form_ids)
+        numbered = batch.renumbered(self._ids)
         self._spills.append(numbered.select(np.argsort(buckets, kind="stable")))
         present, counts = np.unique(buckets, return_counts=True)
         self._indices.append((present, offsets_of(counts).astype(np.int32)))
@@ -208,12 +205,10 @@ class CorpusBuilder:
     def _shards(self) -> Iterator[Batch]:
         assert self._spills is not None
         none = np.empty(0, np.int32)
-        like = Batch(tuple(self._tag_ids), none, none, none, form_names=tuple(self._form_ids))
-        tags, forms = (
-            {name: index for index, name in enumerate(sorted(ids))}
-            for ids in (self._tag_ids, self._form_ids)
-        )
-        n_shards = min(-(-self._n_words // SHARD_WORDS), 1 << _BUCKET_BITS)
+        names: dict[str, Any] = {NAMES_OF[key]: tuple(ids) for key, ids in self._ids.items()}
+        like = Batch(tags=none, marks=none, offsets=none, **names)
+        canonical = {key: ids_of(ids) for key, ids in self._ids.items()}
+        n_shards = min(-(-self._sizes["words"] // SHARD_WORDS), 1 << _BUCKET_BITS)
         for bounds in pairwise(np.linspace(0, 1 << _BUCKET_BITS, n_shards + 1).astype(int)):
             parts = []
             for number, (present, starts) in enumerate(self._indices):
@@ -222,4 +217,4 @@ class CorpusBuilder:
                     part = self._spills.read(number, like).part(first, end)
                     parts.append(part.select(np.arange(end - first)))  # A copy frees the file.
             if parts:
-                yield Batch.join(parts).renumbered(tags, forms).sorted()
+                yield Batch.join(parts).renumbered(canonical).sorted()

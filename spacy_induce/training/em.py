@@ -3,9 +3,7 @@
 from typing import Any
 
 from ..models.protocol import Counts, EMModel
-from .corpus import Corpus
 from .run import Run
-from .workers import Workers
 
 # Step k moves the counts by k to minus this power. Any in (0.5, 1] converges.
 _STEP_DECAY = 0.7
@@ -31,16 +29,9 @@ class StepwiseEM(EM):
     A step's counts, scaled up to the whole text, are blended into the running ones.
     """
 
-    def __init__(
-        self,
-        model: EMModel,
-        corpus: Corpus,
-        workers: Workers,
-        iterations: int | None,
-        step_words: int,
-    ) -> None:
+    def __init__(self, *arguments: Any, step_words: int) -> None:
         self._step_words, self._steps, self._counts = step_words, 0, Counts(0.0, {})
-        super().__init__(model, corpus, workers, iterations)
+        super().__init__(*arguments)
 
     def _iterate(self) -> float:
         corpus, log_likelihood = self.corpus, 0.0
@@ -49,10 +40,8 @@ class StepwiseEM(EM):
         stride, together = max(round(steps_a_shard), 1), max(round(1 / steps_a_shard), 1)
         portions = [(s, first, stride) for s in range(corpus.n_shards) for first in range(stride)]
         for start in range(0, len(portions), together):
-            counts, words = Counts(0.0, {}), 0
-            for more, n in self.workers.count(
-                self.model, corpus, portions[start : start + together]
-            ):
+            counts, words, some = Counts(0.0, {}), 0, portions[start : start + together]
+            for more, n in self.workers.count(self.model, corpus, some):
                 counts, words = counts + more, words + n
             if words:
                 log_likelihood += counts.log_likelihood

@@ -15,9 +15,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..models.base import Model
 from ..models.batch import Batch
 from ..models.parses import Parses
-from ..models.protocol import Counts, EMModel, Model
+from ..models.protocol import Counts, EMModel
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -1,10 +1,11 @@
 """What every training loop shares: its stopping rule, its report and its checkpoints."""
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, field
 from typing import Any, Generic, TypeVar
 
-from ..models.protocol import Model
+from ..models.base import Model
 from .corpus import Corpus
 from .workers import Workers
 
@@ -48,9 +49,7 @@ class Run(ABC, Generic[Trained]):
     def __init__(
         self, model: Trained, corpus: Corpus, workers: Workers, iterations: int | None = None
     ) -> None:
-        self.model = model
-        self.workers = workers
-        self.iterations = iterations
+        self.model, self.workers, self.iterations = model, workers, iterations
         self.report = Report(0, 0, 0)
         Run.use(self, corpus)
         self._start()
@@ -59,13 +58,12 @@ class Run(ABC, Generic[Trained]):
         """Set the text for the iterations to come."""
         self.corpus = corpus
         for name in ("sentences", "words", "too_long", "trees", "non_projective"):
-            setattr(self.report, name, getattr(corpus, name))
+            setattr(self.report, name, corpus.sizes[name])
 
     @property
     def planned_iterations(self) -> int:
-        return (
-            self.model.stopping_rule.max_iterations if self.iterations is None else self.iterations
-        )
+        most = self.model.stopping_rule.max_iterations
+        return most if self.iterations is None else self.iterations
 
     @property
     def finished(self) -> bool:
@@ -78,6 +76,12 @@ class Run(ABC, Generic[Trained]):
         history.append(self._iterate())
         tolerance = self.model.stopping_rule.tolerance
         self.report.converged = len(history) > 1 and abs(history[-1] - history[-2]) < tolerance
+
+    def snapshot(self) -> "Run":
+        """Return a cheap copy, whose `state` stays as it is now while this run goes on."""
+        frozen = copy.copy(self)
+        frozen.model, frozen.report = copy.copy(self.model), copy.deepcopy(self.report)
+        return frozen
 
     def state(self) -> dict[str, Any]:
         """Return all that later iterations depend on. They do not change it."""

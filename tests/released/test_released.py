@@ -15,6 +15,7 @@ import pytest
 import spacy
 from helpers import DEMO, brackets_of, demo_docs, heads_of
 
+from spacy_induce.models.base import settings_of
 from spacy_induce.pipeline import storage
 from spacy_induce.pipeline.checkpoints import Checkpoints
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
@@ -38,8 +39,8 @@ def load(folder, scratch):
 def test_a_stored_model_parses_as_when_it_was_stored(folder, tmp_path):
     nlp = load(folder, tmp_path)
     with warnings.catch_warnings():
-        if folder.name == "v1_udop":
-            warnings.filterwarnings("ignore", ".* cannot derive 3 of 30 ")
+        if folder.name in ("v1_pcfg", "v1_dop", "v1_tsg", "v1_udop"):  # They knew few sentences.
+            warnings.filterwarnings("ignore", ".* cannot derive")
         docs = list(nlp.pipe(demo_docs(nlp)[::10]))
     assert json.loads((folder / "expected.json").read_text()) == {
         "heads": [heads_of(doc) for doc in docs],
@@ -87,3 +88,14 @@ def test_a_program_for_the_first_release_runs(tmp_path):
 )
 def test_a_released_table_of_rules_never_changes(name, digest):
     assert hashlib.sha256(repr(rule_table(name)).encode()).hexdigest().startswith(digest)
+
+
+@pytest.mark.parametrize("path", CHECKPOINTS, ids=lambda path: path.stem)
+def test_every_setting_in_a_stored_checkpoint_is_still_compared(path):
+    with storage.unpacking(path.read_bytes(), path.name) as stored:
+        names = {name for name, value in stored["settings"].items() if name.startswith("model.")}
+        unused = {name for name in names if stored["settings"][name] == "None" and "feat" in name}
+    lost = names - unused - set(settings_of(find_parser(released_recipe(path.stem, 4)).model))
+    # These were recorded too, but are no settings.
+    state = "is_trained has_upos order kind max_length keeps_given_spans".split()
+    assert not [n for n in lost if "._" not in n and n.rpartition(".")[2] not in state]

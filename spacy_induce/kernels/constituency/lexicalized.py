@@ -20,15 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..axes import FIRST, GO, LATER, LEFT, LEFT_FIRST, NO_HEAD, RIGHT, RIGHT_FIRST, STOP
-from ..dependency.factors import (
-    N_BIT_COLUMNS,
-    Factors,
-    Results,
-    Sentences,
-    Weights,
-    add_counts,
-    weigh,
-)
+from ..dependency.factors import Factors, Results, Sentences, Weights, add_counts, one_lane, weigh
 from ..jit import kernel, reordering_subroutine, subroutine
 from .binary import span_index
 
@@ -70,13 +62,7 @@ def run(
 ) -> None:
     """Compute total weights, expected counts and minimum-risk trees; or only the best trees."""
     n, planes = int(sentences.lengths.max(initial=1)), len(phrases.orders)
-    valence = np.empty((n, 2, 2, 2, 1))
-    factors = Factors(
-        np.empty((n, n, 1)),
-        valence,
-        np.empty_like(valence),
-        np.empty((n, N_BIT_COLUMNS), np.uint16),
-    )
+    factors = one_lane(n)
     chart = _Chart(
         cells=np.empty((planes, n, n, n)),
         derivatives=np.empty((planes, n, n, n)),
@@ -84,7 +70,7 @@ def run(
         gains=np.empty((n, n)),
         arcs=np.empty((n, n)),
         arc_derivatives=np.empty((n, n)),
-        valence=valence[..., 0],
+        valence=factors.valence[..., 0],
         ones=np.ones(planes),
         row=np.empty(n),
         stack=np.empty((n, 3), np.int64),

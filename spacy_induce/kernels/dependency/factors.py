@@ -73,6 +73,12 @@ _EARLIER, _LATER, _WORD, _MARK = 0, 2, 4, 5
 N_BIT_COLUMNS = 6
 
 
+def one_lane(n: int) -> Factors:
+    """Return room for the factors of one sentence of up to `n` words."""
+    valence, decisions = np.empty((2, n, 2, 2, 2, 1))
+    return Factors(np.empty((n, n, 1)), valence, decisions, np.empty((n, N_BIT_COLUMNS), np.uint16))
+
+
 @subroutine
 def weigh(
     weights: Weights, sentences: Sentences, start: int, n: int, factors: Factors, lane: int

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..axes import LEFT, RIGHT
 from ..jit import kernel, small_subroutine, subroutine
-from .factors import N_BIT_COLUMNS, Factors, Sentences, Weights, weigh
+from .factors import Factors, Sentences, Weights, one_lane, weigh
 
 _LEAST_TOTAL, _RETRIES = 1e-250, 8
 
@@ -49,10 +49,7 @@ class _Items(NamedTuple):
 def sum_over_trees(weights: Weights, sentences: Sentences, automata: Automata, sums: Sums) -> None:
     """weights: Fixed weights on arcs. Its valence is not used."""
     n, (h, q) = int(sentences.lengths.max(initial=1)), automata.moves.shape[-2:]
-    valence = np.empty((n, 2, 2, 2, 1))
-    factors = Factors(
-        np.empty((n, n, 1)), valence, valence, np.empty((n, N_BIT_COLUMNS), np.uint16)
-    )
+    factors = one_lane(n)
     shapes = (2, n, n, h), (n, n, h, h, q), (n, n, h, h)
     values, derivatives = (_Items(*map(np.empty, shapes)) for _ in range(2))
     _sum_over_trees(weights, sentences, automata, sums, factors, values, derivatives)

@@ -7,7 +7,7 @@ of its symbols there; on the left side its last word is the head, on the right i
 import numpy as np
 
 from ..axes import LEFT, RIGHT
-from ..dependency.factors import N_BIT_COLUMNS, Factors, Sentences, Weights, weigh
+from ..dependency.factors import Factors, Sentences, Weights, one_lane, weigh
 from ..jit import kernel, subroutine
 from .forests import Forests
 from .records import EDGE, LEAF
@@ -42,9 +42,7 @@ def build(
     first_nodes = np.concatenate([[0], np.cumsum(count_nodes(lengths))])
     n, n_edges = int(lengths.max(initial=1)), int(count_edges(lengths).sum())
     forests = Forests(first_nodes, np.zeros(first_nodes[-1] + 1, np.int64), np.empty(n_edges, EDGE))
-    valence = np.empty((n, 2, 2, 2, 1))
-    bits = np.empty((n, N_BIT_COLUMNS), np.uint16)
-    factors = Factors(np.empty((n, n, 1)), valence, valence, bits)
+    factors = one_lane(n)
     arcs, node_at = np.empty(n_edges, np.int64), np.empty((2, 4, n, n), np.int64)
     _build(weights, sentences, terminals, n_terminals, factors, node_at, forests, arcs)
     return forests, arcs

@@ -1,10 +1,12 @@
 """All spans of a batch's sentences, in the flat order that the charts use."""
 
-from functools import cached_property
+import math
+from functools import cache, cached_property
 
 import numpy as np
 
-from ..batch import Batch, offsets_of
+from ...arrays import offsets_of
+from ..batch import Batch
 
 
 class Spans:
@@ -71,3 +73,9 @@ class Spans:
     def cross_given(self) -> np.ndarray:
         """Return which spans cross one that was given."""
         return self.batch.crossing(self.firsts, self.lasts)
+
+
+@cache
+def count_binary_trees(n_words: int) -> int:
+    """Return the Catalan number."""
+    return math.comb(2 * n_words - 2, n_words - 1) // n_words

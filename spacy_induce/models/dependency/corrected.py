@@ -1,16 +1,16 @@
 """DMV under its prior, with corrections that gold trees teach: a conditional random field."""
 
-import copy
 import zlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...errors import require
-from ..batch import Batch
+from ...errors import require, require_at_least, require_within
+from ..base import Composite, StoppingRule
+from ..batch import Batch, ByForm
 from ..parses import ArcPosteriors, Parses
-from ..protocol import Counts, HeatMap, StoppingRule, Table
+from ..protocol import Counts, EMModel
 from ..stored import read_array
 from .dmv import DMV
 
@@ -19,7 +19,7 @@ _GREATEST_SCORE = 30.0
 _LETTERS_OF_ENDING = 2
 
 
-class CorrectedDMV:
+class CorrectedDMV(Composite, EMModel):
     """A tree weighs what `grammar` gives it, times a learnt weight for each feature of each arc.
 
     The first iterations are EM for the grammar, on all the text. The others are steps of AdaGrad on
@@ -27,12 +27,10 @@ class CorrectedDMV:
     """
 
     kind = "CorrectedDMV"
-    max_length = DMV.max_length
-    finds_heads = True
-    keeps_given_spans = False
-    keeps_given_heads = True
-    learns_labels = False
+    supervision = "heads"
     reads_words = True
+    part_names = ("grammar",)
+    setting_names = ("grammar_iterations", "text_words", "rate", "decay")
 
     def __init__(
         self,
@@ -44,44 +42,20 @@ class CorrectedDMV:
         decay: float = 4.0,
         max_iterations: int = 40,
     ) -> None:
-        require(
-            isinstance(grammar, DMV) and grammar.keeps_given_heads, "grammar", grammar.kind, "DMV"
-        )
-        require(grammar_iterations >= 0, "grammar_iterations", grammar_iterations, "0 or more")
-        require(text_words >= 0, "text_words", text_words, "0 or more")
+        is_fit = isinstance(grammar, DMV) and grammar.supervision == "heads"
+        require(is_fit, "grammar", grammar.kind, "DMV")
+        require_at_least(0, grammar_iterations=grammar_iterations, text_words=text_words)
         require(0 < rate <= 10, "rate", rate, "in (0, 10]")
-        require(0 <= decay <= 1e6, "decay", decay, "from 0 to 1e6")
+        require_within(0, 1e6, decay=decay)
         self.grammar, self.grammar_iterations = grammar, grammar_iterations
         self.text_words, self.rate, self.decay = text_words, rate, decay
-        self._text_weight = 1.0
-        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self._text_weight, self._keys = 1.0, ByForm()
+        self.stopping_rule = StoppingRule(max_iterations)
         self.reset()
 
-    def __copy__(self) -> "CorrectedDMV":
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), grammar=copy.copy(self.grammar))
-        return other
-
-    @property
-    def wants_upos(self) -> bool:
-        return self.grammar.wants_upos
-
-    @property
-    def tags(self) -> list[str]:
-        return self.grammar.tags
-
-    @property
-    def word_order(self) -> list[str]:
-        return self.grammar.word_order
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
-        return self.grammar.parsing_settings
-
     def reset(self) -> None:
-        self.grammar.reset()
+        super().reset()
         self._done = 0
-        self._keys: tuple[object, np.ndarray] = None, np.empty(0)
         self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
 
     def start(self, corpus: Batch) -> None:
@@ -125,19 +99,13 @@ class CorrectedDMV:
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return 4 * self.grammar.cost(lengths)
 
-    def describe(self, top: int) -> list[Table]:
-        return self.grammar.describe(top)
-
-    def heat_maps(self) -> list[HeatMap]:
-        return self.grammar.heat_maps()
-
     def to_dict(self) -> dict[str, Any]:
         used = np.flatnonzero((self._squares > 0) | (self.weights != 0))
         learnt = {"features": used, "weights": self.weights[used], "squares": self._squares[used]}
-        return {"grammar": self.grammar.to_dict(), "iterations": self._done, **learnt}
+        return super().to_dict() | {"iterations": self._done, **learnt}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
-        self.grammar.from_dict(stored["grammar"])
+        super().from_dict(stored)
         shape = (len(stored["features"]),)
         used = read_array(stored, "features", np.int64, shape, (0, _N_WEIGHTS - 1))
         self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
@@ -155,14 +123,9 @@ class CorrectedDMV:
             arc_features,
         )  # Imports numba, which loading a model must not.
 
-        # All chunks of a corpus share one tuple of words, which is long.
-        names, by_form = self._keys
-        if names is not batch.form_names:
-            pairs = [(_hash(word), _hash(word[-_LETTERS_OF_ENDING:])) for word in batch.form_names]
-            by_form = np.array(pairs, np.int64).reshape(-1, 2)
-            self._keys = batch.form_names, by_form
+        by_form = self._keys.of(batch, lambda w: (_hash(w), _hash(w[-_LETTERS_OF_ENDING:])))
         by_tag = np.array([_hash(tag) for tag in batch.tag_names], np.int64)
-        keys = np.column_stack([by_tag[batch.tags], by_form[batch.forms]])
+        keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2)])
         words = arc_features.Words(keys, batch.marks, batch.offsets)
         room = np.empty(arc_features.MOST_FEATURES, np.int64)
         arc_features.visit_arcs(words, self.weights, arcs, gradient, room)

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import require
-from ..batch import Batch
+from ...errors import require_at_least, require_within
+from ..base import Table
+from ..batch import Batch, ByForm
 from ..priors.prior import Prior
 from ..priors.word_order import guess_function_words
-from ..protocol import Table
 from ..stored import read_strings
 from .dmv import DMV
 
 # The two tags that function words get in place of their own, and what a prior calls them.
 BEFORE_HOST, AFTER_HOST = "<before host>", "<after host>"
 _IN_PRIOR = {BEFORE_HOST: "DET", AFTER_HOST: "PART"}
+_NOT_FOR_DMV = ("self", "__class__", "most_words", "most_share")
 
 
 class FunctionWordDMV(DMV):
@@ -27,6 +28,7 @@ class FunctionWordDMV(DMV):
 
     kind = "FunctionWordDMV"
     reads_words = True
+    setting_names = (*DMV.setting_names, "most_words", "most_share")
 
     def __init__(
         self,
@@ -42,23 +44,11 @@ class FunctionWordDMV(DMV):
         max_iterations: int = 15,
         tolerance: float = 1e-3,
     ) -> None:
-        require(most_words >= 0, "most_words", most_words, "0 or more")
-        require(0 <= most_share <= 1, "most_share", most_share, "from 0 to 1")
-        self.most_words, self.most_share = most_words, most_share
-        super().__init__(
-            prior=prior,
-            length_exponent=length_exponent,
-            punctuation_weight=punctuation_weight,
-            choose_exponent=choose_exponent,
-            smoothing=smoothing,
-            decoder=decoder,
-            max_iterations=max_iterations,
-            tolerance=tolerance,
-        )
-
-    @property
-    def wants_upos(self) -> bool:
-        return False
+        require_at_least(0, most_words=most_words)
+        require_within(0, 1, most_share=most_share)
+        for_dmv = {name: value for name, value in locals().items() if name not in _NOT_FOR_DMV}
+        super().__init__(**for_dmv)
+        self.most_words, self.most_share, self.wants_upos = most_words, most_share, False
 
     def reset(self) -> None:
         self.function_words: dict[str, str] = {}
@@ -88,17 +78,14 @@ class FunctionWordDMV(DMV):
 
     def _set_tags(self, tags: list[str], has_upos: bool, word_order: list[str]) -> None:
         super()._set_tags(tags, has_upos, word_order)
-        self._by_form: tuple[object, np.ndarray] = (None, np.empty(0, np.int32))
+        self._by_form = ByForm()
 
     def _name_in_prior(self, tag: str) -> str:
         return _IN_PRIOR.get(tag, "NOUN")
 
     def _tags_of(self, batch: Batch) -> np.ndarray:
-        # All chunks of a corpus share one tuple of words, which is long.
-        names, by_form = self._by_form
-        if names is not batch.form_names:
-            ids = {word: self._ids.get(tag, -1) for word, tag in self.function_words.items()}
-            by_form = np.array([ids.get(word, -1) for word in batch.form_names], np.int32)
-            self._by_form = batch.form_names, by_form
-        renamed = by_form[batch.forms]
+        renamed = self._by_form.of(batch, self._new_tag).astype(np.int32)
         return np.where(renamed < 0, super()._tags_of(batch), renamed)
+
+    def _new_tag(self, word: str) -> int:
+        return self._ids[self.function_words[word]] if word in self.function_words else -1

@@ -23,8 +23,7 @@ class DependencyPCFG(DMV):
 
     kind = "DependencyPCFG"
     max_length = headed_trees.MAX_LENGTH
-    keeps_given_spans = True
-    keeps_given_heads = False
+    supervision = "spans"
 
     def __init__(
         self, *, decoder: str = "viterbi", max_iterations: int = 100, tolerance: float = 1e-4
@@ -34,8 +33,7 @@ class DependencyPCFG(DMV):
         )
 
     def expected_counts(self, batch: Batch) -> Counts:
-        expected = self._trees(batch).expectations()
-        return Counts(expected.log_total, expected.dependencies._asdict())
+        return self._trees(batch).expectations()[0]
 
     def maximize(self, counts: Counts) -> None:
         tables = Tables(**counts.arrays)

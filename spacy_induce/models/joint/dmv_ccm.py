@@ -1,6 +1,5 @@
 """The product of DMV and CCM: Klein's thesis, section 6.3."""
 
-import copy
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ...errors import require_choice
 from ...kernels.axes import ANY_ORDER, LEFT_FIRST, RIGHT_FIRST
+from ..base import Composite, StoppingRule
 from ..batch import Batch
 from ..constituency.ccm import CCM
 from ..dependency.dmv import DMV
@@ -15,10 +15,13 @@ from ..dependency.dmv.tables import Tables
 from ..parses import ArcPosteriors, Parses
 from ..priors.prior import Prior
 from ..priors.word_order import branches_right
-from ..protocol import Counts, HeatMap, StoppingRule, Table
+from ..protocol import Counts, EMModel
 from . import headed_trees
 from .headed_trees import HeadedTrees
 
+_FOR_DMV = "prior length_exponent choose_exponent smoothing".split()
+_FOR_CCM = """features classes constituent_smoothing distituent_smoothing punctuation_weight
+    max_yields seed decoder""".split()
 _ORDERS = {
     "any": (ANY_ORDER,),
     "either": (RIGHT_FIRST, LEFT_FIRST),
@@ -27,7 +30,7 @@ _ORDERS = {
 }
 
 
-class DMVCCM:
+class DMVCCM(Composite, EMModel):
     """A binary tree with heads weighs what DMV gives its arcs, times what CCM gives its spans.
 
     The default settings give the published model. docs/models.md explains each of them.
@@ -37,11 +40,9 @@ class DMVCCM:
 
     kind = "DMV+CCM"
     max_length = headed_trees.MAX_LENGTH
-    finds_heads = True
-    keeps_given_spans = True
-    keeps_given_heads = False
-    learns_labels = False
-    reads_words = False
+    supervision = "spans"
+    part_names = ("dmv", "ccm")
+    setting_names = ("decoder",)
 
     def __init__(
         self,
@@ -64,54 +65,23 @@ class DMVCCM:
         tolerance: float = 1e-3,
     ) -> None:
         require_choice("side_order", side_order, *_ORDERS, "learned")
-        self.ccm = CCM(
-            features=features,
-            classes=classes,
-            constituent_smoothing=constituent_smoothing,
-            distituent_smoothing=distituent_smoothing,
-            punctuation_weight=punctuation_weight,
-            max_yields=max_yields,
-            seed=seed,
-            decoder=decoder,
-        )
+        settings = locals()
+        self.ccm = CCM(**{name: settings[name] for name in _FOR_CCM})
         self.dmv = DMV(
-            prior=prior,
-            length_exponent=length_exponent,
-            punctuation_weight=arc_punctuation_weight,
-            choose_exponent=choose_exponent,
-            smoothing=smoothing,
+            punctuation_weight=arc_punctuation_weight, **{n: settings[n] for n in _FOR_DMV}
         )
-        self.side_order = side_order
-        self.decoder = decoder
+        self.side_order, self.decoder = side_order, decoder
         self.stopping_rule = StoppingRule(max_iterations, tolerance)
         self.reset()
 
-    def __copy__(self) -> "DMVCCM":
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), dmv=copy.copy(self.dmv), ccm=copy.copy(self.ccm))
-        return other
-
     @property
-    def wants_upos(self) -> bool:
-        return self.dmv.wants_upos
-
-    @property
-    def tags(self) -> list[str]:
-        return self.dmv.tags
-
-    @property
-    def word_order(self) -> list[str]:
-        return self.dmv.word_order
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
+    def parsing_settings(self) -> dict[str, Any]:  # type: ignore[override]
         arcs = self.dmv.parsing_settings
         renamed = {"arc_punctuation_weight": arcs["punctuation_weight"]}
-        return arcs | renamed | self.ccm.parsing_settings | {"side_order": self.side_order}
+        return {**arcs, **renamed, **self.ccm.parsing_settings, "side_order": self.side_order}
 
     def reset(self) -> None:
-        self.dmv.reset()
-        self.ccm.reset()
+        super().reset()
         self.order = "either" if self.side_order == "learned" else self.side_order
 
     def start(self, corpus: Batch) -> None:
@@ -123,9 +93,9 @@ class DMVCCM:
 
     def expected_counts(self, batch: Batch) -> Counts:
         weighed = self.ccm.weigh(batch)
-        expected = self._trees(batch, weighed.weights).expectations()
-        arrays = expected.dependencies._asdict() | self.ccm.count(weighed, expected.spans)
-        return Counts(expected.log_total + weighed.log_distituents.sum(), arrays)
+        arcs, posteriors = self._trees(batch, weighed.weights).expectations()
+        spans = self.ccm.count(weighed.values, posteriors, weighed.shares)
+        return arcs + Counts(weighed.log_distituents.sum(), spans)
 
     def maximize(self, counts: Counts) -> None:
         self.dmv.maximize(replace(counts, arrays={n: counts.arrays[n] for n in Tables._fields}))
@@ -150,22 +120,11 @@ class DMVCCM:
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return headed_trees.cost(lengths)
 
-    def describe(self, top: int) -> list[Table]:
-        return self.dmv.describe(top) + self.ccm.describe(top)
-
-    def heat_maps(self) -> list[HeatMap]:
-        return self.dmv.heat_maps() + self.ccm.heat_maps()
-
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "dmv": self.dmv.to_dict(),
-            "ccm": self.ccm.to_dict(),
-            "order": self.order,
-        }
+        return super().to_dict() | {"order": self.order}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
-        self.dmv.from_dict(stored["dmv"])
-        self.ccm.from_dict(stored["ccm"])
+        super().from_dict(stored)
         if stored["order"] not in _ORDERS:
             raise ValueError(f"{stored['order']!r} is no side order")
         if self.side_order == "learned":

@@ -8,8 +8,8 @@ import numpy as np
 from ..batch import Batch
 from ..dependency.dmv import DMV
 from ..dependency.dmv.model import counts_of
-from ..dependency.dmv.tables import Tables
 from ..parses import ArcPosteriors, Parses, brackets_of_gaps
+from ..protocol import Counts
 
 if TYPE_CHECKING:
     from ...kernels.constituency.lexicalized import Phrases
@@ -17,15 +17,6 @@ if TYPE_CHECKING:
 
 # The chart takes n^3 cells, and n^4 steps.
 MAX_LENGTH = 100
-
-
-@dataclass(frozen=True)
-class Expectations:
-    """log_total: The logarithm of the weight of all trees, summed over the sentences."""
-
-    log_total: float
-    dependencies: Tables
-    spans: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -44,10 +35,10 @@ class HeadedTrees:
     def log_total(self) -> float:
         return float(self._run()[0].log_weights.sum())
 
-    def expectations(self) -> Expectations:
+    def expectations(self) -> tuple[Counts, np.ndarray]:
+        """Return DMV's counts, and each span's probability of being a node."""
         results, phrases = self._run(counts=True)
-        log_total = float(results.log_weights.sum())
-        return Expectations(log_total, counts_of(results), phrases.spans)
+        return Counts(float(results.log_weights.sum()), counts_of(results)._asdict()), phrases.spans
 
     def arc_posteriors(self) -> ArcPosteriors:
         results, _ = self._run(counts=True, posteriors=True)
@@ -57,14 +48,7 @@ class HeadedTrees:
         results, phrases = self._run(heads=True, viterbi=decoder == "viterbi")
         return Parses(results.heads, brackets_of_gaps(phrases.brackets))
 
-    def _run(
-        self,
-        *,
-        counts: bool = False,
-        heads: bool = False,
-        viterbi: bool = False,
-        posteriors: bool = False,
-    ) -> tuple["Results", "Phrases"]:
+    def _run(self, *, viterbi: bool = False, **wanted: bool) -> tuple["Results", "Phrases"]:
         from ...kernels.constituency import (
             lexicalized,
         )  # Imports numba, which loading a model must not.
@@ -72,7 +56,7 @@ class HeadedTrees:
         batch = self.batch
         assert batch.lengths.max(initial=0) <= MAX_LENGTH
         weights, sentences, results = self.dmv.kernel_arguments(
-            batch, np.arange(len(batch)), heads=heads, counts=counts, posteriors=posteriors
+            batch, np.arange(len(batch)), **wanted
         )
         phrases = lexicalized.Phrases(
             spans=self.spans.copy(),

@@ -1,21 +1,22 @@
 """Two models that train side by side: one is asked for heads, the other for brackets."""
 
-import copy
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...errors import require
+from ...errors import require, require_at_least
+from ..base import Composite, HeatMap, Model, StoppingRule, Table, adopt
 from ..batch import Batch
 from ..parses import ArcPosteriors, Parses
-from ..protocol import Counts, EMModel, HeatMap, StoppingRule, Table
+from ..protocol import Counts, EMModel
 
 # The phrase model takes longer sentences than it should, rather than fewer words than this.
 _LEAST_PHRASE_WORDS = 3000
 
 
-class HeadsAndPhrases:
+class HeadsAndPhrases(Composite, EMModel):
     """Neither model sees the other's trees, so a bracket may cross a subtree of the heads.
 
     The likelihood is that of the model for heads.
@@ -23,9 +24,9 @@ class HeadsAndPhrases:
     phrases_max_length: The model for phrases trains only on sentences up to this length.
     """
 
-    finds_heads = True
-    keeps_given_heads = False
-    learns_labels = False
+    supervision = "spans"
+    part_names = ("heads", "phrases")
+    setting_names = ("phrases_max_length",)
 
     def __init__(
         self,
@@ -35,52 +36,25 @@ class HeadsAndPhrases:
         phrases_max_length: int = 10,
         max_iterations: int = 15,
     ) -> None:
-        is_fit = isinstance(heads, EMModel) and heads.finds_heads
+        is_fit = isinstance(heads, EMModel) and adopt(heads).finds_heads
         require(is_fit, "heads", heads.kind, "a model that EM trains and that finds heads")
-        is_fit = isinstance(phrases, EMModel) and phrases.keeps_given_spans
+        is_fit = isinstance(phrases, EMModel) and adopt(phrases).supervision == "spans"
         require(is_fit, "phrases", phrases.kind, "CCM, DMV+CCM or the dependency PCFG")
-        require(phrases_max_length >= 1, "phrases_max_length", phrases_max_length, "at least 1")
+        require_at_least(1, phrases_max_length=phrases_max_length)
         self.heads, self.phrases = heads, phrases
         self.kind = f"{heads.kind} and {phrases.kind}"
         self.max_length = min(heads.max_length, phrases.max_length)
-        self.keeps_given_spans = True
+        self.reads_words = heads.reads_words or phrases.reads_words
         self.phrases_max_length = self._longest = phrases_max_length
-        self.stopping_rule = StoppingRule(max_iterations, 0.0)
-
-    def __copy__(self) -> "HeadsAndPhrases":
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), heads=copy.copy(self.heads), phrases=copy.copy(self.phrases))
-        return other
+        self.stopping_rule = StoppingRule(max_iterations)
 
     @property
-    def wants_upos(self) -> bool:
-        return self.heads.wants_upos or self.phrases.wants_upos
-
-    @property
-    def reads_words(self) -> bool:
-        return self.heads.reads_words or self.phrases.reads_words
-
-    @property
-    def tags(self) -> list[str]:
-        return self.heads.tags
-
-    @property
-    def word_order(self) -> list[str]:
-        return self.heads.word_order
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
+    def parsing_settings(self) -> dict[str, Any]:  # type: ignore[override]
         return _prefixed(self.heads.parsing_settings, self.phrases.parsing_settings)
-
-    def reset(self) -> None:
-        self.heads.reset()
-        self.phrases.reset()
 
     def start(self, corpus: Batch) -> None:
         lengths = np.sort(corpus.lengths)
-        enough = min(
-            int(np.searchsorted(np.cumsum(lengths), _LEAST_PHRASE_WORDS)), len(lengths) - 1
-        )
+        enough = np.searchsorted(np.cumsum(lengths[:-1]), _LEAST_PHRASE_WORDS)
         self._longest = max(self.phrases_max_length, int(lengths[enough]))
         self.heads.start(corpus)
         self.phrases.start(self._short(corpus))
@@ -109,27 +83,20 @@ class HeadsAndPhrases:
         return self.heads.cost(lengths) + self.phrases.cost(np.minimum(lengths, self._longest))
 
     def describe(self, top: int) -> list[Table]:
-        tables = self.phrases.describe(top)
-        return self.heads.describe(top) + [
-            each for each in tables if each.header[0] not in ("Root", "Head")
-        ]
+        return [table for part in self._shown() for table in part.describe(top)]
 
     def heat_maps(self) -> list[HeatMap]:
-        return self.heads.heat_maps() + [
-            each for each in self.phrases.heat_maps() if "phrase" in each.title
-        ]
+        return [picture for part in self._shown() for picture in part.heat_maps()]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"heads": self.heads.to_dict(), "phrases": self.phrases.to_dict()}
-
-    def from_dict(self, stored: dict[str, Any]) -> None:
-        self.heads.from_dict(stored["heads"])
-        self.phrases.from_dict(stored["phrases"])
+    def _shown(self) -> list[Model]:
+        """The heads that the model for phrases finds are not used, so they are not shown."""
+        inner = [getattr(self.phrases, name) for name in self.phrases.part_names] or [self.phrases]
+        return [self.heads, *(part for part in inner if not part.finds_heads)]
 
     def _short(self, batch: Batch) -> Batch:
         return batch.select(np.flatnonzero(batch.lengths <= self._longest))
 
 
-def _prefixed(heads: dict[str, Any], phrases: dict[str, Any]) -> dict[str, Any]:
+def _prefixed(heads: Mapping[str, Any], phrases: Mapping[str, Any]) -> dict[str, Any]:
     parts = {"heads": heads, "phrases": phrases}
     return {f"{part}.{name}": value for part, each in parts.items() for name, value in each.items()}

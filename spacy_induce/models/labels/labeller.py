@@ -1,6 +1,8 @@
 """From trees to labels, by anything that can label one kind of arc."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,9 @@ from .arcs import Arc, arc_keys, read_arc
 
 NO_RELATION = "dep"
 _MOST_REMEMBERED = 200_000
+
+# How often each kind of arc has each label.
+Examples = Mapping[tuple[Arc, str], int]
 
 
 class Labeller(ABC):
@@ -21,6 +26,14 @@ class Labeller(ABC):
 
     @abstractmethod
     def label(self, arc: Arc, word_order: tuple[str, ...]) -> str: ...
+
+    def having_learnt(self, examples: Examples, *, afresh: bool) -> "Labeller":
+        """Return a labeller that knows these examples, and unless `afresh` the earlier ones."""
+        return self
+
+    def to_list(self) -> list[list[Any]]:
+        """Return the examples that it knows, to be stored."""
+        return []
 
     def label_all(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]

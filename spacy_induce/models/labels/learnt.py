@@ -1,12 +1,12 @@
 """Relations learnt from gold trees, by counts that back off to coarser views of an arc."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from ..batch import Batch
 from .arcs import Arc
-from .labeller import NO_RELATION, Labeller
+from .labeller import NO_RELATION, Examples, Labeller
 
 # How many examples a coarser view's verdict is worth.
 _BACK_OFF = 1.5
@@ -17,9 +17,7 @@ class LearntLabeller(Labeller):
     examples: How often each kind of arc had each label.
     """
 
-    def __init__(
-        self, fallback: Labeller | None, examples: Mapping[tuple[Arc, str], int] | None = None
-    ) -> None:
+    def __init__(self, fallback: Labeller | None, examples: Examples | None = None) -> None:
         super().__init__()
         self.fallback, self.examples = fallback, dict(examples or {})
         self._counts: dict[tuple, Counter[str]] = defaultdict(Counter)
@@ -27,8 +25,9 @@ class LearntLabeller(Labeller):
             for view in _views(arc):
                 self._counts[view][label] += count
 
-    def having_learnt(self, examples: Mapping[tuple[Arc, str], int]) -> "LearntLabeller":
-        return LearntLabeller(self.fallback, examples)
+    def having_learnt(self, examples: Examples, *, afresh: bool) -> Labeller:
+        earlier = Counter({} if afresh else self.examples)
+        return LearntLabeller(self.fallback, earlier + Counter(examples))
 
     def suits(self, batch: Batch) -> bool:
         return bool(self.examples) or (self.fallback is not None and self.fallback.suits(batch))

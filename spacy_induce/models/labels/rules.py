@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...errors import InputError
 from ..batch import Batch
 from ..priors.prior import is_universal
-from ..priors.rules import read_tags, read_traits
+from ..priors.rules import read_table, read_tags, read_traits
 from .arcs import MARKERS, Arc
 from .labeller import NO_RELATION, Labeller
 
@@ -19,14 +18,7 @@ class RuleLabeller(Labeller):
 
     def __init__(self, rows: Any) -> None:
         super().__init__()
-        if not isinstance(rows, list | tuple):
-            raise InputError(f"The labels' 'rules' must be a list of rules, not {rows!r}.")
-        self._rules = []
-        for number, row in enumerate(rows, 1):
-            try:
-                self._rules.append(_read_rule(row))
-            except ValueError as error:
-                raise InputError(f"Rule {number} of the labels, {row!r}: {error}.") from None
+        self._rules = read_table(rows, "the labels", _read_rule)
 
     def suits(self, batch: Batch) -> bool:
         return is_universal(batch)

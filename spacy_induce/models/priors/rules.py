@@ -1,6 +1,6 @@
 """One row of a prior's table: which arcs it is about, and their weight."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,17 +60,19 @@ class Rule:
 
 
 def read_rules(rows: Any, setting: str) -> list[Rule]:
-    """Return the rules of a table from a config."""
+    """Return the rules of a prior's table from a config."""
+    return read_table(rows, f"the prior's '{setting}'", _read_rule)
+
+
+def read_table(rows: Any, name: str, read_row: Callable[[Any], Any]) -> list[Any]:
     if not isinstance(rows, list | tuple):
-        raise InputError(f"The prior's '{setting}' must be a list of rules, not {rows!r}.")
+        raise InputError(f"The table of {name} must be a list of rules, not {rows!r}.")
     rules = []
     for number, row in enumerate(rows, 1):
         try:
-            rules.append(_read_rule(row))
+            rules.append(read_row(row))
         except ValueError as error:
-            raise InputError(
-                f"Rule {number} of the prior's '{setting}', {row!r}: {error}."
-            ) from None
+            raise InputError(f"Rule {number} of {name}, {row!r}: {error}.") from None
     return rules
 
 

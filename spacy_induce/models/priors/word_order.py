@@ -26,10 +26,7 @@ def guess_word_order(corpus: Batch) -> list[str]:
     is_adposition = corpus.tags_as({"ADP": 1}, unknown=0) == 1
     opens |= is_adposition & np.roll(is_verb, 1)
     closes |= is_adposition & np.roll(is_verb, -1)
-    first, last = (
-        np.bincount(corpus.tags[edge], minlength=len(corpus.tag_names)).tolist()
-        for edge in (opens & ~closes, closes & ~opens)
-    )
+    first, last = _at_edges(corpus.tags, len(corpus.tag_names), opens, closes).tolist()
     traits = []
     for name, n_first, n_last in zip(corpus.tag_names, first, last, strict=True):
         total = n_first + n_last
@@ -49,13 +46,12 @@ def branches_right(corpus: Batch) -> bool:
     frequencies = np.bincount(corpus.tags, minlength=len(corpus.tag_names))
     everywhere = frequencies[frequencies > 0] / corpus.n_words
 
-    def divergence(edge: np.ndarray) -> float:
-        counts = np.bincount(corpus.tags[edge], minlength=len(frequencies))[frequencies > 0]
+    def divergence(counts: np.ndarray) -> float:
         at_edge = (counts + _PSEUDO_WORDS * everywhere) / (counts.sum() + _PSEUDO_WORDS)
         return float(everywhere @ np.log(everywhere / at_edge))
 
-    opens, closes = _stretch_edges(corpus)
-    return divergence(closes & ~opens) >= divergence(opens & ~closes)
+    first, last = _at_edges(corpus.tags, len(frequencies), *_stretch_edges(corpus))
+    return divergence(last[frequencies > 0]) >= divergence(first[frequencies > 0])
 
 
 def guess_function_words(
@@ -72,11 +68,7 @@ def guess_function_words(
     ranked = sorted(np.flatnonzero(counts > 1).tolist(), key=lambda w: (-counts[w], names[w]))
     words = np.array(ranked[:most_words], np.int64)
     words = words[np.cumsum(counts[words]) <= most_share * corpus.n_words]
-    opens, closes = _stretch_edges(corpus)
-    first, last = (
-        np.bincount(forms[edge], minlength=len(names))[words]
-        for edge in (opens & ~closes, closes & ~opens)
-    )
+    first, last = _at_edges(forms, len(names), *_stretch_edges(corpus))[:, words]
     mostly_first = bool(first.sum() >= last.sum())
     is_first = np.log((first + 1) / (last + 1)) + (_HERD if mostly_first else -_HERD) > 0
     return dict(zip((names[word] for word in words), is_first.tolist(), strict=True)), mostly_first
@@ -86,3 +78,9 @@ def _stretch_edges(corpus: Batch) -> tuple[np.ndarray, np.ndarray]:
     opens = corpus.marks.copy()
     opens[corpus.starts] = True
     return opens, np.roll(opens, -1)
+
+
+def _at_edges(values: np.ndarray, size: int, opens: np.ndarray, closes: np.ndarray) -> np.ndarray:
+    """Return how often each value only opens a stretch, and how often it only closes one."""
+    edges = opens & ~closes, closes & ~opens
+    return np.stack([np.bincount(values[edge], minlength=size) for edge in edges])

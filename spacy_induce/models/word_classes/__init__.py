@@ -1,5 +1,3 @@
 """Word classes from untagged text."""
 
-from .model import WordClasses
-
-__all__ = ["WordClasses"]
+from .model import WordClasses as WordClasses

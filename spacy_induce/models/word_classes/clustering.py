@@ -36,10 +36,8 @@ class Clustering:
             self.classes[picked] = empty[: len(picked)]
 
         keys, counts = np.unique(tokens[:-1].astype(np.int64) * n + tokens[1:], return_counts=True)
-        (earlier, later), weights = (
-            np.divmod(keys, n),
-            np.rint(_UNIT * counts**_DAMPING).astype(int),
-        )
+        (earlier, later) = np.divmod(keys, n)
+        weights = np.rint(_UNIT * counts**_DAMPING).astype(int)
         order, bounds = np.argsort(later, kind="stable"), np.arange(n + 1)
         starts = np.searchsorted(earlier, bounds), len(keys) + np.searchsorted(later[order], bounds)
         self._words = exchange.Words(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..protocol import Table
+from ..base import Table
 from ..stored import read_array, read_strings
 from .spelling import Spellings
 from .text import BOUNDARY, Text

@@ -1,121 +1,101 @@
-"""Parses to Docs: heads, labels, sentence boundaries and brackets."""
+"""Parsing a table of tokens: heads, labels and brackets for all its tokens, marks included."""
 
-from collections.abc import Sequence
+import warnings
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, SENT_START
-from spacy.strings import get_string_id
-from spacy.tokens import Doc, Span
 
-from ...formats.docs import CONFIDENCE_KEY, has_boundaries
-from ...formats.trees import NO_LABEL
+from ...errors import InduceWarning
+from ...formats.head_rules import find_heads
+from ...formats.tokens import Tokens
+from ...formats.trees import NO_LABEL, nest, share_out
+from ...kernels.axes import NO_HEAD
+from ...models.batch import Batch
 from ...models.parses import Parses
-from ..encode.coding import Coded
-from .confidence import write_confidences
-from .noun_chunks import noun_chunks
+from ...training import passes
+from ..encode.coding import Coded, code_tokens
 
-ROOT_LABEL, ARC_LABEL, MARK_LABEL = "ROOT", "dep", "punct"
+if TYPE_CHECKING:
+    from ..parser import InducedParser
 
-# Some labels, and each word's index among them.
-Relations = tuple[list[str], np.ndarray]
+_PLAIN_LABELS = ["ROOT", "dep", "punct"]
+_ROOT, _ARC, _MARK = range(3)
 
 
-def annotate(
-    docs: Sequence[Doc],
-    coded: Coded,
-    parses: Parses,
-    spans_key: str | None,
-    relations: Relations | None,
-) -> None:
-    """Write each sentence's heads if there are any, and its brackets unless `spans_key` is None."""
+def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
     from ...kernels import trees  # Imports numba.
 
-    labels = [] if parses.labels is None else np.unique(parses.labels).tolist()
-    for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
-        for label in (
-            ROOT_LABEL,
-            ARC_LABEL,
-            MARK_LABEL,
-            NO_LABEL,
-            *labels,
-            *set(relations[0] if relations else ()),
-        ):
-            strings.add(label)
-    brackets = parses.brackets
-    if parses.heads is None:
-        _write_boundaries(docs, coded)
-    else:
-        firsts, lasts = np.empty_like(parses.heads), np.empty_like(parses.heads)
-        trees.find_subtrees(parses.heads, firsts, lasts)
-        heads = np.empty(len(coded.is_space), np.int64)
-        trees.attach_tokens(
-            parses.heads, lasts, coded.word_tokens, coded.sentence_offsets, coded.is_space, heads
+    model, labeller = parser.model, parser.labeller
+    coded = code_tokens(tokens, model, parser.tag_source, parser.punctuation, parser.constraints)
+    batch, words = coded.batch, coded.word_tokens
+    (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, batch)
+    parses = passes.parse(model, batch, parser.n_threads, confidence=parser.confidence)
+    if parses.fallbacks:
+        warnings.warn(
+            f"The grammar of '{parser.name}' cannot derive {parses.fallbacks:,} of "
+            f"{len(batch):,} sentences, so they get right-branching trees.",
+            InduceWarning,
+            stacklevel=5,
         )
-        _write_heads(docs, coded, heads, relations)
+    found = _heads_by_rule(batch, parses) if model.heads_by_rule else parses.heads
+    if found is not None:
+        firsts, lasts = np.empty((2, len(found)), np.int64)
+        trees.find_subtrees(found, firsts, lasts)
+        if parses.brackets is None:
+            parses = replace(parses, brackets=np.stack([firsts, lasts], axis=1)[firsts < lasts])
+        heads = np.empty(len(tokens), np.int64)
+        names = list[str]()
+        labels = np.full(len(tokens), _ARC)
+        trees.attach_tokens(found, lasts, words, tokens.offsets, coded.is_space, heads)
+        if labeller is not None and labeller.suits(batch):
+            names, relations = labeller.label_all(batch, found, tuple(model.word_order))
+            labels[~coded.is_space] = _MARK
+            labels[words] = len(_PLAIN_LABELS) + relations
+        labels[heads == np.arange(len(heads))] = _ROOT
+        confidences = None
         if parses.confidences is not None:
-            write_confidences(docs, coded, parses)
-        if brackets is None:
-            brackets = np.stack([firsts, lasts], axis=1)[firsts < lasts]
-    if spans_key is not None and brackets is not None:
-        keys = np.full(len(brackets), get_string_id(NO_LABEL), np.uint64)
-        for label in labels:
-            keys[parses.labels == label] = get_string_id(label)
-        _write_brackets(docs, coded, brackets, keys, spans_key)
+            confidences = np.tile([np.nan, 0.0], (len(tokens), 1))
+            confidences[words] = parses.confidences
+        tokens = tokens.with_column("labels", [*_PLAIN_LABELS, *names], labels)
+        tokens = replace(tokens, heads=heads, confidences=confidences)
+    return _with_brackets(tokens, coded, parses, parser.spans_key) if parser.spans_key else tokens
 
 
-def _write_heads(
-    docs: Sequence[Doc], coded: Coded, heads: np.ndarray, relations: Relations | None
-) -> None:
-    # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
-    # rebuilds the sentence boundaries only once, from finished trees.
-    relative = heads - np.arange(len(heads))
-    columns: Any = np.empty((len(heads), 2), np.uint64)
-    columns[:, 0] = relative.view(np.uint64)
-    columns[:, 1] = get_string_id(ARC_LABEL)
-    if relations is not None:
-        keys = np.array([get_string_id(name) for name in relations[0]], np.uint64)
-        columns[~coded.is_space, 1] = get_string_id(MARK_LABEL)
-        columns[coded.word_tokens, 1] = keys[relations[1]]
-    columns[relative == 0, 1] = get_string_id(ROOT_LABEL)
-    for doc, (start, end) in zip(docs, pairwise(coded.doc_offsets.tolist()), strict=True):
-        if start < end:
-            doc.from_array([HEAD, DEP], columns[start:end])
-        doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
-        doc.user_data.pop(CONFIDENCE_KEY, None)
+def _heads_by_rule(batch: Batch, parses: Parses) -> np.ndarray:
+    assert parses.brackets is not None
+    assert parses.labels is not None
+    assert parses.tags is not None
+    bounds, heads = list(pairwise(batch.offsets.tolist())), np.empty(batch.n_words, np.int64)
+    pairs = zip(parses.brackets.tolist(), parses.labels.tolist(), strict=True)
+    by_sentence = share_out([(first, last + 1, label) for (first, last), label in pairs], bounds)
+    for (start, end), brackets in zip(bounds, by_sentence, strict=True):
+        found = find_heads(nest(brackets, 0, end - start), parses.tags[start:end].tolist())
+        heads[start:end] = [NO_HEAD if head < 0 else start + head for head in found]
+    return heads
 
 
-def _write_boundaries(docs: Sequence[Doc], coded: Coded) -> None:
-    column: Any = np.full((len(coded.is_space), 1), -1, np.int64)
-    column[coded.sentence_offsets[:-1]] = 1
-    for doc, (start, end) in zip(docs, pairwise(coded.doc_offsets.tolist()), strict=True):
-        if start < end and not has_boundaries(doc):
-            doc.from_array([SENT_START], column[start:end].view(np.uint64))
-
-
-def _write_brackets(
-    docs: Sequence[Doc], coded: Coded, brackets: np.ndarray, labels: np.ndarray, spans_key: str
-) -> None:
-    """Write the phrases, and each sentence of two tokens or more with its outer punctuation."""
-    tokens = coded.word_tokens[brackets] + [0, 1]
+def _with_brackets(tokens: Tokens, coded: Coded, parses: Parses, key: str) -> Tokens:
+    """Add the phrases, and each sentence of two tokens or more with its outer punctuation."""
+    brackets, edges = parses.brackets, tokens.offsets
+    assert brackets is not None
+    bounds = coded.word_tokens[brackets] + [0, 1]
     if coded.given is not None:
-        coded.given.widen(brackets, tokens, coded.word_tokens)
-    edges, is_edge = coded.sentence_offsets, np.zeros(coded.batch.n_words + 1, bool)
+        coded.given.widen(brackets, bounds, coded.word_tokens)
+    is_edge = np.zeros(coded.batch.n_words + 1, bool)
     is_edge[coded.batch.offsets] = True
     is_top = is_edge[brackets[:, 0]] & is_edge[brackets[:, 1] + 1]
-    sentences = np.searchsorted(edges, tokens[is_top, 0], side="right") - 1
-    tokens[is_top] = np.stack([edges[sentences], edges[sentences + 1]], axis=1)
-    lacks_top = edges[1:] - edges[:-1] > 1
+    whole = np.stack([edges[:-1], edges[1:]], axis=1)
+    sentences = np.searchsorted(edges, bounds[is_top, 0], side="right") - 1
+    bounds[is_top], lacks_top = whole[sentences], np.diff(edges) > 1
     lacks_top[sentences] = False
-    starts = np.concatenate([edges[:-1][lacks_top], tokens[:, 0]])
-    ends = np.concatenate([edges[1:][lacks_top], tokens[:, 1]])
-    labels = np.concatenate([np.full(lacks_top.sum(), get_string_id(NO_LABEL), np.uint64), labels])
 
-    order = np.lexsort((-ends, starts))
-    cuts = np.searchsorted(starts[order], coded.doc_offsets)
-    shifts = np.repeat(coded.doc_offsets[:-1], cuts[1:] - cuts[:-1])
-    columns = starts[order] - shifts, ends[order] - shifts, labels[order]
-    spans = list(zip(*(column.tolist() for column in columns), strict=True))
-    for doc, (first, last) in zip(docs, pairwise(cuts.tolist()), strict=True):
-        doc.spans[spans_key] = [Span(doc, i, j, label) for i, j, label in spans[first:last]]
+    spans = np.full((lacks_top.sum() + len(bounds), 3), len(tokens.strings))
+    spans[:, :2], strings = np.concatenate([whole[lacks_top], bounds]), [*tokens.strings, NO_LABEL]
+    if parses.labels is not None:
+        names, labels = np.unique(parses.labels, return_inverse=True)
+        spans[lacks_top.sum() :, 2] += 1 + labels
+        strings += names.tolist()
+    spans = spans[np.lexsort((-spans[:, 1], spans[:, 0]))]
+    return replace(tokens, strings=strings, spans={**tokens.spans, key: spans})

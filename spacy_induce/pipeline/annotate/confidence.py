@@ -8,16 +8,20 @@ import numpy as np
 from spacy.tokens import Doc, Span, Token
 
 from ...formats.docs import CONFIDENCE_KEY, confidences_of
-from ...models.parses import Parses
-from ..encode.coding import Coded
+from ...formats.tokens import Tokens
 
 
-def write_confidences(docs: Sequence[Doc], coded: Coded, parses: Parses) -> None:
-    table = np.zeros((len(coded.is_space), 2))
-    table[:, 0] = np.nan
-    table[coded.word_tokens] = parses.confidences
-    for doc, (start, end) in zip(docs, pairwise(coded.doc_offsets.tolist()), strict=True):
-        doc.user_data[CONFIDENCE_KEY] = table[start:end].copy()
+def write_confidences(docs: Sequence[Doc], tokens: Tokens) -> None:
+    """Write the table's confidences. If it has none, take away those of an earlier parse."""
+    for doc, (start, end) in zip(docs, pairwise(tokens.doc_offsets.tolist()), strict=True):
+        doc.user_data.pop(CONFIDENCE_KEY, None)
+        if tokens.confidences is not None:
+            doc.user_data[CONFIDENCE_KEY] = tokens.confidences[start:end].copy()
+
+
+def read_confidences(docs: Sequence[Doc]) -> np.ndarray | None:
+    tables = [table for doc in docs if (table := confidences_of(doc)) is not None]
+    return np.concatenate(tables) if len(tables) == len(docs) else None
 
 
 def confidence(token: Token) -> float | None:

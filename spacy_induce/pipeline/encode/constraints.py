@@ -1,30 +1,14 @@
-"""Given spans, which no bracket may cross: from Docs to the words that a grammar sees."""
+"""Given spans, which no bracket may cross: from tokens to the words that a grammar sees."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from spacy.tokens import Doc, Span
 
 from ...errors import InputError
-from ...formats.docs import origin_of
+from ...formats.tokens import Tokens
 from ...kernels.axes import CLOSES, OPENS
-
-
-@dataclass(frozen=True)
-class Given:
-    """One Doc's spans, as (start, end) in its tokens: constraints, and brackets of gold trees."""
-
-    constraints: Sequence[tuple[int, int]] = ()
-    gold: Sequence[tuple[int, int]] = ()
-
-    @staticmethod
-    def of(constraints: Iterable[Span], gold: Iterable[Span] = ()) -> "Given":
-        return Given(
-            *([(s.start, s.end) for s in spans if len(s)] for spans in (constraints, gold))
-        )
 
 
 @dataclass(frozen=True)
@@ -42,19 +26,17 @@ class GivenSpans:
 
     @staticmethod
     def collect(
-        docs: Sequence[Doc],
-        given: Sequence[Given],
-        sentence_offsets: np.ndarray,
-        word_tokens: np.ndarray,
+        tokens: Tokens, constraints: str | None, gold: str | None, word_tokens: np.ndarray
     ) -> "GivenSpans":
-        rows, shift, edges = [], 0, sentence_offsets.tolist()
-        for doc, each in zip(docs, given, strict=True):
-            _refuse_crossing(doc, [*each.constraints, *each.gold])
-            for is_gold, spans in enumerate((each.constraints, each.gold)):
-                for start, end in ((start + shift, end + shift) for start, end in spans):
-                    inner = edges[bisect_right(edges, start) : bisect_left(edges, end)]
-                    rows += [(*part, is_gold) for part in pairwise([start, *inner, end])]
-            shift += len(doc)
+        groups: list[list[list[int]]] = [
+            tokens.spans[name][:, :2].tolist() if name else [] for name in (constraints, gold)
+        ]
+        _refuse_crossing(tokens, groups[0] + groups[1])
+        rows, edges = [], tokens.offsets.tolist()
+        for is_gold, spans in enumerate(groups):
+            for start, end in spans:
+                inner = edges[bisect_right(edges, start) : bisect_left(edges, end)]
+                rows += [(*part, is_gold) for part in pairwise([start, *inner, end])]
         table = np.array(rows, np.int64).reshape(-1, 3)
         words = np.searchsorted(word_tokens, table[:, :2]) - [0, 1]
         kept = words[:, 0] <= words[:, 1]
@@ -83,16 +65,16 @@ class GivenSpans:
                 tokens[near, 1] = np.maximum(tokens[near, 1], end)
 
 
-def _refuse_crossing(doc: Doc, spans: list[tuple[int, int]]) -> None:
-    open_spans: list[tuple[int, int]] = []
+def _refuse_crossing(tokens: Tokens, spans: list[list[int]]) -> None:
+    open_spans: list[list[int]] = []
     for span in sorted(spans, key=lambda span: (span[0], -span[1])):
         while open_spans and open_spans[-1][1] <= span[0]:
             open_spans.pop()
         if open_spans and open_spans[-1][1] < span[1]:
-            place = origin_of(doc) or f"The Doc that starts {doc[:6].text!r}"
+            place, at = tokens.locate(span[0])
             one, other = (
-                f"{doc[start:end].text[:60]!r} (tokens {start}:{end})"
-                for start, end in (open_spans[-1], span)
+                f"{' '.join(tokens.texts(tokens.forms[i:j]))[:60]!r} (tokens {i - at}:{j - at})"
+                for i, j in (open_spans[-1], span)
             )
             raise InputError(
                 f"{place}: the given spans {one} and {other} cross each other, so no tree can "

@@ -1,49 +1,32 @@
-"""Gold heads: from the tokens of Docs to the words that a grammar sees."""
+"""Gold heads: from tokens to the words that a grammar sees."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from spacy.tokens import Doc
 
 from ...errors import InputError
+from ...formats.tokens import UNKNOWN_HEAD, Tokens
 from ...kernels.axes import NO_HEAD
 from ...models.batch import NOT_GIVEN, Batch
 from ...models.labels.arcs import Arc, arc_keys, read_arc
-from .coding import Coded, describe_token
-
-# Each token's head in its Doc, where a root is its own, and its label. None is for no head.
-Tree = tuple[Sequence[int | None], Sequence[str | None]]
+from .coding import Coded
 
 
-def tree_in(doc: Doc) -> Tree:
-    return [token.head.i if token.dep else None for token in doc], [token.dep_ for token in doc]
-
-
-def with_gold_heads(
-    coded: Coded, docs: Sequence[Doc], trees: Sequence[Tree]
-) -> tuple[Batch, Counter[tuple[Arc, str]]]:
+def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, Counter[tuple[Arc, str]]]:
     """Return the batch with its `heads`, and how often each kind of arc has each label.
 
     A word that hangs from punctuation gets the nearest word above that.
     """
-    batch, n = coded.batch, len(coded.is_space)
-    labels = [label for _, each in trees for label in each]
-    above = [
-        n if head is None else start + head
-        for start, (heads, _) in zip(coded.doc_offsets.tolist(), trees, strict=False)
-        for head in heads
-    ]
-    # Token n stands for "not given". `spacy convert` makes such a word a root labelled "_".
-    heads = np.array([n if h == i and labels[i] == "_" else h for i, h in enumerate(above)] + [n])
-    tops = heads
+    assert tokens.heads is not None
+    assert tokens.labels is not None
+    batch, n = coded.batch, len(tokens)
+    # Token n stands for "not given".
+    tops = heads = np.append(np.where(tokens.heads == UNKNOWN_HEAD, n, tokens.heads), n)
     for _ in range(n.bit_length()):
         tops = tops[tops]
     if len(looping := np.flatnonzero(heads[tops] != tops)):
-        doc = int(np.searchsorted(coded.doc_offsets, token := tops[looping[0]], side="right")) - 1
-        where = describe_token(docs[doc], int(token - coded.doc_offsets[doc]))
-        raise InputError(f"{where} is in a cycle of gold heads.")
+        raise InputError(f"{tokens.describe(tops[looping[0]])} is in a cycle of gold heads.")
 
     word_of, words = np.full(n + 1, -1), np.arange(batch.n_words)
     word_of[coded.word_tokens] = words
@@ -57,7 +40,7 @@ def with_gold_heads(
     assert batch.heads is not None
     is_arc = (batch.heads != 0) & (batch.heads != NOT_GIVEN)
     keys = arc_keys(batch, np.where(is_arc, words + batch.heads, NO_HEAD))[is_arc].tolist()
-    pairs = Counter(zip(keys, (labels[token] for token in coded.word_tokens[is_arc]), strict=True))
+    pairs = Counter(zip(keys, tokens.texts(tokens.labels[coded.word_tokens[is_arc]]), strict=True))
     return batch, Counter(
         {
             (read_arc(key, batch.tag_names), label): count

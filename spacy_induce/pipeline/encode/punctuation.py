@@ -1,7 +1,11 @@
 """Which tokens are words, and which are marks that the grammars see only as gaps."""
 
 import unicodedata
+from collections.abc import Callable
 
+import numpy as np
+
+from ...formats.tokens import Tokens
 from ...tagsets import OLD_UPOS, PENN_PUNCTUATION, PENN_WORDS, UPOS
 
 # JOINER is punctuation that says little about phrase boundaries.
@@ -23,9 +27,7 @@ def kind_of_tag(tag: str) -> int:
 
 
 def kind_of_text(text: str) -> int:
-    """Return WORD, SPACE, MARK or JOINER from a token's characters."""
-    if text.isspace():
-        return SPACE
+    """Return WORD, MARK or JOINER from the characters of a token that is no whitespace."""
     if text in _SPOKEN:
         return WORD
     if text in _PENN_ESCAPES or all(unicodedata.category(char)[0] == "P" for char in text):
@@ -34,7 +36,23 @@ def kind_of_text(text: str) -> int:
 
 
 def kind_of_mark(text: str) -> int:
-    """Return SPACE, MARK or JOINER for a token that is known not to be a word."""
-    if text.isspace():
-        return SPACE
+    """Return MARK or JOINER for a token that is known to be punctuation."""
     return JOINER if text in _JOINERS else MARK
+
+
+def token_kinds(tokens: Tokens, punctuation: str) -> np.ndarray:
+    """Return each token's kind: by its tags if `punctuation` is "auto", and else by its text."""
+    kinds = np.full(len(tokens), UNDECIDED)
+
+    def classify(column: np.ndarray, so_far: int, judge: Callable[[str], int]) -> None:
+        if len(these := (kinds == so_far).nonzero()[0]):
+            strings, inverse = tokens.distinct(column[these])
+            kinds[these] = np.array([judge(string) for string in strings])[inverse]
+
+    kinds[np.fromiter(map(str.isspace, tokens.strings), bool)[tokens.forms]] = SPACE
+    if punctuation == "auto":
+        classify(tokens.upos, UNDECIDED, kind_of_tag)
+        classify(tokens.xpos, UNDECIDED, kind_of_tag)
+        classify(tokens.forms, MARK, kind_of_mark)
+    classify(tokens.forms, UNDECIDED, kind_of_text)
+    return kinds

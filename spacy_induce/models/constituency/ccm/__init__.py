@@ -1,5 +1,3 @@
 """Klein and Manning's constituent-context model."""
 
-from .model import CCM
-
-__all__ = ["CCM"]
+from .model import CCM as CCM

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...protocol import HeatMap, Table
+from ...base import HeatMap, Table
 from .features import Describer
 
 

@@ -1,18 +1,19 @@
 """CCM as a model that EM can train: Klein's thesis, chapter 5."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require, require_at_least, require_choice, require_within
+from ...base import HeatMap, StoppingRule, Table
 from ...batch import Batch
-from ...parses import ArcPosteriors, Parses, brackets_of_gaps
-from ...protocol import Counts, HeatMap, StoppingRule, Table
+from ...parses import Parses, brackets_of_gaps
+from ...protocol import Counts, EMModel
 from ...stored import read_array, read_strings
-from ..spans import Spans
+from ..spans import Spans, count_binary_trees
 from .description import context_maps, describe_counts
 from .features import FEATURES, Describer, Values
 from .yields import Yields
@@ -48,7 +49,7 @@ class WeighedSpans:
         return names[self.shares[:, self.spans.find(brackets)].argmax(axis=0)]
 
 
-class CCM:
+class CCM(EMModel):
     """Each span generates its yield and its context, given whether it is a node of the tree.
 
     The default settings give the published model. docs/models.md explains each of them.
@@ -58,13 +59,9 @@ class CCM:
     """
 
     kind = "CCM"
-    max_length = 200
     finds_heads = False
-    keeps_given_spans = True
-    keeps_given_heads = False
-    learns_labels = False
-    reads_words = False
-    wants_upos = False
+    supervision = "spans"
+    setting_names = ("classes", "max_yields", "seed", "decoder")
 
     def __init__(
         self,
@@ -81,44 +78,26 @@ class CCM:
         tolerance: float = 1e-3,
     ) -> None:
         self.features = _read_features(PUBLISHED_FEATURES if features is None else features)
-        require(1 <= classes <= 100, "classes", classes, "from 1 to 100")
-        for name, value in (
-            ("constituent_smoothing", constituent_smoothing),
-            ("distituent_smoothing", distituent_smoothing),
-        ):
-            require(1e-6 <= value <= 1e6, name, value, "from 1e-6 to 1e6")
-        require(1e-12 <= punctuation_weight <= 1, "punctuation_weight", punctuation_weight,
-                "from 1e-12 to 1")  # fmt: skip
-        require(max_yields >= 1, "max_yields", max_yields, "at least 1")
-        require(seed >= 0, "seed", seed, "0 or more")
+        require_within(1, 100, classes=classes)
+        require_within(1e-6, 1e6, constituent_smoothing=constituent_smoothing)
+        require_within(1e-6, 1e6, distituent_smoothing=distituent_smoothing)
+        require_within(1e-12, 1, punctuation_weight=punctuation_weight)
+        require_at_least(1, max_yields=max_yields)
+        require_at_least(0, seed=seed)
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
         self.classes = classes
-        self._smoothing = np.array(
-            [distituent_smoothing] + [constituent_smoothing / classes] * classes
-        )
+        by_class = [constituent_smoothing / classes] * classes
+        self._smoothing = np.array([distituent_smoothing, *by_class])
         self.punctuation_weight = punctuation_weight
-        self.max_yields = max_yields
-        self.seed = seed
-        self.decoder = decoder
-        self.stopping_rule = StoppingRule(max_iterations, tolerance)
-        self.reset()
-
-    @property
-    def tags(self) -> list[str]:
-        return self.describer.tags
-
-    @property
-    def word_order(self) -> list[str]:
-        return []
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
-        return {
+        self.max_yields, self.seed, self.decoder = max_yields, seed, decoder
+        self.parsing_settings = {
             "features": self.features,
             "constituent_smoothing": float(self._smoothing[1:].sum()),
-            "distituent_smoothing": float(self._smoothing[DISTITUENT]),
-            "punctuation_weight": float(self.punctuation_weight),
+            "distituent_smoothing": float(distituent_smoothing),
+            "punctuation_weight": float(punctuation_weight),
         }
+        self.stopping_rule = StoppingRule(max_iterations, tolerance)
+        self.reset()
 
     def reset(self) -> None:
         self.is_trained = False
@@ -131,7 +110,7 @@ class CCM:
         # Classes that start alike stay alike, so each value leans to some at random.
         rng = np.random.default_rng(self.seed)
         leanings = {name: rng.exponential(size=table[1:].shape) for name, table in counts.items()}
-        for spans in _in_parts(corpus):
+        for spans in map(Spans, corpus.in_parts(_SENTENCES_AT_A_TIME)):
             values = self.describer.describe(spans, list(self.features))
             if self.is_trained:
                 for name, known in old.describe(spans, list(self.features)).items():
@@ -143,7 +122,7 @@ class CCM:
             for name, leaning in leanings.items():
                 shares *= leaning[:, values[name].spans]
             posteriors = spans.split_uniform() * ~spans.cross_given()
-            for name, table in self._count(values, posteriors, shares / shares.sum(0)).items():
+            for name, table in self.count(values, posteriors, shares / shares.sum(0)).items():
                 counts[name] += table
         self.is_trained = True
         self._set_counts(counts)
@@ -151,7 +130,7 @@ class CCM:
     def expected_counts(self, batch: Batch) -> Counts:
         weighed = self.weigh(batch)
         posteriors, log_likelihood = self._sum_over_trees(weighed)
-        return Counts(log_likelihood, self.count(weighed, posteriors))
+        return Counts(log_likelihood, self.count(weighed.values, posteriors, weighed.shares))
 
     def maximize(self, counts: Counts) -> None:
         self._set_counts({name: counts.arrays[name] for name in self.features})
@@ -174,19 +153,14 @@ class CCM:
         brackets = brackets_of_gaps(by_gap)
         return Parses(brackets=brackets, labels=weighed.labels(brackets))
 
-    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
-        raise TypeError("CCM finds no heads.")
-
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return lengths**2 * (lengths + 40) / 2
 
     def weigh(self, batch: Batch) -> WeighedSpans:
         spans = Spans(batch)
         values = self.describer.describe(spans, list(self.features))
-        ratios, log_distituents = (
-            np.full((self.classes, len(spans)), 1 / self.classes),
-            np.zeros(len(batch)),
-        )
+        ratios = np.full((self.classes, len(spans)), 1 / self.classes)
+        log_distituents = np.zeros(len(batch))
         for name, each in values.items():
             ratios *= self._ratios[name].take(each.spans, axis=1)
             logs = self._log_distituents[name]
@@ -197,10 +171,6 @@ class CCM:
             weights[spans.straddle_punctuation()] *= self.punctuation_weight
         weights[spans.cross_given()] = 0.0
         return WeighedSpans(spans, values, weights, shares, log_distituents)
-
-    def count(self, weighed: WeighedSpans, posteriors: np.ndarray) -> dict[str, np.ndarray]:
-        """Return the expected counts, given each span's probability of being a node."""
-        return self._count(weighed.values, posteriors, weighed.shares)
 
     def describe(self, top: int) -> list[Table]:
         return describe_counts(self.describer, self.counts, top)
@@ -235,16 +205,17 @@ class CCM:
         posteriors, log_total = binary.posteriors(batch.offsets, weighed.weights)
         # All binary trees are equally likely before the words are seen.
         lengths, repeats = np.unique(batch.lengths, return_counts=True)
-        log_trees = [math.log(math.comb(2 * n - 2, n - 1) // n) for n in lengths.tolist()]
+        log_trees = [math.log(count_binary_trees(n)) for n in lengths.tolist()]
         return posteriors, log_total + weighed.log_distituents.sum() - float(repeats @ log_trees)
 
     def _no_counts(self) -> dict[str, np.ndarray]:
         size = self.describer.size
         return {name: np.zeros((self.classes + 1, size(name))) for name in self.features}
 
-    def _count(
+    def count(
         self, values: dict[str, Values], posteriors: np.ndarray, shares: np.ndarray | None
     ) -> dict[str, np.ndarray]:
+        """Return the expected counts, given each span's probability of being a node."""
         by_class = [posteriors] if shares is None else shares * posteriors
         rows = [np.maximum(1 - posteriors, 0.0), *by_class]
         counts = self._no_counts()
@@ -259,6 +230,7 @@ class CCM:
     def _set_counts(self, counts: dict[str, np.ndarray]) -> None:
         """Run the M-step. Each value that occurred is smoothed; any other has that share alone."""
         self.counts, self._ratios, self._log_distituents = counts, {}, {}
+        self.tags = self.describer.tags
         for name, table in counts.items():
             n_values = max(np.count_nonzero(table.any(axis=0)), 1)
             totals = table.sum(axis=1) + n_values * self._smoothing
@@ -273,8 +245,3 @@ def _read_features(features: Mapping[str, float]) -> dict[str, float]:
         require_choice("features", name, *FEATURES)
         require(0 <= exponent <= 2, f"features.{name}", exponent, "from 0 to 2")
     return {name: float(features[name]) for name in FEATURES if features.get(name)}
-
-
-def _in_parts(corpus: Batch) -> Iterator[Spans]:
-    for first in range(0, len(corpus), _SENTENCES_AT_A_TIME):
-        yield Spans(corpus.part(first, min(first + _SENTENCES_AT_A_TIME, len(corpus))))

@@ -1,5 +1,3 @@
 """Klein and Manning's dependency model with valence, with an optional prior."""
 
-from .model import DMV
-
-__all__ = ["DMV"]
+from .model import DMV as DMV

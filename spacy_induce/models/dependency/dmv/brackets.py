@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from ....arrays import scramble
 from ....kernels.axes import NO_HEAD
 from ...batch import Batch
 
 SIDE_ORDERS = ("either", "right_first", "left_first")
-
-# Any odd number with well-mixed bits will do. This one is 2^64 over the golden ratio.
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def binary_brackets(
@@ -33,14 +31,7 @@ def binary_brackets(
 
 def _toss_coins(batch: Batch, tags: np.ndarray) -> np.ndarray:
     """Return a fair coin for each word. It depends on the sentence alone, so parses repeat."""
-
-    def mix(values: np.ndarray) -> np.ndarray:
-        values = (values + np.uint64(1)) * _MIXER
-        return (values ^ (values >> np.uint64(29))) * _MIXER
-
-    if not len(batch):
-        return np.zeros(0, bool)
-    positions = batch.places
-    words = mix(mix(positions.astype(np.uint64)) + tags.astype(np.uint64))
+    one = np.uint64(1)
+    words = scramble(scramble(batch.places + 1) + tags.astype(np.uint64) + one)
     sentences = np.repeat(np.add.reduceat(words, batch.starts), batch.lengths)
-    return mix(words + sentences) >> np.uint64(63) == 1
+    return scramble(words + sentences + one) >> np.uint64(63) == 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....kernels.axes import FIRST, GO, LATER, LEFT, RIGHT
-from ...protocol import HeatMap, Table
+from ...base import HeatMap, Table
 from .tables import Tables
 
 _LEAST_SHARE, _MOST_DEPENDENTS = 0.03, 4

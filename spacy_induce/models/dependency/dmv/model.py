@@ -1,19 +1,21 @@
 """DMV as a model that EM can train: Klein's thesis, section 6.2."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require, require_choice, require_within
 from ....kernels import axes
 from ....tagsets import UPOS
+from ...base import HeatMap, StoppingRule, Supervision, Table
 from ...batch import Batch
 from ...parses import ArcPosteriors, Parses
 from ...priors.prior import Prior, is_universal, tabulate
 from ...priors.rules import Rule
 from ...priors.word_order import guess_word_order
-from ...protocol import Counts, HeatMap, StoppingRule, Table
+from ...protocol import Counts, EMModel
 from ...stored import read_array, read_strings
 from .brackets import SIDE_ORDERS, binary_brackets
 from .completions import count_harmonic, count_trees
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from ....kernels.dependency.factors import Results, Sentences, Weights
 
 
-class DMV:
+class DMV(EMModel):
     """Each head generates its dependents outwards on each side, until it decides to stop.
 
     The default settings give the published model. docs/models.md explains each of them.
@@ -35,12 +37,10 @@ class DMV:
     """
 
     kind = "DMV"
-    max_length = 200
-    finds_heads = True
-    keeps_given_spans = False
-    keeps_given_heads = True
-    learns_labels = False
-    reads_words = False
+    supervision: Supervision = "heads"
+    tags: list[str]
+    word_order: list[str]
+    setting_names: Sequence[str] = ("side_order", "start_from", "smoothing", "hard_em", "decoder")
 
     def __init__(
         self,
@@ -57,22 +57,18 @@ class DMV:
         max_iterations: int = 100,
         tolerance: float = 1e-4,
     ) -> None:
-        require(0 <= length_exponent <= 10, "length_exponent", length_exponent, "from 0 to 10")
-        require(1e-12 <= punctuation_weight <= 1, "punctuation_weight", punctuation_weight,
-                "from 1e-12 to 1")  # fmt: skip
+        require_within(0, 10, length_exponent=length_exponent)
+        require_within(1e-12, 1, punctuation_weight=punctuation_weight)
         require(0 < choose_exponent <= 1, "choose_exponent", choose_exponent, "in (0, 1]")
         require(0 <= smoothing < math.inf, "smoothing", smoothing, "a number from 0 up")
         require_choice("start", start, "harmonic", "harmonic_by_head", "uniform")
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
         if side_order is not None:
             require_choice("side_order", side_order, *SIDE_ORDERS)
-        self.prior = prior
+        self.prior, self.wants_upos = prior, prior is not None
         self.side_order = side_order
-        self.punctuation_weight = punctuation_weight
-        self.choose_exponent = choose_exponent
-        self.start_from = start
-        self.smoothing = smoothing
-        self.hard_em = hard_em
+        self.punctuation_weight, self.choose_exponent = punctuation_weight, choose_exponent
+        self.start_from, self.smoothing, self.hard_em = start, smoothing, hard_em
         self.decoder = decoder
         self.stopping_rule = StoppingRule(max_iterations, tolerance)
         self._length_weights = np.maximum(np.arange(self.max_length), 1.0) ** -length_exponent
@@ -83,10 +79,6 @@ class DMV:
             "choose_exponent": float(choose_exponent),
         }
         self.reset()
-
-    @property
-    def wants_upos(self) -> bool:
-        return self.prior is not None
 
     def reset(self) -> None:
         self.is_trained = False
@@ -135,9 +127,6 @@ class DMV:
         results = self._run(batch, counts=True, posteriors=True)
         return ArcPosteriors(results.posteriors, results.log_weights)
 
-    def cost(self, lengths: np.ndarray) -> np.ndarray:
-        return lengths**2 * (lengths + 20) / 4
-
     def describe(self, top: int) -> list[Table]:
         return describe_tables(*seen_tags(self.tags, self.probabilities), top)
 
@@ -165,10 +154,6 @@ class DMV:
         self._set_probabilities(probabilities)
         self.is_trained = bool(stored["is_trained"])
 
-    @property
-    def _n_tags(self) -> int:
-        return len(self.tags) + 1
-
     def _uniform(self) -> Tables:
         return Tables.uniform(self._n_tags)
 
@@ -188,6 +173,7 @@ class DMV:
 
     def _set_tags(self, tags: list[str], has_upos: bool, word_order: list[str]) -> None:
         self.tags, self.has_upos, self.word_order = tags, has_upos, word_order
+        self._n_tags = len(tags) + 1
         self._ids = {tag: index for index, tag in enumerate(tags)}
         rules = [Rule(self.punctuation_weight, {axes.ACROSS: frozenset({"PUNCT"})})]
         if self.prior and has_upos:
@@ -199,31 +185,17 @@ class DMV:
         self._root = probabilities.root**self.choose_exponent * self._fixed.root
         self._arc = _by_position(probabilities.choose**self.choose_exponent * self._fixed.arc)
 
-    def _run(
-        self,
-        batch: Batch,
-        *,
-        best_only: bool = False,
-        heads: bool = False,
-        counts: bool = False,
-        posteriors: bool = False,
-    ) -> "Results":
-        from ....kernels.dependency import (
-            dmv as kernels,
-        )  # Imports numba, which loading a model must not.
+    def _run(self, batch: Batch, *, best_only: bool = False, **wanted: bool) -> "Results":
+        from ....kernels.dependency import dmv as kernels  # Loading a model must not import numba.
 
         assert batch.lengths.max(initial=0) <= self.max_length
-        order = np.argsort(batch.lengths, kind="stable")
-        weights, sentences, results = self.kernel_arguments(
-            batch, order, heads=heads, counts=counts, posteriors=posteriors
-        )
-        (kernels.viterbi if best_only else kernels.sum_over_trees)(weights, sentences, results)
-        return results
+        arguments = self.kernel_arguments(batch, np.argsort(batch.lengths, kind="stable"), **wanted)
+        (kernels.viterbi if best_only else kernels.sum_over_trees)(*arguments)
+        return arguments[-1]
 
     def fixed_weights(self, batch: Batch) -> tuple["Weights", "Sentences"]:
         """Return the prior, length and punctuation weights alone, for another grammar's chart."""
-        order = np.arange(len(batch))
-        weights, sentences, _ = self.kernel_arguments(batch, order, heads=False, counts=False)
+        weights, sentences, _ = self.kernel_arguments(batch, np.arange(len(batch)))
         return weights._replace(root=self._fixed.root, arc=_by_position(self._fixed.arc)), sentences
 
     def kernel_arguments(
@@ -231,8 +203,8 @@ class DMV:
         batch: Batch,
         order: np.ndarray,
         *,
-        heads: bool,
-        counts: bool,
+        heads: bool = False,
+        counts: bool = False,
         posteriors: bool = False,
     ) -> tuple["Weights", "Sentences", "Results"]:
         """Return what a chart needs for the batch's sentences, in the given order."""

@@ -1,5 +1,3 @@
 """Musillo and Merlo's split dependency grammars with hidden variables."""
 
-from .model import HiddenSplit
-
-__all__ = ["HiddenSplit"]
+from .model import HiddenSplit as HiddenSplit

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ....errors import InputError, require
+from ....errors import InputError, require, require_at_least, require_within
 from ....kernels.axes import FIRST, GO, LATER, STOP
+from ...base import Composite, HeatMap, StoppingRule, Table
 from ...batch import Batch
 from ...parses import ArcPosteriors, Parses
 from ...priors.prior import Prior
-from ...protocol import Counts, HeatMap, StoppingRule, Table
+from ...protocol import Counts, EMModel
 from ...stored import read_array
 from ..dmv import DMV
 from ..dmv.description import dependent_maps, describe_tables, seen_tags
@@ -25,20 +26,20 @@ _LEAST_COUNT = 0.02
 _SENTENCES_AT_A_TIME = 1000
 
 
-class HiddenSplit:
+class HiddenSplit(Composite, EMModel):
     """Each head's automaton generates its dependents outwards. docs/supervised.md has the settings.
 
     dmv: Gives the tags, the fixed weights on arcs and the first guess.
     layout, counts, root_counts: What was learnt. The probabilities follow from them.
+
+    The default `cost` is far below the truth, on purpose: each chunk has a large table of counts.
     """
 
     kind = "HiddenSplit"
     max_length = 100
-    finds_heads = True
-    keeps_given_spans = False
-    keeps_given_heads = True
-    learns_labels = False
-    reads_words = False
+    supervision = "heads"
+    part_names = ("dmv",)
+    setting_names = ("order", "seed", "states", "values")
 
     def __init__(
         self,
@@ -55,10 +56,9 @@ class HiddenSplit:
         tolerance: float = 0.0,
     ) -> None:
         require(order in (1, 2), "order", order, "1 or 2")
-        require(1 <= states <= 16, "states", states, "from 1 to 16")
-        require(1 <= values <= 16, "values", values, "from 1 to 16")
-        require(1e-3 <= smoothing <= 1e6, "smoothing", smoothing, "from 0.001 to 1e6")
-        require(seed >= 0, "seed", seed, "0 or more")
+        require_within(1, 16, states=states, values=values)
+        require_within(1e-3, 1e6, smoothing=smoothing)
+        require_at_least(0, seed=seed)
         self.order, self.smoothing, self.seed = order, smoothing, seed
         self.states, self.values = states, values
         self.dmv = DMV(
@@ -71,19 +71,7 @@ class HiddenSplit:
         self.reset()
 
     @property
-    def wants_upos(self) -> bool:
-        return self.dmv.wants_upos
-
-    @property
-    def tags(self) -> list[str]:
-        return self.dmv.tags
-
-    @property
-    def word_order(self) -> list[str]:
-        return self.dmv.word_order
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
+    def parsing_settings(self) -> dict[str, Any]:  # type: ignore[override]
         return self.dmv.parsing_settings | {"smoothing": float(self.smoothing)}
 
     @property
@@ -92,8 +80,7 @@ class HiddenSplit:
         return h, h if self.order == 2 else 1, q, h, q
 
     def reset(self) -> None:
-        self.dmv = copy.copy(self.dmv)
-        self.dmv.reset()
+        super().reset()
         layout = Layout.full(t := len(self.tags) + 1, 1)
         self._set(layout, np.zeros((len(layout.slots), *self._block)), np.zeros((t, self.values)))
 
@@ -106,7 +93,6 @@ class HiddenSplit:
                 f"The corpus has {len(corpus.tag_names):,} different tags, but this model takes "
                 f"{MAX_TAGS}. Use coarser ones."
             )
-        self.dmv = copy.copy(self.dmv)
         self.dmv.start(corpus)
         layout, counts, root = self._first_counts(corpus)
         t, (h, n_c, q, _, _) = layout.t, self._block
@@ -131,10 +117,9 @@ class HiddenSplit:
         flat.layout, flat._root, flat._typical = layout, root[:, None], goes[:, :, FIRST].copy()
         flat._moves = moves[layout.general].reshape(-1, layout.t + 1, 1, 1, 1, 1, 1)
         flat._rows, flat._slots = layout.rows(), layout.slot_numbers()
-        total = Counts(0.0, {})
-        for first in range(0, len(corpus), _SENTENCES_AT_A_TIME):
-            end = min(first + _SENTENCES_AT_A_TIME, len(corpus))
-            total += flat.expected_counts(corpus.part(first, end))
+        total = sum(
+            map(flat.expected_counts, corpus.in_parts(_SENTENCES_AT_A_TIME)), Counts(0.0, {})
+        )
         counts = total.arrays["moves"].ravel()
         is_kept = counts >= _LEAST_COUNT
         return layout.keeping(is_kept), counts[is_kept], total.arrays["root"]
@@ -156,10 +141,6 @@ class HiddenSplit:
         sums = self._run(batch, posteriors=True)
         return ArcPosteriors(sums.posteriors, sums.log_weights)
 
-    def cost(self, lengths: np.ndarray) -> np.ndarray:
-        # Far below the truth: each chunk has a large table of counts, so there should be few.
-        return lengths**2 * (lengths + 20) / 4
-
     def describe(self, top: int) -> list[Table]:
         return describe_tables(*self._as_dmv(), top)
 
@@ -168,11 +149,10 @@ class HiddenSplit:
 
     def to_dict(self) -> dict[str, Any]:
         layout = {"contexts": self.layout.contexts, "slots": self.layout.slots}
-        return {"dmv": self.dmv.to_dict(), **layout, "moves": self.counts, "root": self.root_counts}
+        return super().to_dict() | layout | {"moves": self.counts, "root": self.root_counts}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
-        self.dmv = copy.copy(self.dmv)
-        self.dmv.from_dict(stored["dmv"])
+        super().from_dict(stored)
         t, n_contexts, n_slots = len(self.tags) + 1, len(stored["contexts"]), len(stored["slots"])
         contexts = read_array(stored, "contexts", np.int64, (n_contexts, 3), (0, [t - 1, 1, t - 1]))
         slots = read_array(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ....arrays import offsets_of
 from ....kernels.fragments import all_subtrees
 from ....kernels.fragments.forests import Forests, best_trees
-from ...batch import offsets_of
 from .reduction import Reduction
 
 # With this factor on each subtree, a derivation outweighs all longer ones together.

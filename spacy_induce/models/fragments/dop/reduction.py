@@ -1,4 +1,4 @@
-"""From a corpus's packed forests to the tables of `charts.all_subtrees`."""
+"""From a corpus's packed forests to the tables of `kernels.fragments.all_subtrees`."""
 
 from collections import defaultdict
 from collections.abc import Iterator

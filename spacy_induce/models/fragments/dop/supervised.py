@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require_at_least, require_choice, require_seed
 from ..treebank.model import TreebankPCFG
 from .reduction import NO_CHILD, Node, Reduction, nodes_of_trees
 
@@ -17,6 +17,7 @@ class DOP(TreebankPCFG):
 
     kind = "DOP"
     decoders = ("rules", "shortest")
+    setting_names = (*TreebankPCFG.setting_names, "draws", "seed")
 
     def __init__(
         self,
@@ -30,9 +31,8 @@ class DOP(TreebankPCFG):
         pruning: float = 1e-4,
     ) -> None:
         require_choice("estimator", estimator, "equal_weights", "relative_frequency")
-        require(max_depth is None or max_depth >= 1, "max_depth", max_depth, "at least 1, or null")
-        require(draws >= 1, "draws", draws, "at least 1")
-        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
+        require_at_least(1, max_depth=max_depth, draws=draws)
+        require_seed(seed)
         super().__init__(decoder=decoder, rare_count=rare_count, pruning=pruning)
         self.estimator, self.max_depth, self.draws, self.seed = estimator, max_depth, draws, seed
         self.parsing_settings = {"estimator": estimator, "max_depth": max_depth}

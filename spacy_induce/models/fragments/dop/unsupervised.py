@@ -1,17 +1,19 @@
 """U-DOP: all subtrees of all binary trees of a text, as in Zuidema's lecture on Bod's model."""
 
-import math
 from collections import Counter
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import InputError, require, require_choice
+from ....arrays import offsets_of
+from ....errors import InputError, require_at_least, require_choice, require_seed
 from ....kernels.fragments.records import EDGE, LEAF
-from ...batch import Batch, offsets_of
-from ...parses import ArcPosteriors, Parses
-from ...protocol import HeatMap, StoppingRule, Table
+from ...base import HeatMap, Table
+from ...batch import Batch
+from ...constituency.spans import count_binary_trees
+from ...parses import Parses
+from ...protocol import CountedModel
 from ...stored import read_array, read_strings
 from .reduction import NO_CHILD, Node, Reduction
 
@@ -23,12 +25,7 @@ MOST_SPLITS, MAX_TAGS = 2_000_000, 500
 Words = tuple[int, ...]
 
 
-@cache
-def _n_trees(n: int) -> int:
-    return math.comb(2 * n - 2, n - 1) // n
-
-
-class UDOP:
+class UDOP(CountedModel):
     """Tags are the leaves, and are never substitution sites. docs/fragments.md has the settings.
 
     A rule is a node's symbol and its two children, each a tag or else a phrase.
@@ -39,8 +36,9 @@ class UDOP:
 
     kind = "U-DOP"
     max_length = 40
-    finds_heads = keeps_given_spans = keeps_given_heads = False
-    wants_upos = reads_words = learns_labels = False
+    finds_heads = can_go_on = False
+    tags: list[str]
+    setting_names = ("decoder", "leave_out", "best_trees", "draws", "seed")
 
     def __init__(
         self,
@@ -55,19 +53,16 @@ class UDOP:
         seed: int = 0,
     ) -> None:
         require_choice("decoder", decoder, "shortest", "rules")
-        require(max_depth is None or max_depth >= 1, "max_depth", max_depth, "at least 1, or null")
-        require(draws >= 1, "draws", draws, "at least 1")
-        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
+        require_at_least(1, max_depth=max_depth, draws=draws)
+        require_seed(seed)
         self.decoder, self.leave_out, self.root_label = decoder, leave_out, root_label
         self.max_depth, self.discontiguous, self.best_trees = max_depth, discontiguous, best_trees
         self.draws, self.seed = draws, seed
-        self.stopping_rule = StoppingRule(1, 0.0)
         self.parsing_settings = {
             "root_label": root_label,
             "max_depth": max_depth,
             "discontiguous": discontiguous,
         }
-        self.word_order: list[str] = []
         self.reset()
 
     def reset(self) -> None:
@@ -77,7 +72,7 @@ class UDOP:
         self.tags, self.sentences, self.trees = tags, sentences, trees
         self._width = len(tags) + 2  # After the tags come any other tag, and a phrase.
         self._symbols = np.repeat([0, 1], self._width**2)
-        self._built: tuple[Reduction, dict[Words, Counter[int]]] | None = None
+        self._built: tuple[Reduction, dict[Words, Counter[int]], SubtreeParser] | None = None
 
     def learn(self, corpus: Batch) -> None:
         kinds = min(self.max_depth or 1, 8) ** 2 * (1 if self.discontiguous else 8)
@@ -109,17 +104,12 @@ class UDOP:
         right = np.where(split + 1 == last, tags[last], width - 1)
         edges = np.empty(len(first), EDGE)
         edges["rule"] = ((last - first == n - 1) * self.root_label * width + left) * width + right
-        edges["left"], edges["right"], edges["weight"] = (
-            node_at[first, split],
-            node_at[split + 1, last],
-            1,
-        )
+        edges["left"] = node_at[first, split]
+        edges["right"] = node_at[split + 1, last]
+        edges["weight"] = 1
         n_nodes = n * (n - 1) // 2 + 1
-        return Forests(
-            np.array([0, n_nodes]),
-            np.searchsorted(node_at[first, last], np.arange(n_nodes + 1)),
-            edges,
-        )
+        first_edges = np.searchsorted(node_at[first, last], np.arange(n_nodes + 1))
+        return Forests(np.array([0, n_nodes]), first_edges, edges)
 
     def _nodes(self) -> tuple[list[Node], dict[Words, Counter[int]]]:
         """Return the corpus's nodes, and what one copy of each sentence adds to their counts."""
@@ -131,26 +121,20 @@ class UDOP:
             if words not in shares:
                 forest, n, found = self._forest(words), len(words), [NO_CHILD]
                 edges, shares[words] = forest.edges.tolist(), Counter()
-                kept = (
-                    None
-                    if self.trees is None
-                    else self.trees[offsets[number] : offsets[number + 1]].tolist()
-                )
+                own_tree = slice(offsets[number], offsets[number + 1])
+                kept = None if self.trees is None else self.trees[own_tree].tolist()
                 for node, (first, last) in enumerate(_spans(n).tolist(), 1):
-                    own = [
-                        e
-                        for e in range(*forest.first_edges[node : node + 2])
-                        if kept is None or e in kept
-                    ]
+                    ways = range(*forest.first_edges[node : node + 2])
+                    own = [e for e in ways if kept is None or e in kept]
                     if not own:
                         found.append(NO_CHILD)
                         continue
                     below = [(edges[e][0], found[edges[e][1]], found[edges[e][2]]) for e in own]
                     found.append(ids.setdefault(below[0], len(nodes)))
                     if found[-1] == len(nodes):
-                        trees = 1.0 if kept else float(_n_trees(last - first + 1))
+                        trees = 1.0 if kept else float(count_binary_trees(last - first + 1))
                         nodes.append(Node(int(self._symbols[below[0][0]]), below, trees))
-                    shares[words][found[-1]] += 1 if kept else _n_trees(n - last + first)
+                    shares[words][found[-1]] += 1 if kept else count_binary_trees(n - last + first)
             for node, count in shares[words].items():
                 nodes[node].count += count
         return nodes, shares
@@ -163,13 +147,14 @@ class UDOP:
             sides = ["w"] * (self._width - 1) + ["."]
             yields = None if self.discontiguous else [a + b for a in sides for b in sides] * 2
             limits = {"max_depth": self.max_depth, "yields": yields}
-            self._built = Reduction(nodes, len(self._symbols), 2, **limits), shares  # type: ignore[arg-type]
-        reduction, shares = self._built
-        counts = reduction.counts.copy()
-        if self.leave_out and words in shares:
-            own = list(shares[words])
-            rest = counts[own] - np.array(list(shares[words].values()), float)
-            counts[own] = np.where(rest > 1e-9 * counts[own], rest, 0.0)
+            reduction = Reduction(nodes, len(self._symbols), 2, **limits)  # type: ignore[arg-type]
+            self._built = reduction, shares, SubtreeParser(reduction, self._symbols)
+        reduction, shares, with_all = self._built
+        if not self.leave_out or words not in shares:
+            return with_all
+        counts, own = reduction.counts.copy(), list(shares[words])
+        rest = counts[own] - np.array(list(shares[words].values()), float)
+        counts[own] = np.where(rest > 1e-9 * counts[own], rest, 0.0)
         return SubtreeParser(reduction, self._symbols, counts)
 
     def _best_edges(self, words: Words) -> tuple[np.ndarray, bool]:
@@ -195,9 +180,6 @@ class UDOP:
         sentences = (words for words in self._words_of(batch) if len(words) > 1)
         totals = [self._parser(words).log_totals(self._forest(words))[0] for words in sentences]
         return float(sum(total for total in totals if total > -np.inf))
-
-    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
-        raise TypeError("U-DOP finds no heads.")
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return 10_000.0 * lengths**3

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ....arrays import offsets_of, ranges
 from ....kernels.fragments.records import EDGE, LEAF, NO_SYMBOL, RULE
-from ...batch import Batch, offsets_of
+from ...batch import Batch
 from ...stored import read_array, read_strings
 from .trees import TOP, Token, Tree, gold_tree, is_tag, tag_symbol, tokens_of, word_class
 
@@ -72,10 +73,8 @@ class Treebank:
         spare = [(symbols[name], NO_SYMBOL, NO_SYMBOL, 0) for name in symbols if is_tag(name)]
         table = sorted({*rows, *spare}, key=lambda row: (row[3], row[2] == NO_SYMBOL, row[1], row))
         ids = {row: index for index, row in enumerate(table)}
-        trees, offsets = (
-            np.array([ids[row] for row in rows], np.int64),
-            offsets_of([len(t) for t in gold]),
-        )
+        trees = np.array([ids[row] for row in rows], np.int64)
+        offsets = offsets_of([len(t) for t in gold])
         return Treebank(
             list(symbols), list(words), np.array(table, np.int64).reshape(-1, 4), trees, offsets
         )
@@ -96,9 +95,7 @@ class Treebank:
         from ....kernels.fragments.forests import Forests  # Imports numba.
 
         sizes = np.diff(self.offsets)[sentences]
-        own = np.repeat(self.offsets[sentences] - offsets_of(sizes)[:-1], sizes) + np.arange(
-            sizes.sum()
-        )
+        own = ranges(self.offsets[sentences], sizes)
         first_nodes, has_edge = offsets_of(sizes + 1), np.ones(sizes.sum() + len(sizes), np.int64)
         has_edge[first_nodes[:-1]] = 0
         yield sentences, Forests(first_nodes, offsets_of(has_edge), self.edges[own])
@@ -120,7 +117,7 @@ class Treebank:
         if not len(self.table):
             return None
         choices, any_word = [], self._lexicon[_ANY_WORD]
-        for index, (form, tag, word) in enumerate(tokens):
+        for index, (form, tag, word, _) in enumerate(tokens):
             names = form, form.lower() if index == 0 else form, word_class(form, index == 0)
             known = [self._lexicon[name] for name in names if name in self._lexicon] + [any_word]
             tagged = [[each[tag_symbol(tag)]] for each in known if tag_symbol(tag) in each]
@@ -128,9 +125,14 @@ class Treebank:
                 return None
             choices.append(tagged[0] if tagged else list(known[0].values()))
         words = cky.Words(offsets_of(list(map(len, choices))), np.concatenate(choices))
-        is_binary, n_inner = self.table[:, 2] != NO_SYMBOL, np.count_nonzero(self.table[:, 3] < 0)
-        first_binary = np.searchsorted(self.table[is_binary, 1], np.arange(len(self.symbols) + 1))
-        return cky.build(cky.Grammar(self.rules, first_binary, int(n_inner)), words, threshold)
+        return cky.build(cky.Grammar(self.rules, *self._index), words, threshold)
+
+    @cached_property
+    def _index(self) -> tuple[np.ndarray, int]:
+        """Where the binary rules of each left child start, and how many rules have no word."""
+        lefts = self.table[self.table[:, 2] != NO_SYMBOL, 1]
+        first_binary = np.searchsorted(lefts, np.arange(len(self.symbols) + 1))
+        return first_binary, int(np.count_nonzero(self.table[:, 3] < 0))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -152,10 +154,8 @@ class Treebank:
         rules, edges = treebank.rules, treebank.edges
         before = np.repeat(offsets[:-1], np.diff(offsets)) - 1
         for side in ("left", "right"):
-            wanted, found = (
-                rules[side][edges["rule"]],
-                rules["symbol"][edges["rule"][before + edges[side]]],
-            )
+            wanted = rules[side][edges["rule"]]
+            found = rules["symbol"][edges["rule"][before + edges[side]]]
             if np.any((edges[side] != LEAF) & (wanted != found)):
                 raise ValueError("'trees' do not follow the rules")
         return treebank

@@ -1,13 +1,15 @@
 """What all grammars over a treebank's phrases share, and the plain PCFG."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require, require_at_least, require_choice
+from ...base import HeatMap, Table
 from ...batch import Batch
-from ...parses import ArcPosteriors, Parses
-from ...protocol import HeatMap, StoppingRule, Table
+from ...parses import Parses
+from ...protocol import CountedModel
 from ..tsg.sample import Sample
 from .grammar import Treebank
 from .trees import MARK, Token, is_tag, labels_of, tag_of, tag_symbol, tokens_of
@@ -19,30 +21,28 @@ if TYPE_CHECKING:
 MAX_LENGTH, LARGEST_TREE = 100, 600
 
 
-class TreebankPCFG:
+class TreebankPCFG(CountedModel):
     """The relative frequencies of a treebank's rules. docs/fragments.md explains the settings."""
 
     kind = "PCFG"
     max_length = MAX_LENGTH
-    finds_heads = True
-    keeps_given_spans = keeps_given_heads = wants_upos = False
-    reads_words = learns_labels = True
+    supervision = "phrase_trees"
+    reads_words = keeps_case = heads_by_rule = True
+    needs_tags = can_go_on = False
+    setting_names: Sequence[str] = ("decoder", "rare_count", "pruning")
     decoders: tuple[str, ...] = ("viterbi", "rules")
 
     def __init__(
         self, *, decoder: str = "viterbi", rare_count: int = 1, pruning: float = 1e-4
     ) -> None:
         require_choice("decoder", decoder, *self.decoders)
-        require(rare_count >= 0, "rare_count", rare_count, "0 or more")
+        require_at_least(0, rare_count=rare_count)
         require(1e-12 <= pruning < 1, "pruning", pruning, "from 1e-12 to under 1")
         self.decoder, self.rare_count, self.pruning = decoder, rare_count, pruning
-        self.stopping_rule = StoppingRule(1, 0.0)
-        self.parsing_settings: dict[str, Any] = {}
-        self.word_order: list[str] = []
         self.reset()
 
     @property
-    def tags(self) -> list[str]:
+    def tags(self) -> list[str]:  # type: ignore[override]
         return ["", *(tag_of(symbol) for symbol in self.treebank.symbols if is_tag(symbol))]
 
     def reset(self) -> None:
@@ -87,10 +87,8 @@ class TreebankPCFG:
         tags, fallbacks = np.array(batch.tag_names, object)[batch.tags], 0
         for sentence in tokens_of(batch):
             if (found := self._forest(sentence)) is None:
-                words, fallbacks = (
-                    [token.word for token in sentence if token.word >= 0],
-                    fallbacks + 1,
-                )
+                words = [token.word for token in sentence if token.word >= 0]
+                fallbacks = fallbacks + 1
                 phrases += [(first, words[-1], "X") for first in words[:-1]]
                 continue
             tokens, forests, spans = found
@@ -106,9 +104,6 @@ class TreebankPCFG:
         brackets = np.array([phrase[:2] for phrase in phrases], np.int64).reshape(-1, 2)
         labels = np.array([phrase[2] for phrase in phrases], object)
         return Parses(brackets=brackets, labels=labels, tags=tags, fallbacks=fallbacks)
-
-    def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
-        raise TypeError("Heads from head rules have no posteriors.")
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return 1000.0 * lengths**3

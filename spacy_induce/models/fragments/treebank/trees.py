@@ -1,13 +1,9 @@
-"""Labelled trees in a batch, their binarisation, and the classes of unknown words.
-
-A gold tree travels in its words' forms: after the word come, each behind a tab, the labels of the
-phrases that it opens and the number that it closes.
-"""
+"""Labelled trees in a batch, their binarisation, and the classes of unknown words."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ...batch import Batch
+from ...batch import NO_TREE, Batch, PhraseEdges
 
 TOP, MARK = "TOP", ","
 # Real labels have no spaces, so these cannot be mistaken for any.
@@ -24,35 +20,35 @@ class Token(NamedTuple):
     form: str
     tag: str
     word: int
-
-
-def spell_tree_word(word: str, opens: Sequence[str], closes: int) -> str:
-    return "\t".join([" ".join(word.split()), " ".join(opens), str(closes)])
+    edges: PhraseEdges = PhraseEdges((), 0)
 
 
 def tokens_of(batch: Batch) -> Iterator[list[Token]]:
     assert batch.forms is not None
     forms, tags, marks = batch.forms.tolist(), batch.tags.tolist(), batch.marks.tolist()
+    edges = [NO_TREE] * len(forms)
+    if batch.phrases is not None:
+        edges = [batch.phrase_names[each] for each in batch.phrases.tolist()]
     for start, length in zip(batch.starts.tolist(), batch.lengths.tolist(), strict=True):
         tokens = []
         for word in range(start, start + length):
             tokens += [Token(MARK, MARK, -1)] * (marks[word] and word > start)
-            tokens.append(Token(batch.form_names[forms[word]], batch.tag_names[tags[word]], word))
+            form, tag = batch.form_names[forms[word]], batch.tag_names[tags[word]]
+            tokens.append(Token(form, tag, word, edges[word]))
         yield tokens
 
 
 def gold_tree(tokens: Sequence[Token]) -> Tree | None:
     """Return a sentence's binarised tree, if it has one. That of a piece is closed at its ends."""
     stack: list[Tree] = [["X"]]
-    for form, tag, word in tokens:
-        if word >= 0 and form.count("\t") != 2:
+    for form, tag, _, edges in tokens:
+        if edges == NO_TREE:
             return None
-        text, opens, closes = form.split("\t") if word >= 0 else (form, "", "0")
-        for label in opens.split():
+        for label in edges.opens:
             stack[-1].append(phrase := [label])
             stack.append(phrase)
-        stack[-1].append([tag_symbol(tag), text])
-        del stack[max(len(stack) - int(closes), 1) :]
+        stack[-1].append([tag_symbol(tag), " ".join(form.split())])
+        del stack[max(len(stack) - edges.closes, 1) :]
     top = stack[0]
     return [TOP, _binarise(top[1] if len(top) == 2 else top)]
 

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require_at_least, require_choice, require_seed
 from ....kernels.fragments.records import FRONTIER, NO_SYMBOL
+from ...base import StoppingRule, Table
 from ...batch import Batch
-from ...protocol import Progress, StoppingRule, Table
-from ..tsg.chain_state import ChainState
+from ...protocol import Progress, SampledModel
+from ..tsg.chain_state import SAMPLER_SETTINGS, ChainState
 from ..tsg.sample import Sample
 from .model import LARGEST_TREE, TreebankPCFG
 from .trees import tag_of
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
 _STARTS = {"maximal": 0.0, "even": 0.5, "minimal": 1.0}
 
 
-class TSG(TreebankPCFG):
+class TSG(TreebankPCFG, SampledModel):
     """Its base is the treebank's PCFG, which stays fixed. docs/fragments.md has the settings."""
 
     kind = "TSG"
     decoders = ("viterbi", "derivation", "tree", "rules")
+    setting_names = (*TreebankPCFG.setting_names, *SAMPLER_SETTINGS, "sampler", "start", "process")
 
     def __init__(
         self,
@@ -47,19 +49,13 @@ class TSG(TreebankPCFG):
         require_choice("sampler", sampler, "blocked", "local")
         require_choice("start", start, *_STARTS)
         require_choice("process", process, "pitman_yor", "dirichlet")
-        for name, value in {
-            "sweeps": sweeps,
-            "chains": chains,
-            "samples": samples,
-            "draws": draws,
-        }.items():
-            require(value >= 1, name, value, "at least 1")
-        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
+        require_at_least(1, sweeps=sweeps, chains=chains, samples=samples, draws=draws)
+        require_seed(seed)
         super().__init__(decoder=decoder, rare_count=rare_count, pruning=pruning)
         self.sampler, self.start, self.process = sampler, start, process
         self.sweeps, self.n_chains, self.n_samples = sweeps, chains, samples
         self.seed, self.draws = seed, draws
-        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self.stopping_rule = StoppingRule(max_iterations)
 
     def reset(self) -> None:
         super().reset()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ....arrays import offsets_of, ranges
 from ....kernels.fragments import blocked_sampler
 from ....kernels.fragments.forests import Forests
 from ....kernels.fragments.fragments import count_coins
 from ....kernels.fragments.local_sampler import resample_nodes
 from ....kernels.fragments.restaurants import resample_hyperparameters
-from ...batch import offsets_of
 from .chain_state import ChainState
 from .state import Workspace, compact, expand
 
@@ -112,8 +112,7 @@ class FragmentChain:
         return ChainState(self._earlier.number, samples, fragments, self._counts.copy())
 
     def _slots_in_use(self) -> np.ndarray:
-        shifts = self._starts[:-1] - offsets_of(self._counts)[:-1]
-        return np.repeat(shifts, self._counts) + np.arange(self._counts.sum())
+        return ranges(self._starts[:-1], self._counts)
 
     def _derivations(self, sentences: np.ndarray) -> blocked_sampler.Derivations:
         return blocked_sampler.Derivations(

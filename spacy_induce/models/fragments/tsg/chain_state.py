@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...batch import offsets_of
+from ....arrays import offsets_of
 from ...stored import read_array
 from .sample import Sample
+
+SAMPLER_SETTINGS = ("sweeps", "n_chains", "n_samples", "seed", "draws")
 
 
 @dataclass(frozen=True)

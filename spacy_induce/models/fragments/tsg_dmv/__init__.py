@@ -1,5 +1,3 @@
 """The tree-substitution grammar over DMV of Cohn, Blunsom and Goldwater."""
 
-from .model import TSGDMV
-
-__all__ = ["TSGDMV"]
+from .model import TSGDMV as TSGDMV

@@ -5,7 +5,7 @@ import numpy as np
 from ....kernels.axes import LEFT, RIGHT
 from ....kernels.fragments.records import FRONTIER, NO_SYMBOL
 from ....kernels.fragments.split_head_cfg import CHOOSE, JOIN, name_symbol, pair_rule, read_rule
-from ...protocol import HeatMap, Table
+from ...base import HeatMap, Table
 from ..tsg.sample import Sample
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....arrays import offsets_of
 from ....kernels.axes import NO_HEAD
 from ....kernels.fragments import dmv_forest
 from ....kernels.fragments.forests import Forests, best_trees
 from ....kernels.fragments.split_head_cfg import NO_ARC, count_edges
-from ...batch import Batch, offsets_of
+from ...batch import Batch
 from ...dependency.dmv import DMV
 from .terminals import Terminals
 

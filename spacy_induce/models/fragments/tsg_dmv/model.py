@@ -1,19 +1,19 @@
 """TSG-DMV as a model that is trained by sampling: Cohn et al., section 7."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....errors import require, require_choice
+from ....errors import require_at_least, require_choice, require_seed, require_within
 from ....kernels.fragments.split_head_cfg import count_edges, count_rules_in_tree, make_rules
+from ...base import Composite, HeatMap, StoppingRule, Table
 from ...batch import Batch
 from ...dependency.dmv import DMV
 from ...parses import ArcPosteriors, Parses
 from ...priors.prior import Prior
-from ...protocol import HeatMap, Progress, StoppingRule, Table
-from ..tsg.chain_state import ChainState
+from ...protocol import Progress, SampledModel
+from ..tsg.chain_state import SAMPLER_SETTINGS, ChainState
 from ..tsg.sample import Sample
 from .description import dependent_maps, describe_fragments
 from .terminals import MAX_TERMINALS, Terminals
@@ -29,7 +29,7 @@ DECODERS = ("viterbi", "derivation", "tree", "rules", "minimum_risk")
 _CURRICULUM_SHARE = 0.9
 
 
-class TSGDMV:
+class TSGDMV(Composite, SampledModel):
     """DMV's split-head trees, built from fragments of any size that the text makes worth keeping.
 
     The default settings give the published model. docs/models.md explains each of them.
@@ -40,10 +40,9 @@ class TSGDMV:
 
     kind = "TSG-DMV"
     max_length = 100
-    finds_heads = True
-    keeps_given_spans = False
-    keeps_given_heads = False
-    learns_labels = False
+    _parser: "FragmentParser | None"
+    part_names = ("dmv",)
+    setting_names = (*SAMPLER_SETTINGS, "frequent_words", "curriculum_start", "decoder")
 
     def __init__(
         self,
@@ -61,14 +60,10 @@ class TSGDMV:
         draws: int = 1000,
         max_iterations: int = 100,
     ) -> None:
-        require(0 <= frequent_words < MAX_TERMINALS, "frequent_words", frequent_words,
-                f"from 0 to {MAX_TERMINALS - 1}")  # fmt: skip
-        require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
-        counts = {"sweeps": sweeps, "chains": chains, "samples": samples, "draws": draws}
-        for name, value in counts.items():
-            require(value >= 1, name, value, "at least 1")
-        require(curriculum_start is None or curriculum_start >= 1, "curriculum_start",
-                curriculum_start, "at least 1, or null")  # fmt: skip
+        require_within(0, MAX_TERMINALS - 1, frequent_words=frequent_words)
+        require_seed(seed)
+        require_at_least(1, sweeps=sweeps, chains=chains, samples=samples, draws=draws)
+        require_at_least(1, curriculum_start=curriculum_start)
         require_choice("decoder", decoder, *DECODERS)
         self.dmv = DMV(
             prior=prior,
@@ -76,42 +71,20 @@ class TSGDMV:
             punctuation_weight=punctuation_weight,
             start="harmonic_by_head",
         )
-        self.frequent_words = frequent_words
-        self.curriculum_start = curriculum_start
-        self.sweeps = sweeps
-        self.n_chains = chains
-        self.n_samples = samples
-        self.seed = seed
-        self.decoder = decoder
-        self.draws = draws
-        self.stopping_rule = StoppingRule(max_iterations, 0.0)
+        self.frequent_words, self.curriculum_start = frequent_words, curriculum_start
+        self.sweeps, self.n_chains, self.n_samples = sweeps, chains, samples
+        self.seed, self.decoder, self.draws = seed, decoder, draws
+        self.stopping_rule = StoppingRule(max_iterations)
         self.reset()
 
     @property
-    def wants_upos(self) -> bool:
-        return self.dmv.wants_upos
-
-    @property
-    def reads_words(self) -> bool:
-        return bool(self.frequent_words or self.terminals.words)
-
-    @property
-    def tags(self) -> list[str]:
+    def tags(self) -> list[str]:  # type: ignore[override]
         return self.terminals.tags
 
-    @property
-    def word_order(self) -> list[str]:
-        return self.dmv.word_order
-
-    @property
-    def parsing_settings(self) -> dict[str, Any]:
-        return self.dmv.parsing_settings
-
     def reset(self) -> None:
-        self.dmv = copy.copy(self.dmv)
-        self.dmv.reset()
+        super().reset()
         self._set_terminals(Terminals([], []))
-        self._set_samples([Sample.empty()])
+        self.samples = [Sample.empty()]
 
     def start_chains(self, corpus: Batch) -> list[ChainState]:
         terminals = Terminals.of_corpus(corpus, self.frequent_words)
@@ -162,7 +135,6 @@ class TSGDMV:
         if self.dmv.is_trained:
             parses = self.parse(some)
         else:
-            self.dmv = copy.copy(self.dmv)
             self.dmv.start(corpus)
             parses = self.dmv.parse(some)
         heads = Parses.gather(corpus.n_words, [(corpus.words_of(sentences), parses)]).heads
@@ -170,11 +142,7 @@ class TSGDMV:
         return heads
 
     def keep(self, states: Sequence[ChainState]) -> None:
-        self._set_samples([sample for state in states for sample in state.samples])
-
-    def _set_samples(self, samples: list[Sample]) -> None:
-        self.samples = samples
-        self._parser: FragmentParser | None = None
+        self.samples, self._parser = [sample for state in states for sample in state.samples], None
 
     def log_likelihood(self, batch: Batch) -> float:
         totals = (self.parser.log_totals(block.forests) for block in self._blocks(batch))
@@ -210,14 +178,13 @@ class TSGDMV:
 
     def to_dict(self) -> dict[str, Any]:
         samples = [sample.to_dict() for sample in self.samples]
-        return {"dmv": self.dmv.to_dict(), **self.terminals.to_dict(), "samples": samples}
+        return super().to_dict() | self.terminals.to_dict() | {"samples": samples}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
-        self.dmv = copy.copy(self.dmv)
-        self.dmv.from_dict(stored["dmv"])
+        super().from_dict(stored)
         self._set_terminals(Terminals.from_dict(stored))
         largest = count_rules_in_tree(self.max_length)
-        self._set_samples([Sample.from_dict(one, self.rules, largest) for one in stored["samples"]])
+        self.samples = [Sample.from_dict(one, self.rules, largest) for one in stored["samples"]]
         if not self.samples:
             raise ValueError("'samples' is empty")
 
@@ -238,3 +205,5 @@ class TSGDMV:
 
     def _set_terminals(self, terminals: Terminals) -> None:
         self.terminals, self.rules = terminals, make_rules(len(terminals))
+        self._parser = None
+        self.reads_words = bool(self.frequent_words or terminals.words)

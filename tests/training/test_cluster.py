@@ -44,6 +44,9 @@ class Cluster:
         return process
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
     with ExitStack() as stack:

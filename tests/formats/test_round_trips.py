@@ -19,7 +19,7 @@ from spacy_induce.formats.plain import PlainText
 from spacy_induce.formats.reading import Source, read_sentences
 from spacy_induce.formats.sentence import FORM
 from spacy_induce.formats.writing import whole_doc, write_docs, write_parses
-from spacy_induce.pipeline.recipes import parse_sentences
+from spacy_induce.pipeline.parsing import parse_sentences, parse_to_docs
 
 AWKWARD = st.sampled_from(["#", "_", "(", ")", "\\", "/", "*", "0", "|", '"', "<", "1-2", "#a=b"])
 LETTERS = st.characters(
@@ -37,7 +37,7 @@ def written(nlp, words, output_format):
     doc = Doc(nlp.vocab, words, pos=pos, sent_starts=[True] + [False] * (len(words) - 1))
     (parsed,), file = parse_sentences(nlp, sentences_of(doc, "file", "here")), io.BytesIO()
     if output_format == "spacy":
-        write_docs([whole_doc(parsed)], file)
+        write_docs([whole_doc(*next(parse_to_docs(nlp, [parsed.sentence])))], file)
     else:
         write_parses([parsed], output_format, file)
     return parsed, file.getvalue()
@@ -50,7 +50,7 @@ def test_words_tags_and_heads_come_back(trained, output_format, words, spaced):
     parsed, data = written(trained, words, output_format)
     (back,) = read(data, output_format)
     assert (back.column(FORM), back.upos) == (words, parsed.sentence.upos)
-    assert back.gold_heads() == [-1 if t.head == t else t.head.i for t in parsed.doc]
+    assert back.gold_heads() == parsed.tree[0]
     if output_format == "conllu":
         assert [token["form"] for token in conllu.parse(data.decode())[0]] == words
     elif output_format == "jsonl":

@@ -23,8 +23,8 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_induce.errors import InduceWarning, InputError
+from spacy_induce.formats.doc_tokens import tokens_of
 from spacy_induce.pipeline.encode.coding import code_tokens
-from spacy_induce.pipeline.encode.tokens import DocTokens
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
 TWO_SENTENCES = "Dogs/NOUN bark/VERB ./PUNCT Cats/NOUN purr/VERB !/PUNCT"
@@ -113,7 +113,7 @@ def test_a_doc_with_a_vocab_of_its_own(trained):
 )
 def test_what_counts_as_punctuation(trained, text, attribute, setting, words, marks):
     coded = code_tokens(
-        DocTokens([tagged(trained, text, attribute)]), tags="auto", punctuation=setting
+        tokens_of([tagged(trained, text, attribute)]), make_nlp()[1].model, "auto", setting
     )
     assert (coded.word_tokens.tolist(), coded.batch.marks.tolist()) == (words, marks)
 

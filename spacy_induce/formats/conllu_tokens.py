@@ -1,43 +1,37 @@
-"""CoNLL-U straight to columns, a block of text at a time, with no Python step for each word.
+"""CoNLL-U straight to a table of tokens, a block at a time, with no Python step for each word.
 
 Only a block that is wholly regular goes this way. Any other goes to the full reader, which tidies
 it or names its fault.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..arrays import MIXER, Numbering, offsets_of
 from ..tagsets import read_upos
-from .columns import Columns, Numbering
 from .conllu import HEAD_VALUE, NOT_A_WORD, column_4_is_upos, read_conllu
-from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
+from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS
 from .text import TextBlock
+from .tokens import Tokens
 
 _NO_WORD, _IRREGULAR = -1, -2
 _TAB, _NEWLINE, _HASH = b"\t\n#"
 _MASKS = np.array([(1 << 8 * n_bytes) - 1 for n_bytes in range(9)], np.uint64)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-def read_conllu_columns(blocks: Iterable[TextBlock], name: str) -> Iterator[Columns]:
+def read_conllu_tokens(blocks: Iterable[TextBlock], name: str) -> Iterator[Tokens]:
     has_upos = None
     for block in blocks:
         if has_upos is None:
             has_upos = column_4_is_upos(block.lines(), name)
-        sentences = partial(_sentences, block, name, has_upos)
-        regular = has_upos and block.is_clean and _regular_columns(block.text, sentences)
-        yield regular or Columns.of(sentences())
+        regular = has_upos and block.is_clean and _regular_tokens(block)
+        yield regular or Tokens.of(list(read_conllu(block.lines(), name, has_upos)))
 
 
-def _sentences(block: TextBlock, name: str, has_upos: bool) -> list[Sentence]:
-    return list(read_conllu(block.lines(), name, has_upos))
-
-
-def _regular_columns(text: str, sentences: Callable[[], list[Sentence]]) -> Columns | None:
+def _regular_tokens(block: TextBlock) -> Tokens | None:
     # The blank line ends the last sentence. The zeros let any value be read 8 bytes at a time.
-    data = text.encode(errors="surrogatepass") + b"\n\n" + bytes(8)
+    data = block.text.encode(errors="surrogatepass") + b"\n\n" + bytes(8)
     octets = np.frombuffer(data, np.uint8)[:-8]
     cuts = np.flatnonzero(octets <= _NEWLINE)
     is_end = octets[cuts] == _NEWLINE
@@ -83,7 +77,12 @@ def _regular_columns(text: str, sentences: Callable[[], list[Sentence]]) -> Colu
     by_upos = strings.number([read_upos(value, "") for value in upos])[by_upos]
     by_xpos = strings.number(["" if value == EMPTY else value for value in xpos])[by_xpos]
     by_form = strings.number(forms)[by_form]
-    return Columns(strings.names, by_form, by_upos, by_xpos, lengths, sentences)
+    offsets, name, lines = offsets_of(lengths), block.name, block.before + words[firsts] + 1
+
+    def origin(sentence: int) -> str:
+        return f"{name}, sentence at line {lines[sentence]}"
+
+    return Tokens(strings.names, by_form, by_upos, by_xpos, offsets, offsets, origin)
 
 
 def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], np.ndarray]:
@@ -95,9 +94,9 @@ def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[s
     keys = eights[starts] & _MASKS[np.minimum(ends - starts, 8)]
     longer, done = np.flatnonzero(ends - starts > 8), 8
     while len(longer):
-        left, mixed = ends[longer] - starts[longer] - done, keys[longer] * _MIXER
+        left, mixed = ends[longer] - starts[longer] - done, keys[longer] * MIXER
         more = eights[starts[longer] + done] & _MASKS[np.minimum(left, 8)]
-        keys[longer] = (mixed ^ (mixed >> np.uint64(32))) * _MIXER + more
+        keys[longer] = (mixed ^ (mixed >> np.uint64(32))) * MIXER + more
         longer, done = longer[left > 8], done + 8
     distinct, inverse = np.unique(keys, return_inverse=True)
     owners = np.empty(len(distinct), np.int64)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import spacy
 from enumeration import all_trees, dmv_events
-from helpers import DEMO, DOG, demo_docs, make_nlp, tagged
+from helpers import DEMO, DOG, batch_for, demo_docs, make_nlp, tagged
 from spacy.tokens import Doc
 from udtools import Validator, udeval
 
@@ -128,14 +128,14 @@ def test_confidence_is_the_posterior_by_enumeration():
 @pytest.mark.parametrize("recipe", recipes())
 def test_every_model_with_heads_has_posteriors(recipe):
     model = find_parser(from_recipe(recipe)).model
-    if not model.finds_heads or model.learns_labels:
+    if not model.finds_heads or model.heads_by_rule:
         with pytest.raises(InputError, match="finds no heads"):
             from_recipe(recipe, CONFIDENT)
         return
     nlp = from_recipe(recipe, CONFIDENT)
     fit(nlp, demo_docs(nlp, with_trees=True))
     parser, docs = find_parser(nlp), list(nlp.pipe(demo_docs(nlp)[:30]))
-    batch = parser._code(docs).batch
+    batch = batch_for(parser, docs)
     np.testing.assert_allclose(parser.model.arc_posteriors(batch).posteriors.sum(axis=1), 1)
     total = sum(doc._.induced_log_probability for doc in docs)
     assert total == pytest.approx(parser.model.log_likelihood(batch))

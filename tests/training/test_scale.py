@@ -6,15 +6,15 @@ import tempfile
 
 import numpy as np
 import pytest
-from helpers import DEMO, analyses, batch_of, demo_docs
+from helpers import DEMO, analyses, batch_for, batch_of, demo_docs, tagged
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.cli.train import train as spacy_train
 
 from spacy_induce.errors import InputError
-from spacy_induce.formats import conllu_columns, text
-from spacy_induce.formats.columns import Columns
+from spacy_induce.formats import conllu_tokens, text
 from spacy_induce.formats.reading import Source
+from spacy_induce.formats.tokens import Tokens
 from spacy_induce.models.constituency.ccm import CCM
 from spacy_induce.pipeline.fitting.training_text import TrainingText
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
@@ -34,7 +34,7 @@ def trained(recipe="default", iterations=3, shuffle=False, **settings):
 @pytest.fixture
 def small_shards(monkeypatch, tmp_path):
     monkeypatch.setattr(corpus, "SHARD_WORDS", 300)
-    monkeypatch.setattr("spacy_induce.pipeline.encode.tokens._DOCS_AT_A_TIME", 37)
+    monkeypatch.setattr("spacy_induce.formats.doc_tokens._DOCS_AT_A_TIME", 37)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
 
 
@@ -71,10 +71,27 @@ def test_shards_are_mapped_files_that_go_with_the_corpus(small_shards, tmp_path,
     assert not list(tmp_path.iterdir())
 
 
-def test_a_tag_outside_the_starting_sample_is_learnt(small_shards, monkeypatch):
+@pytest.mark.parametrize("recipe", ["default", "dmv", "brackets", "dmv_ccm", "dep_pcfg"])
+def test_a_tag_outside_the_starting_sample_is_learnt(small_shards, monkeypatch, recipe):
     monkeypatch.setattr(corpus, "SAMPLE_WORDS", 1)
-    for recipe in recipes():
-        assert np.isfinite(trained(recipe, 2)[1].report.log_likelihoods).all()
+    samples, take_sample = [], corpus.Corpus.sample
+    monkeypatch.setattr(
+        corpus.Corpus, "sample", lambda text: samples.append(take_sample(text)) or samples[-1]
+    )
+    nlp = from_recipe(recipe)
+    docs = demo_docs(nlp) + [tagged(nlp, "$/SYM") for _ in range(20)]
+    fit(nlp, docs, iterations=2)
+    assert "SYM" not in samples[0].tag_frequencies()
+    dmv = getattr(find_parser(nlp).model, "dmv", find_parser(nlp).model)
+    share = 20 / find_parser(nlp).report.sentences
+    assert dmv.probabilities.root[dmv.tags.index("SYM")] == pytest.approx(share, rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("recipe", recipes())
+def test_every_recipe_trains_on_shards(small_shards, monkeypatch, recipe):
+    monkeypatch.setattr(corpus, "SAMPLE_WORDS", 1)
+    assert np.isfinite(trained(recipe, 2)[1].report.log_likelihoods).all()
 
 
 def outcome(read):
@@ -85,7 +102,7 @@ def outcome(read):
     return [
         [b.strings[key] for b in blocks for key in getattr(b, name)]
         for name in ("forms", "upos", "xpos")
-    ], [length for block in blocks for length in block.lengths]
+    ], [length for block in blocks for length in np.diff(block.offsets)]
 
 
 LINES = DEMO.read_text().split("\n")[:120]
@@ -120,15 +137,15 @@ def test_columns_are_those_of_the_full_reader(rng, block_size):
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(text, "BLOCK_CHARACTERS", block_size)
-            assert outcome(source().columns) == outcome(
-                lambda: [Columns.of(list(source().sentences()))]
+            assert outcome(source().tables) == outcome(
+                lambda: [Tokens.of(list(source().sentences()))]
             )
 
 
 def test_a_regular_file_needs_no_full_reading(monkeypatch):
-    monkeypatch.setattr(conllu_columns, "read_conllu", None)
-    (columns,) = Source("file", "conllu", "utf-8", io.BytesIO(DEMO.read_bytes())).columns()
-    assert len(columns.lengths) == 300
+    monkeypatch.setattr(conllu_tokens, "read_conllu", None)
+    (columns,) = Source("file", "conllu", "utf-8", io.BytesIO(DEMO.read_bytes())).tables()
+    assert len(np.diff(columns.offsets)) == 300
 
 
 def test_spacy_train_codes_the_corpus_for_the_first_epoch_alone(monkeypatch, tmp_path):
@@ -142,7 +159,7 @@ def test_spacy_train_codes_the_corpus_for_the_first_epoch_alone(monkeypatch, tmp
 @pytest.mark.parametrize("recipe", ["default", "ccm", "raw_text"])
 def test_stepwise_em_learns_and_with_one_step_is_plain_em(recipe):
     def likelihood(nlp, parser):
-        return parser.model.log_likelihood(parser._code(list(nlp.pipe(demo_docs(nlp)))).batch)
+        return parser.model.log_likelihood(batch_for(parser, list(nlp.pipe(demo_docs(nlp)))))
 
     one, stepwise = trained(recipe, 1), trained(recipe, 1, step_words=10**9)
     assert stepwise[1].to_bytes() == one[1].to_bytes()

@@ -1,5 +1,6 @@
 """spaCy's own commands, on our configs and models."""
 
+import inspect
 import json
 import os
 import subprocess
@@ -11,6 +12,7 @@ from helpers import DEMO, analyses, demo_docs
 from spacy.cli import app
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import DocBin
+from spacy.util import dict_to_dot, registry
 from typer.testing import CliRunner
 
 from spacy_induce.pipeline.recipes import find_parser
@@ -32,8 +34,17 @@ def gold(tmp_path_factory):
 @pytest.mark.parametrize("recipe", recipes())
 def test_fill_config_and_assemble(recipe, tmp_path):
     run("init", "fill-config", recipes()[recipe], filled := tmp_path / "filled.cfg")
-    components = spacy.util.load_config(filled)["components"]
-    assert "prior" not in components["induced_parser"]["model"] or recipe != "ccm"
+    before, after = (
+        dict_to_dot(spacy.util.load_config(path, interpolate=True)["components"])
+        for path in (recipes()[recipe], filled)
+    )
+    assert before.items() <= after.items()
+    # What was filled in is the architecture's own default, not the component's.
+    model = "induced_parser.model"
+    defaults = inspect.signature(registry.architectures.get(after[f"{model}.@architectures"]))
+    for name, parameter in defaults.parameters.items():
+        if not any(key.startswith(f"{model}.{name}") for key in before):
+            assert after[f"{model}.{name}"] == parameter.default
     run("assemble", filled, tmp_path / "model")
     assert find_parser(spacy.load(tmp_path / "model")).report is None
 
@@ -53,6 +64,7 @@ def test_evaluate_where_the_pipeline_tags_for_itself(cli, gold, tmp_path):
     assert 100 * theirs["induced_many_to_one"] == pytest.approx(ours["many_to_one"], abs=1)
 
 
+@pytest.mark.slow
 def test_a_package_installs_and_loads(model_folder, tmp_path):
     run("package", model_folder, tmp_path, "--name", "induced", "--build", "wheel")
     install = "-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site"

@@ -28,6 +28,7 @@ def fitted(iterations):
     return parser.to_bytes()
 
 
+@pytest.mark.slow
 def test_the_commands_work_in_fresh_processes(trained, tmp_path):
     paths = ["--paths.train", DEMO, "--paths.dev", DEMO, "--output", tmp_path]
     subprocess.run(

@@ -89,7 +89,8 @@ def test_chart_with_heads(side_order, spread, seed):
     rng, batch, spans, weights = random_case(LENGTHS, spread, seed)
     dmv = random_dmv(batch, rng, spread)
     trees = HeadedTrees(batch, dmv, weights, _ORDERS[side_order])
-    found, viterbi, safest = trees.expectations(), trees.best("viterbi"), trees.best("minimum_risk")
+    found, found_spans = trees.expectations()
+    viterbi, safest = trees.best("viterbi"), trees.best("minimum_risk")
     tables = dmv.probabilities._asdict()
     counts, span_counts, log_total = Tables.zeros(4)._asdict(), np.zeros(len(spans)), 0.0
     for start, n in zip(batch.starts.tolist(), batch.lengths.tolist(), strict=True):
@@ -126,9 +127,9 @@ def test_chart_with_heads(side_order, spread, seed):
         }
         assert best_logs[tree_in(viterbi)] == pytest.approx(max(best_logs.values()))
         assert expected_gains[tree_in(safest)] == pytest.approx(max(expected_gains.values()))
-    assert found.log_total == pytest.approx(log_total) == trees.log_total()
-    np.testing.assert_allclose(found.spans, span_counts, atol=1e-9)
-    for name, table in found.dependencies._asdict().items():
+    assert found.log_likelihood == pytest.approx(log_total) == trees.log_total()
+    np.testing.assert_allclose(found_spans, span_counts, atol=1e-9)
+    for name, table in found.arrays.items():
         np.testing.assert_allclose(table, counts[name], atol=1e-9)
 
 
@@ -136,9 +137,9 @@ def test_chart_with_heads(side_order, spread, seed):
 def test_the_longest_sentences_neither_overflow_nor_underflow(scale):
     rng, batch, _, weights = random_case([100], 20, 0)
     trees = HeadedTrees(batch, random_dmv(batch, rng, 20), scale * weights, _ORDERS["any"])
-    found = trees.expectations()
-    assert found.dependencies.choose.sum() == pytest.approx(99)
-    for posteriors in found.spans, binary.posteriors(batch.offsets, scale * weights)[0]:
+    found, found_spans = trees.expectations()
+    assert found.arrays["choose"].sum() == pytest.approx(99)
+    for posteriors in found_spans, binary.posteriors(batch.offsets, scale * weights)[0]:
         assert posteriors.sum() == pytest.approx(199)
 
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 import spacy
-from helpers import DEMO, analyses, assert_valid_trees, demo_docs, tagged
+from helpers import DEMO, analyses, assert_valid_trees, demo_docs, example_recipe, tagged
 from spacy.cli.debug_config import debug_config
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
@@ -13,16 +13,29 @@ from spacy_induce.pipeline.recipes import find_parser, find_tagger, fit, from_re
 from spacy_induce.resources import recipes
 from spacy_induce.training import passes
 
+# Only a grammar that lists its rules or its subtrees may fail to derive a sentence.
+MAY_FAIL = dict.fromkeys(
+    ("pcfg", "dop", "tsg", "udop"), pytest.mark.filterwarnings("ignore:.*cannot derive")
+)
+RECIPES = [
+    *(pytest.param(path, marks=MAY_FAIL.get(name, ())) for name, path in recipes().items()),
+    example_recipe("tag_pairs"),
+]
 MODEL_FILE = "induced_parser/model.msgpack"
 BY_UPOS = {"components.induced_parser.tags": "pos"}
 SHORT_RUN = {"training.max_epochs": 4}
+
+
+def assert_valid(doc, nlp):
+    from_treebank = find_parser(nlp).model.supervision == "phrase_trees"
+    assert_valid_trees(doc, agree=not find_tagger(nlp), from_treebank=from_treebank)
 
 
 def some_docs(nlp):
     return demo_docs(nlp)[::5]
 
 
-@pytest.fixture(scope="module", params=recipes())
+@pytest.fixture(scope="module", params=RECIPES, ids=lambda path: path.stem)
 def recipe(request):
     return request.param
 
@@ -41,23 +54,24 @@ def expected(nlp):
 
 def test_every_sentence_gets_a_valid_tree(nlp):
     for doc in nlp.pipe(some_docs(nlp)):
-        assert_valid_trees(doc, agree=not find_tagger(nlp))
+        assert_valid(doc, nlp)
 
 
 def test_an_untrained_parser_parses(recipe):
     nlp = from_recipe(recipe, BY_UPOS)
     for doc in find_parser(nlp).pipe(some_docs(nlp)[:20]):
-        assert_valid_trees(doc, agree=not find_tagger(nlp))
+        assert_valid(doc, nlp)
 
 
 def test_unseen_tags_get_a_valid_tree(recipe):
     nlp = from_recipe(recipe, SHORT_RUN | BY_UPOS)
     find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB", heads=[1, 1], deps=["a", "ROOT"])])
     doc = find_parser(nlp)(tagged(nlp, "oh/INTJ the/DET $/SYM of/ADP it/PRON bark/VERB"))
-    assert_valid_trees(doc, agree=not find_tagger(nlp))
+    assert_valid(doc, nlp)
 
 
 @pytest.mark.parametrize("tags", [["DET"], ["NOUN", "VERB", "ADP", "DET", "PUNCT", "ADJ"]])
+@pytest.mark.slow
 def test_a_sentence_too_long_for_the_chart_gets_one_tree(nlp, tags):
     n = (
         3001
@@ -67,7 +81,7 @@ def test_a_sentence_too_long_for_the_chart_gets_one_tree(nlp, tags):
     pos = random.Random(0).choices(tags, k=n)
     doc = nlp(Doc(nlp.vocab, words=["w"] * n, pos=pos, sent_starts=[True] + [False] * (n - 1)))
     assert len(list(doc.sents)) == 1
-    assert_valid_trees(doc, agree=not find_tagger(nlp))
+    assert_valid(doc, nlp)
 
 
 def test_batching_changes_nothing(nlp, expected):
@@ -75,10 +89,12 @@ def test_batching_changes_nothing(nlp, expected):
     assert analyses(nlp.pipe(some_docs(nlp), batch_size=7)) == expected
 
 
+@pytest.mark.slow
 def test_processes_change_nothing(nlp, expected):
     assert analyses(nlp.pipe(some_docs(nlp), n_process=2, batch_size=20)) == expected
 
 
+@pytest.mark.slow
 def test_threads_change_nothing(recipe, monkeypatch):
     monkeypatch.setattr(passes, "_LEAST_CHUNK_NANOSECONDS", 5000)
     results = []
@@ -125,13 +141,13 @@ def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads
     cli("train", file, "-o", tmp_path / "ours", "--recipe", recipe, "--training.max_epochs", 4)
     paths = {"paths.train": str(file), "paths.dev": str(tmp_path / "dev.conllu")}
     (tmp_path / "dev.conllu").write_text("\n\n".join(DEMO.read_text().split("\n\n")[:10]))
-    spacy_train(recipes()[recipe], tmp_path, overrides=SHORT_RUN | paths)
+    spacy_train(recipe, tmp_path, overrides=SHORT_RUN | paths)
     for folder in ("ours", "model-last"):
         assert (tmp_path / folder / MODEL_FILE).read_bytes() == find_parser(nlp).to_bytes()
 
 
 def test_spacy_finds_the_config_valid(recipe):
-    debug_config(recipes()[recipe], overrides={"paths.train": str(DEMO), "paths.dev": str(DEMO)})
+    debug_config(recipe, overrides={"paths.train": str(DEMO), "paths.dev": str(DEMO)})
 
 
 def test_gold_trees_have_no_say_in_the_choice_of_model(nlp):

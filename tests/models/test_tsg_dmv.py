@@ -4,7 +4,7 @@ from operator import ne
 
 import pytest
 import spacy
-from helpers import analyses, assert_valid_trees, demo_docs, tagged
+from helpers import analyses, assert_valid_trees, batch_for, demo_docs, tagged
 from spacy.tokens import Doc
 from spacy.training import Example
 
@@ -46,7 +46,7 @@ def test_frequent_words_are_terminals_of_their_own():
     nlp, parser = fit(frequent_words=2)
     terminals = parser.model.terminals
     assert terminals.names[-3] == "the/DET"
-    batch = parser._code([tagged(nlp, "The/DET odd/DET the/NOUN")]).batch
+    batch = batch_for(parser, [tagged(nlp, "The/DET odd/DET the/NOUN")])
     assert [terminals.names[each] for each in terminals.of(batch)] == ["the/DET", "DET", "NOUN"]
 
 
@@ -60,7 +60,7 @@ def test_the_prior_makes_function_words_leaves():
 
 def test_the_curriculum_reaches_the_longest_sentences_before_the_end():
     nlp, parser = fit(0, curriculum_start=5)
-    lengths = parser._code(demo_docs(nlp)).batch.lengths
+    lengths = batch_for(parser, demo_docs(nlp)).lengths
     sampled = []
     for iterations in (0, 1, 10):
         parser.fit(demo_docs(nlp), iterations=iterations)

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 import spacy
 from enumeration import all_trees, dmv_events
-from helpers import DEMO, DOG, batch_of, demo_docs, heads_of, tagged
+from helpers import DEMO, DOG, batch_for, batch_of, demo_docs, heads_of, tagged
 from spacy.cli.train import train as spacy_train
+from spacy.training import Example
 
 from spacy_induce.errors import InputError
 from spacy_induce.kernels.dependency import siblings
@@ -120,7 +121,7 @@ def test_the_sibling_chart_equals_enumeration(order, h, q, given):
 @pytest.mark.parametrize("order", [1, 2])
 def test_hidden_split_has_distributions_and_learns_without_trees(order):
     nlp, model = from_recipe("default"), HiddenSplit(order=order, states=2, values=2)
-    batch = find_parser(nlp)._code(demo_docs(nlp)).batch
+    batch = batch_for(find_parser(nlp), demo_docs(nlp))
     model.start(batch)
     likelihoods = []
     for _ in range(5):
@@ -133,7 +134,7 @@ def test_hidden_split_has_distributions_and_learns_without_trees(order):
 
 def test_the_corrections_follow_the_gradient():
     nlp, model = from_recipe("few_trees"), CorrectedDMV(grammar=DMV(), grammar_iterations=0)
-    batch = with_heads(find_parser(nlp)._code([tagged(nlp, DOG)]).batch, [2, 2, 3, -1, None, 3])
+    batch = with_heads(batch_for(find_parser(nlp), [tagged(nlp, DOG)]), [2, 2, 3, -1, None, 3])
     before = model.expected_counts(batch)
     direction = np.random.default_rng(0).normal(size=len(model.weights))
     model.weights = 1e-6 * direction
@@ -237,17 +238,38 @@ def test_a_few_trees_overrule_the_prior_and_teach_labels(tmp_path):
     assert nlp(tagged(nlp, DOG))[0].dep_ == "det"  # No example says otherwise.
 
 
-@pytest.mark.parametrize("recipe", sorted(recipes().keys() - {"pcfg", "dop", "tsg", "udop"}))
+@pytest.mark.slow
+@pytest.mark.parametrize("recipe", recipes())
+@pytest.mark.filterwarnings("ignore:.*cannot derive")
 def test_a_stored_model_is_adapted_to_new_text(cli, recipe, tmp_path):
-    options = "--training.max_epochs", 2
-    cli("train", DEMO, "-o", tmp_path / "old", "--recipe", recipe, "--training.max_epochs", 8)
-    cli("train", DEMO, "-o", tmp_path / "fresh", "--recipe", recipe, *options)
-    cli("train", DEMO, "-o", tmp_path / "new", "--start-from", tmp_path / "old", *options)
-    fresh, new = (find_parser(spacy.load(tmp_path / name)).report for name in ("fresh", "new"))
-    assert new.iterations == 2
-    assert new.log_likelihoods[0] > fresh.log_likelihoods[0] or recipe in ("few_trees", "tsg_dmv")
+    """What the old text taught still counts: the adapted model fits it better than a fresh one."""
+
+    def train(text, name, *options, **keywords):
+        return cli(
+            "train", text, "-o", tmp_path / name, "--training.max_epochs", *options, **keywords
+        )
+
+    (few := tmp_path / "few.conllu").write_text("\n\n".join(DEMO.read_text().split("\n\n")[:130]))
+    train(DEMO, "old", 8, "--recipe", recipe)
+    if recipe in ("pcfg", "dop", "tsg", "udop"):
+        assert (
+            "cannot go on" in train(few, "new", 1, "--start-from", tmp_path / "old", fails=True).err
+        )
+        return
+    train(few, "fresh", 1, "--recipe", recipe)
+    train(few, "new", 1, "--start-from", tmp_path / "old")
+    fresh, new = (spacy.load(tmp_path / name) for name in ("fresh", "new"))
+    assert find_parser(new).report.iterations == 1
+
+    def likelihood(nlp):
+        if recipe == "dmv_supervised":  # Whole trees decide its first step, so look before that.
+            return find_parser(nlp).report.log_likelihoods[0]
+        examples = [Example(doc, doc) for doc in demo_docs(nlp)[130:]]
+        return nlp.evaluate(examples)["induced_likelihood"]
+
+    assert likelihood(new) > likelihood(fresh)
     (file := tmp_path / "a.conllu").write_text(conllu("SYM:2 X:0 INTJ:2"))
-    cli("train", file, "-o", tmp_path / "new", "--start-from", tmp_path / "old", *options)
+    train(file, "new", 2, "--start-from", tmp_path / "old")
 
 
 def test_a_start_from_another_kind_of_model_is_refused(cli, model_folder, tmp_path):

@@ -59,6 +59,7 @@ def test_resuming_gives_the_unbroken_model(recipe, overrides, tmp_path):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_the_command_resumes_after_a_signal(cli, tmp_path, how):
     options = "--recipe", "tsg_dmv", "--training.max_epochs", 12, "--checkpoint-seconds", 0
     cli("train", DEMO, "-o", tmp_path / "unbroken", *options)

@@ -1,0 +1,42 @@
+"""Small tools for flat arrays, which every layer uses."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+# Any odd number with well-mixed bits will do. This one is 2^64 over the golden ratio.
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def offsets_of(lengths: np.ndarray | Sequence[int]) -> np.ndarray:
+    """Return the running sums of the lengths, from 0."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Return the indices of some ranges, one range after the other."""
+    return np.repeat(starts - offsets_of(lengths)[:-1], lengths) + np.arange(lengths.sum())
+
+
+def scramble(values: np.ndarray) -> np.ndarray:
+    """Return a 64-bit hash of each number."""
+    values = values.astype(np.uint64) * MIXER
+    return (values ^ (values >> np.uint64(29))) * MIXER
+
+
+class Numbering:
+    """Numbers strings as they come, from 1. The empty string is 0."""
+
+    def __init__(self) -> None:
+        self._ids = defaultdict(count(1).__next__, {"": 0})
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._ids)
+
+    def number(self, values: Sequence[str]) -> np.ndarray:
+        return np.fromiter(map(self._ids.__getitem__, values), np.int64, len(values))

@@ -1,0 +1,124 @@
+"""spaCy Docs to a table of tokens, and that table's columns back onto them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+from spacy.attrs import DEP, HEAD, ORTH, POS, SENT_START, TAG
+from spacy.tokens import Doc, Span
+from spacy.training import Example
+from spacy.util import minibatch
+
+from ..arrays import offsets_of
+from .docs import brackets_of, guess_sentence_starts, has_boundaries, origin_of, spans_named
+from .tokens import WORDS_AND_TAGS, Tokens, Wanted
+from .trees import Bracket, Tree
+
+_DOCS_AT_A_TIME = 4000
+
+
+def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
+    for doc in docs:
+        if not isinstance(doc, Doc):
+            raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
+    lengths = [len(doc) for doc in docs]
+    offsets, doc_of = offsets_of(lengths), np.repeat(np.arange(len(docs)), lengths)
+    rows = [doc.to_array([ORTH, POS, TAG, SENT_START]) for doc in docs if len(doc)]
+    table = np.concatenate([np.zeros((1, 4), np.uint64), *rows])  # Row 0 makes "" the first string.
+    keys, inverse = np.unique(table[:, :3].ravel(), return_inverse=True)
+    columns, owners = inverse.reshape(-1, 3)[1:], np.zeros(len(keys), np.int64)
+    owners[columns] = doc_of[:, None]  # Docs may differ in their vocabularies.
+    stores = [doc.vocab.strings for doc in docs]
+    pairs = zip(keys[1:].tolist(), owners[1:].tolist(), strict=True)
+    strings = ["", *(stores[owner][key] for key, owner in pairs)]
+
+    is_start = np.append(table[1:, 3] == 1, True)
+    is_start[offsets] = True
+    for index in np.unique(doc_of[table[1:, 3] == 0]).tolist():
+        if not has_boundaries(docs[index]):
+            is_start[offsets[index] + np.array(guess_sentence_starts(docs[index]))] = True
+    origin = [origin_of(doc) for doc in docs].__getitem__
+    forms, upos, xpos = columns.T
+    return Tokens(strings, forms, upos, xpos, is_start.nonzero()[0], offsets, origin).with_trees(
+        list(map(_tree_in, docs)) if wanted.heads else None,
+        {name: [brackets_of(spans_named(doc, name)) for doc in docs] for name in wanted.spans},
+    )
+
+
+def tokens_of_examples(examples: Sequence[Example], wanted: Wanted) -> Tokens:
+    """Take words and tags from `predicted`, and all else from `reference`."""
+
+    def tree(example: Example) -> Tree:
+        heads, labels = example.get_aligned_parse(projectivize=False)
+        return _known_heads(heads, labels), labels
+
+    def brackets(example: Example, name: str) -> list[Bracket]:
+        spans = spans_named(example.reference, name)
+        return brackets_of(example.get_aligned_spans_y2x(spans, allow_overlap=True))
+
+    return tokens_of([example.predicted for example in examples]).with_trees(
+        list(map(tree, examples)) if wanted.heads else None,
+        {name: [brackets(example, name) for example in examples] for name in wanted.spans},
+    )
+
+
+def _tree_in(doc: Doc) -> Tree:
+    labels = [token.dep_ for token in doc]
+    return _known_heads([token.head.i for token in doc], labels), labels
+
+
+def _known_heads(heads: Sequence[int | None], labels: Sequence[str | None]) -> list[int | None]:
+    """A head counts if it has a label. `spacy convert` makes a word without one a root named _."""
+    pairs = enumerate(zip(heads, labels, strict=True))
+    return [head if label and (head, label) != (i, "_") else None for i, (head, label) in pairs]
+
+
+def in_tables(
+    text: Iterable[Doc | Tokens] | Doc, wanted: Wanted = WORDS_AND_TAGS
+) -> Iterator[Tokens]:
+    """Yield the tables among the text as they are, and its Docs as tables."""
+    items: Iterable[Any] = [text] if isinstance(text, Doc) else text
+    for are_tables, run in groupby(items, key=lambda item: isinstance(item, Tokens)):
+        yield from (
+            run if are_tables else (tokens_of(s, wanted) for s in minibatch(run, _DOCS_AT_A_TIME))
+        )
+
+
+def _hashes(docs: Sequence[Doc], tokens: Tokens, keys: np.ndarray) -> np.ndarray:
+    """Add some of a table's strings to the Docs' vocabularies, and return spaCy's keys for them."""
+    (names, inverse), hashes = tokens.distinct(keys), []
+    for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
+        hashes = [strings.add(name) for name in names]
+    return np.array(hashes, np.uint64)[inverse]
+
+
+def _write(docs: Sequence[Doc], tokens: Tokens, columns: dict[int, np.ndarray]) -> None:
+    # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
+    # rebuilds the sentence boundaries only once, from finished trees.
+    table: Any = np.stack([column.view(np.uint64) for column in columns.values()], axis=1)
+    for doc, (start, end) in zip(docs, pairwise(tokens.doc_offsets.tolist()), strict=True):
+        if start < end and not (SENT_START in columns and has_boundaries(doc)):
+            doc.from_array(list(columns), table[start:end])
+
+
+def write_tags(docs: Sequence[Doc], tokens: Tokens) -> None:
+    _write(docs, tokens, {TAG: _hashes(docs, tokens, tokens.xpos)})
+
+
+def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
+    """Write the heads and labels; or if the table has none, the sentences of Docs without any."""
+    if tokens.heads is None or tokens.labels is None:
+        starts = np.full(len(tokens), -1)
+        starts[tokens.offsets[:-1]] = 1
+        _write(docs, tokens, {SENT_START: starts})
+    else:
+        relative = tokens.heads - np.arange(len(tokens))
+        _write(docs, tokens, {HEAD: relative, DEP: _hashes(docs, tokens, tokens.labels)})
+
+
+def write_spans(docs: Sequence[Doc], tokens: Tokens, name: str) -> None:
+    spans = tokens.spans[name]
+    labels = iter(_hashes(docs, tokens, spans[:, 2]).tolist())
+    for doc, brackets in zip(docs, tokens.brackets_by_doc(name), strict=True):
+        doc.spans[name] = [Span(doc, start, end, next(labels)) for start, end, _ in brackets]

@@ -1,0 +1,86 @@
+"""What our components share: each fills in a table of tokens, and is stored as one file."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spacy.tokens import Doc
+from spacy.util import minibatch, raise_error
+
+from ..errors import InputError
+from ..formats.doc_tokens import tokens_of
+from ..formats.tokens import WORDS_AND_TAGS, Tokens, Wanted
+from . import storage
+
+Self = TypeVar("Self", bound="Component")
+
+
+class Component(ABC):
+    """spaCy's methods for running and storing a component."""
+
+    name: str
+    _error_handler: Callable[..., Any] = staticmethod(raise_error)
+
+    @property
+    def wanted(self) -> Wanted:
+        """What `annotate` reads beside words and tags."""
+        return WORDS_AND_TAGS
+
+    @abstractmethod
+    def annotate(self, tokens: Tokens) -> Tokens:
+        """Return the table with this component's columns filled in."""
+
+    @abstractmethod
+    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
+        """Copy those columns onto the Docs that the table was made of."""
+
+    @abstractmethod
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes: ...
+
+    @abstractmethod
+    def _load(self, data: bytes, name: str) -> None:
+        """Take over stored bytes, or else change nothing. `name` is for messages."""
+
+    def __call__(self, doc: Doc) -> Doc:
+        return self._run([doc])[0]
+
+    def pipe(self, docs: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
+        """Work on Docs `batch_size` at a time, which is far faster than one by one."""
+        for some in minibatch(docs, batch_size):
+            try:
+                self._run(some)
+            except InputError:
+                some = [doc for doc in some if self._run_or_report(doc)]
+            yield from some
+
+    def _run(self, docs: Sequence[Doc]) -> Sequence[Doc]:
+        self._write(docs, self.annotate(tokens_of(docs, self.wanted)))
+        return docs
+
+    def _run_or_report(self, doc: Doc) -> bool:
+        try:
+            self._run([doc])
+        except InputError as error:
+            error.__suppress_context__ = True
+            self._error_handler(self.name, self, [doc], error)
+            return False
+        return True
+
+    def set_error_handler(self, error_handler: Callable[..., Any]) -> None:
+        """Set what `pipe` calls for a Doc that it cannot handle. If that returns, the Doc goes."""
+        self._error_handler = error_handler
+
+    def get_error_handler(self) -> Callable[..., Any]:
+        return self._error_handler
+
+    def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        self._load(data, f"The stored model of '{self.name}'")
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        storage.write(Path(path), self.to_bytes())
+
+    def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        self._load(storage.read(Path(path)), str(Path(path) / storage.FILE_NAME))
+        return self

@@ -1,0 +1,103 @@
+"""Scoring a pipeline against a treebank."""
+
+from collections.abc import Callable, Iterable
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+
+from ..errors import InputError
+from ..evaluation.classes import ClassEvaluation
+from ..evaluation.dependencies import DependencyEvaluation
+from ..evaluation.phrases import PhraseEvaluation
+from ..evaluation.tally import merge, percent, words_of
+from ..formats.reading import read_sentences
+from ..formats.sentence import Sentence
+from .finding import find_parser, find_tagger
+from .parsing import parse_sentences
+
+
+def evaluate(
+    nlp: Language,
+    gold: str | Path,
+    *,
+    max_length: int | None = None,
+    input_format: str | None = None,
+    encoding: str | None = None,
+    progress: Callable[[Any], Any] = iter,
+    **options: bool,
+) -> dict[str, Any]:
+    """Parse a treebank's sentences, and return the scores of `spacy-induce evaluate --json`.
+
+    gold (str | Path): A file or a folder with gold trees.
+    max_length (int | None): Score only the sentences of at most this many words.
+    progress (Callable): Wraps the sentences as they are read, as `tqdm` does.
+    options: `errors`, `determiner_heads`, `include_punctuation`, `ignore_tags` and `confidence`,
+        as the command's flags of those names.
+    """
+    sentences = read_sentences([Path(gold)], input_format, encoding)
+    if max_length:
+        sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
+    parser = find_parser(nlp)
+    before = parser.confidence
+    parser.confidence = options.pop("confidence", False) or parser.confidence
+    try:
+        results = score_pipeline(nlp, progress(sentences), **options)
+    finally:
+        parser.confidence = before
+    if not results.get("words") and not results.get("tokens"):
+        limit = f" in sentences of at most {max_length} words" if max_length else ""
+        raise InputError(f"{gold} has no words to score{limit}.")
+    return results
+
+
+def score_pipeline(
+    nlp: Language,
+    sentences: Iterable[Sentence],
+    *,
+    errors: bool = False,
+    determiner_heads: bool = False,
+    include_punctuation: bool = False,
+    ignore_tags: bool = False,
+) -> dict[str, Any]:
+    """Parse gold sentences from their words and tags, and return the scores.
+
+    Heads are scored if the model finds them. Brackets are scored if the gold has phrase trees,
+    or if there is nothing else to score. An induced tagger is scored if there are gold tags, and
+    then the gold needs no trees.
+    """
+    parser = find_parser(nlp)
+    heads = DependencyEvaluation(
+        determiner_heads=determiner_heads, include_punctuation=include_punctuation
+    )
+    phrases = PhraseEvaluation(labelled=parser.model.heads_by_rule)
+    evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
+    classes = ClassEvaluation() if find_tagger(nlp) else None
+    first = None
+    for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
+        gold, first = parsed.sentence, first or parsed.sentence
+        if classes is not None:
+            classes.add(gold.coarse_tags, parsed.tags)
+            if classes.n_tokens and not any(s.has_heads or s.has_phrases for s in (first, gold)):
+                continue
+        if gold.has_phrases != first.has_phrases:
+            raise InputError(
+                f"{gold.where()} and {first.where()}: only one of them has a phrase tree. "
+                "Score the two kinds of treebank apart."
+            )
+        if determiner_heads and gold.has_heads:
+            raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
+        if parser.model.finds_heads and parsed.tree:
+            evaluations["arcs"] = heads
+            heads.add(gold, *parsed.tree, parsed.confidences)
+        if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
+            evaluations["brackets"] = phrases
+            phrases.add(gold, parsed.brackets)
+    results = reduce(merge, (each.results() for each in evaluations.values()), dict[str, Any]())
+    if classes is not None and classes.n_tokens:
+        results |= {name: percent(share) for name, share in classes.shares().items()}
+        results["tokens"] = classes.n_tokens
+    if errors:
+        results["errors"] = {kind: each.errors.results() for kind, each in evaluations.items()}
+    return results

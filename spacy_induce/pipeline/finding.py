@@ -1,0 +1,48 @@
+"""What a pipeline has of ours, and so how it reads files."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from spacy.language import Language
+
+from ..errors import InputError
+from ..formats.plain import PlainText
+from ..formats.reading import Source, open_sources
+from .checks import is_tagged_earlier
+from .parser import InducedParser
+from .tagger import InducedTagger
+
+
+def find_parser(nlp: Language) -> InducedParser:
+    """Return the pipeline's last induced parser."""
+    parsers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedParser)]
+    if not parsers:
+        raise InputError(
+            f"The pipeline has no induced_parser, only {nlp.pipe_names}. "
+            "Make one with `spacy-induce train`."
+        )
+    return parsers[-1]
+
+
+def find_tagger(nlp: Language) -> InducedTagger | None:
+    """Return the pipeline's last induced tagger, if it has one."""
+    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedTagger)]
+    return taggers[-1] if taggers else None
+
+
+def open_text(
+    nlp: Language,
+    paths: Iterable[str | Path],
+    input_format: str | None = None,
+    encoding: str | None = None,
+    pretokenized: bool = False,
+) -> Iterator[Source]:
+    """Open files for a pipeline. Plain text is a known format unless a parser would lack tags."""
+    lacks_tags = any(
+        isinstance(pipe, InducedParser)
+        and pipe.model.needs_tags
+        and not is_tagged_earlier(nlp, name)
+        for name, pipe in nlp.pipeline
+    )
+    plain = None if lacks_tags else PlainText(nlp.tokenizer, pretokenized)
+    return open_sources(map(Path, paths), input_format, encoding, plain)

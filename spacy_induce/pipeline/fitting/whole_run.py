@@ -1,0 +1,80 @@
+"""Training a parser in one go."""
+
+import copy
+import hashlib
+import numbers
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from spacy.tokens import Doc
+
+from ...errors import InputError, require
+from ...formats.tokens import Tokens
+from ...models.base import settings_of
+from ...models.protocol import EMModel, SampledModel
+from ...training.cluster import ClusterWorkers
+from ...training.corpus import Corpus
+from ...training.counting import Counting
+from ...training.em import EM, StepwiseEM
+from ...training.run import Report, Run
+from ...training.sampling import Sampling
+from ...training.workers import Workers
+from ..checkpoints import Checkpoints, run_to_the_end
+from .training_text import TrainingText
+
+if TYPE_CHECKING:
+    from ..parser import InducedParser
+
+
+def fit_parser(
+    parser: "InducedParser",
+    docs: Iterable[Doc | Tokens],
+    iterations: int | None,
+    on_iteration: Callable[[Report], None] | None,
+    checkpoints: Checkpoints | None,
+    scheduler: Any,
+    afresh: bool,
+) -> Report:
+    is_count = iterations is None or (isinstance(iterations, numbers.Integral) and iterations >= 0)
+    require(is_count, "iterations", iterations, "a whole number from 0 up")
+    model = copy.copy(parser.model)
+    model.reset()
+    settings = settings_of(model) | {"kind": model.kind}
+    settings |= {"iterations": str(iterations), "step_words": str(parser.step_words)}
+    if not afresh:
+        if parser.report and not model.can_go_on:
+            raise InputError(
+                f"{model.kind} is read off its text, so it cannot go on from an earlier grammar. "
+                "Train it afresh, on the old text and the new together."
+            )
+        model = copy.copy(parser.model)
+        settings["starting model"] = hashlib.sha256(parser.to_bytes()).hexdigest()
+    workers = Workers(parser.n_threads) if scheduler is None else ClusterWorkers(scheduler)
+    with closing(workers):
+        text = TrainingText(parser, model, parser.tags if afresh else parser.tag_source)
+        text.add_docs(docs)
+        run = begin_run(parser, model, text.corpus(), workers, iterations)
+        run_to_the_end(run, on_iteration, checkpoints, settings)
+    take_over(parser, run, text, afresh=afresh)
+    return run.report
+
+
+def begin_run(
+    parser: "InducedParser", model: Any, corpus: Corpus, workers: Workers, iterations: int | None
+) -> Run:
+    parser.watch.check_upos(model, corpus.shard(0))
+    if isinstance(model, SampledModel):
+        return Sampling(model, corpus, workers, iterations)
+    if not isinstance(model, EMModel):
+        return Counting(model, corpus, workers, iterations)
+    if parser.step_words:
+        return StepwiseEM(model, corpus, workers, iterations, step_words=parser.step_words)
+    return EM(model, corpus, workers, iterations)
+
+
+def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: bool) -> None:
+    """Give the parser a run's grammar, and what the run's text says of tags and labels."""
+    parser.model, parser.tag_source, parser.report = run.model, text.source, run.report
+    if parser.labeller:
+        parser.labeller = parser.labeller.having_learnt(text.label_examples, afresh=afresh)
