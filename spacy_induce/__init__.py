@@ -11,6 +11,7 @@ from .errors import InduceWarning, InputError
 if TYPE_CHECKING:
     from .pipeline.checkpoints import Checkpoints as Checkpoints
     from .pipeline.corpus import read_docs as read_docs
+    from .pipeline.estimating import cross_validate as cross_validate
     from .pipeline.evaluating import evaluate as evaluate
     from .pipeline.recipes import fit as fit
     from .pipeline.recipes import from_recipe as from_recipe
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Checkpoints": "checkpoints",
+    "cross_validate": "estimating",
     "evaluate": "evaluating",
     "fit": "recipes",
     "from_recipe": "recipes",

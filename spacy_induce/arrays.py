@@ -1,5 +1,6 @@
 """Small tools for flat arrays, which every layer uses."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
@@ -26,6 +27,11 @@ def scramble(values: np.ndarray) -> np.ndarray:
     """Return a 64-bit hash of each number."""
     values = values.astype(np.uint64) * MIXER
     return (values ^ (values >> np.uint64(29))) * MIXER
+
+
+def text_hash(text: str) -> int:
+    """Return a 32-bit hash that is the same in every process."""
+    return zlib.crc32(text.encode(errors="replace"))
 
 
 class Numbering:

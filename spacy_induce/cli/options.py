@@ -31,3 +31,8 @@ def option(default: Any, meaning: str, *names: str, **more: Any) -> Any:
 def flag(name: str, meaning: str) -> Any:
     """Declare an option that is off unless it is named."""
     return option(False, meaning, name)
+
+
+Lang = Annotated[
+    str | None, typer.Option(help="A spaCy language code, whose rules split plain text into words.")
+]

@@ -52,9 +52,7 @@ def parse(
                 count = write_docs(docs, out)
         else:
             sentences = chain.from_iterable(source.sentences() for source in sources)
-            parses = parse_sentences(nlp, sentences)
-            if recipes.find_tagger(nlp):
-                parses = map(Parsed.with_predicted_tags, parses)
+            parses = map(Parsed.with_predicted_tags, parse_sentences(nlp, sentences))
             with progress("Parsing", "sentences", parses, hidden=out.isatty()) as counted:
                 count = write_parses(counted, output_format, out)
         out.flush()

@@ -44,9 +44,14 @@ def score_tables(results: dict[str, Any]) -> str:
     """Return the results of `evaluate`."""
     tables = _tree_tables(results) if "words" in results else []
     if "tokens" in results:
-        names = {"many_to_one": "many-to-one", "v_measure": "V-measure", "tokens": "tokens"}
-        rows = [[name, results[key]] for key, name in names.items()]
-        tables.append(format_table(["Word classes", "all"], rows))
+        names = {
+            "upos": "right (UPOS)",
+            "many_to_one": "many-to-one",
+            "v_measure": "V-measure",
+            "tokens": "tokens",
+        }
+        rows = [[name, results[key]] for key, name in names.items() if key in results]
+        tables.append(format_table(["Tags" if "upos" in results else "Word classes", "all"], rows))
     return "\n\n".join(tables)
 
 
@@ -83,3 +88,15 @@ def _tree_tables(results: dict[str, Any]) -> list[str]:
         tables.append(format_table(header, [[*over, *under] for over, under in pairs], "lrlr"))
     sizes = [row(name, name) for name in ("sentences", "words")]
     return [*tables, format_table(["Scored", *limits], sizes)]
+
+
+def estimate_table(results: dict[str, Any]) -> str:
+    """Return the results of `cross_validate`."""
+    names = {"upos": "tag (UPOS)", "uas": "head (UAS)", "las": "head and label (LAS)"}
+    rows = [
+        [name, each["estimate"], f"{each['low']:.1f} to {each['high']:.1f}"]
+        for key, name in names.items()
+        if (each := results.get(key))
+    ]
+    title = f"Expected on new text, by cross-validation on {results['sentences']:,} sentences:"
+    return f"{title}\n{format_table(['% with the right', 'estimate', '95% interval'], rows)}"

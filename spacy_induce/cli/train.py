@@ -10,14 +10,16 @@ import typer
 from spacy.language import Language
 
 from ..errors import InputError
-from ..formats.reading import Source
+from ..formats.reading import STANDARD_INPUT, Source
 from ..pipeline import recipes
 from ..pipeline.checkpoints import Checkpoints
+from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import Counters, announcing_compilation, show_note, show_warning
-from .options import Encoding, InputFormat, Pretokenized, flag, option
+from .options import Encoding, InputFormat, Lang, Pretokenized, flag, option
+from .tables import estimate_table
 
 
 def train(
@@ -30,7 +32,14 @@ def train(
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the model.")],
     recipe: str | None = option(None, f"A config file, or one of: {', '.join(shipped_recipes())}."),
-    lang: str | None = option(None, "The pipeline's spaCy language code."),
+    words: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="SHEET", help="A filled-in word sheet. It can be named several times."
+        ),
+    ] = None,
+    estimate: bool = flag("--estimate", "Say how good the parser is, by cross-validation."),
+    lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
     pretokenized: Pretokenized = False,
@@ -45,6 +54,9 @@ def train(
 ) -> None:
     """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
+    if words:
+        recipe = recipe or (None if start_from else "from_words")
+        overrides["components.induced_pos_tagger.words"] = list(map(str, words))
     if lang:
         overrides["nlp.lang"] = lang
     if overrides.get("training.max_epochs") in (0, -1):
@@ -56,6 +68,8 @@ def train(
     )
     recipes.check_destination(output)
 
+    if estimate and (start_from or STANDARD_INPUT in paths):
+        raise InputError("--estimate trains afresh several times: name files, and no --start-from.")
     checkpoint = Path(f"{output.resolve()}.checkpoint")
     if resume and not checkpoint.exists():
         show_note(f"There is no {checkpoint}, so training starts from the beginning.")
@@ -75,6 +89,10 @@ def train(
         raise
     checkpoint.unlink(missing_ok=True)
     show_note(f"Saved the model to {output}")
+    if estimate:
+        with closing(Counters()) as counters:
+            again = open_text(nlp, paths, input_format, encoding, pretokenized)
+            print(estimate_table(cross_validate(nlp, again, progress=counters)))
 
 
 def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> None:

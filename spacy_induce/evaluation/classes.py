@@ -1,4 +1,4 @@
-"""Induced word classes against gold tags. All tokens count, punctuation too."""
+"""Tags and induced word classes against gold tags. All tokens count, punctuation too."""
 
 import math
 from collections import Counter
@@ -35,6 +35,14 @@ class ClassEvaluation:
         apart = _entropy(tags.values()) + _entropy(classes.values())
         v_measure = 2 * (apart - _entropy(self._pairs.values())) / apart if apart else 1.0
         return {"many_to_one": most.total() / self.n_tokens, "v_measure": v_measure}
+
+
+class TagEvaluation(ClassEvaluation):
+    """For tags that have the same names as the gold ones."""
+
+    def shares(self) -> dict[str, float | None]:
+        right = sum(count for (gold, tag), count in self._pairs.items() if gold == tag)
+        return {"upos": right / self.n_tokens if self._pairs else None}
 
 
 def _entropy(counts: Iterable[int]) -> float:

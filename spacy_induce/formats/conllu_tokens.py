@@ -5,31 +5,40 @@ it or names its fault.
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ..arrays import MIXER, Numbering, offsets_of
 from ..tagsets import read_upos
 from .conllu import HEAD_VALUE, NOT_A_WORD, column_4_is_upos, read_conllu
-from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS
+from .passages import Passage
+from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
 from .text import TextBlock
-from .tokens import Tokens
+from .tokens import Tokens, Wanted
 
 _NO_WORD, _IRREGULAR = -1, -2
 _TAB, _NEWLINE, _HASH = b"\t\n#"
 _MASKS = np.array([(1 << 8 * n_bytes) - 1 for n_bytes in range(9)], np.uint64)
 
 
-def read_conllu_tokens(blocks: Iterable[TextBlock], name: str) -> Iterator[Tokens]:
+def read_conllu_passages(
+    blocks: Iterable[TextBlock], name: str, wanted: Wanted
+) -> Iterator[Passage]:
     has_upos = None
     for block in blocks:
         if has_upos is None:
             has_upos = column_4_is_upos(block.lines(), name)
-        regular = has_upos and block.is_clean and _regular_tokens(block)
-        yield regular or Tokens.of(list(read_conllu(block.lines(), name, has_upos)))
+        sentences = partial(_sentences, block, has_upos)
+        tokens = _regular_tokens(block, wanted) if has_upos and block.is_clean else None
+        yield Passage.of(sentences(), wanted) if tokens is None else Passage(tokens, sentences)
 
 
-def _regular_tokens(block: TextBlock) -> Tokens | None:
+def _sentences(block: TextBlock, has_upos: bool) -> list[Sentence]:
+    return list(read_conllu(block.lines(), block.name, has_upos))
+
+
+def _regular_tokens(block: TextBlock, wanted: Wanted) -> Tokens | None:
     # The blank line ends the last sentence. The zeros let any value be read 8 bytes at a time.
     data = block.text.encode(errors="surrogatepass") + b"\n\n" + bytes(8)
     octets = np.frombuffer(data, np.uint8)[:-8]
@@ -69,6 +78,7 @@ def _regular_tokens(block: TextBlock) -> Tokens | None:
     )
     if (
         not all(map(HEAD_VALUE.fullmatch, heads))
+        or (wanted.heads and heads != [EMPTY])
         or not all(value == EMPTY or read_upos(value) for value in upos)
         or not all(value and value[0] != " " != value[-1] for value in (*xpos, *forms))
     ):
@@ -82,7 +92,8 @@ def _regular_tokens(block: TextBlock) -> Tokens | None:
     def origin(sentence: int) -> str:
         return f"{name}, sentence at line {lines[sentence]}"
 
-    return Tokens(strings.names, by_form, by_upos, by_xpos, offsets, offsets, origin)
+    tokens = Tokens(strings.names, by_form, by_upos, by_xpos, offsets, offsets, origin)
+    return tokens.without_heads() if wanted.heads else tokens
 
 
 def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], np.ndarray]:

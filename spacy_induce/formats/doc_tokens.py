@@ -10,7 +10,7 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.util import minibatch
 
-from ..arrays import offsets_of
+from ..arrays import Numbering, offsets_of
 from .docs import brackets_of, guess_sentence_starts, has_boundaries, origin_of, spans_named
 from .tokens import WORDS_AND_TAGS, Tokens, Wanted
 from .trees import Bracket, Tree
@@ -46,8 +46,10 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
     )
 
 
-def tokens_of_examples(examples: Sequence[Example], wanted: Wanted) -> Tokens:
-    """Take words and tags from `predicted`, and all else from `reference`."""
+def tokens_of_examples(
+    examples: Sequence[Example], wanted: Wanted, gold_pos: bool = False
+) -> Tokens:
+    """Take words, and tags unless `gold_pos`, from `predicted`, and all else from `reference`."""
 
     def tree(example: Example) -> Tree:
         heads, labels = example.get_aligned_parse(projectivize=False)
@@ -57,7 +59,12 @@ def tokens_of_examples(examples: Sequence[Example], wanted: Wanted) -> Tokens:
         spans = spans_named(example.reference, name)
         return brackets_of(example.get_aligned_spans_y2x(spans, allow_overlap=True))
 
-    return tokens_of([example.predicted for example in examples]).with_trees(
+    tokens, names = tokens_of([example.predicted for example in examples]), Numbering()
+    if gold_pos:
+        tags = [tag or "" for each in examples for tag in each.get_aligned("POS", as_string=True)]
+        numbers = names.number(tags)
+        tokens = tokens.with_column("upos", names.names, numbers)
+    return tokens.with_trees(
         list(map(tree, examples)) if wanted.heads else None,
         {name: [brackets(example, name) for example in examples] for name in wanted.spans},
     )
@@ -104,6 +111,10 @@ def _write(docs: Sequence[Doc], tokens: Tokens, columns: dict[int, np.ndarray]) 
 
 def write_tags(docs: Sequence[Doc], tokens: Tokens) -> None:
     _write(docs, tokens, {TAG: _hashes(docs, tokens, tokens.xpos)})
+
+
+def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
+    _write(docs, tokens, {POS: _hashes(docs, tokens, tokens.upos)})
 
 
 def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:

@@ -14,21 +14,23 @@ from .trees import Bracket, nest
 
 @dataclass(frozen=True)
 class Parsed:
-    """tags: Each word's XPOS after the pipeline.
+    """tags: What the pipeline's tagger gave each word, under "upos" or "xpos", if it has one.
     tree: The heads, with -1 for the root, and their labels as CoNLL-U has them; or None.
     confidences: As in `Tokens`.
     """
 
     sentence: Sentence
-    tags: list[str]
+    tags: dict[str, list[str]]
     tree: tuple[list[int], list[str]] | None
     brackets: list[Bracket]
     confidences: np.ndarray | None
 
     @staticmethod
-    def each(sentences: Sequence[Sentence], tokens: Tokens, key: str | None) -> Iterator["Parsed"]:
-        """Yield the sentences with their rows of a table, and its spans under `key`."""
-        tags, heads, labels = tokens.texts(tokens.xpos), [], []
+    def each(
+        sentences: Sequence[Sentence], tokens: Tokens, key: str | None, tagged: Sequence[str]
+    ) -> Iterator["Parsed"]:
+        """Yield sentences with a table's trees, spans under `key` and `tagged` columns."""
+        tags, heads, labels = {name: tokens.texts(getattr(tokens, name)) for name in tagged}, [], []
         if tokens.heads is not None and tokens.labels is not None:
             starts = np.repeat(tokens.doc_offsets[:-1], np.diff(tokens.doc_offsets))
             is_root = tokens.heads == np.arange(len(tokens))
@@ -39,11 +41,20 @@ class Parsed:
             sentences, bounds, tokens.brackets_by_doc(key), strict=True
         ):
             tree = (heads[i:j], labels[i:j]) if heads else None
-            yield Parsed(sentence, tags[i:j], tree, spans, None if table is None else table[i:j])
+            own = {name: column[i:j] for name, column in tags.items()}
+            yield Parsed(sentence, own, tree, spans, None if table is None else table[i:j])
 
     def with_predicted_tags(self) -> "Parsed":
-        """Return the same with the pipeline's tags in place of the file's XPOS."""
-        return replace(self, sentence=self.sentence.with_tags(self.tags))
+        """Return the same with the pipeline's tags in place of the file's."""
+        sentence = self.sentence
+        for name, tags in self.tags.items():
+            sentence = sentence.with_tags(name, tags)
+        return replace(self, sentence=sentence)
+
+    def as_sentence(self) -> Sentence:
+        """Return the sentence with the pipeline's tags and tree."""
+        sentence = self.with_predicted_tags().sentence
+        return sentence.with_tree(*self.tree) if self.tree else sentence
 
     def parse_string(self) -> str:
         tree = nest(self.brackets, 0, len(self.sentence))

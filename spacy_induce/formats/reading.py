@@ -15,15 +15,16 @@ from spacy.vocab import Vocab
 
 from ..errors import InduceWarning, InputError
 from .conllu import looks_like_conllu, read_conllu
-from .conllu_tokens import read_conllu_tokens
+from .conllu_tokens import read_conllu_passages
 from .docs import read_doc_bin, sentences_of
 from .jsonl import looks_like_jsonl, read_jsonl
+from .passages import Passage, as_passages
 from .penn import looks_like_penn, read_penn
 from .plain import PlainText, looks_like_text
 from .sentence import Sentence
 from .tagged import looks_like_columns, looks_like_slashed, read_columns, read_slashed
 from .text import choose_encoding, read_blocks, read_lines
-from .tokens import WORDS_AND_TAGS, Tokens, Wanted, as_tables
+from .tokens import WORDS_AND_TAGS, Wanted
 
 # For each text format: its test on a file's first lines, and its reader. The first to fit wins.
 # The tests are strict where the file could also be plain text.
@@ -61,11 +62,12 @@ class Source:
             read = self.plain.read if self.plain else _TEXT_FORMATS[self.format][1]
             yield from read(read_lines(self.stream, self.name, self.encoding), self.name)
 
-    def tables(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Tokens]:
-        """Yield `sentences` as tables, which for CoNLL-U can be several times as fast."""
-        if self.format == "conllu" and not wanted.heads and not wanted.spans:
-            return read_conllu_tokens(read_blocks(self.stream, self.name, self.encoding), self.name)
-        return as_tables(self.sentences(), wanted)
+    def passages(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Passage]:
+        """Yield `sentences` many at a time, which for CoNLL-U can be several times as fast."""
+        if self.format == "conllu" and not wanted.spans:
+            blocks = read_blocks(self.stream, self.name, self.encoding)
+            return read_conllu_passages(blocks, self.name, wanted)
+        return as_passages(self.sentences(), wanted)
 
 
 def read_sentences(paths: Iterable[Path], *options: Any, **named: Any) -> Iterator[Sentence]:

@@ -149,11 +149,19 @@ class Sentence:
         heads = self.given_heads()
         return [i if head == -1 else head for i, head in enumerate(heads)], self.labels_under(heads)
 
-    def with_tags(self, tags: Sequence[str]) -> "Sentence":
-        """Return the sentence with XPOS replaced."""
-        pairs = zip(self.rows, tags, strict=True)
-        rows = [[*row[:XPOS], tag, *row[FEATS:]] for row, tag in pairs]
-        return replace(self, rows=rows, xpos=list(tags))
+    def with_comment(self, start: str, value: object) -> "Sentence":
+        """Return it without the comments that start so, and with a last one for any value."""
+        extras = [extra for extra in self.extras if not extra[1].startswith(start)]
+        if value is not None:
+            n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
+            extras.insert(n_comments, (0, f"{start}{value}"))
+        return replace(self, extras=extras)
+
+    def with_tags(self, name: str, tags: Sequence[str]) -> "Sentence":
+        """Return the sentence with "upos" or "xpos" replaced."""
+        column, pairs = UPOS if name == "upos" else XPOS, zip(self.rows, tags, strict=True)
+        rows = [[*row[:column], tag, *row[column + 1 :]] for row, tag in pairs]
+        return replace(self, rows=rows, **{name: list(tags)})  # type: ignore[arg-type]
 
     def with_tree(self, heads: Sequence[int], labels: Sequence[str]) -> "Sentence":
         """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`."""

@@ -1,19 +1,18 @@
 """The table of tokens that components read and fill in, whether it came from Docs or a file."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from spacy.util import minibatch
 
-from ..arrays import Numbering, offsets_of
+from ..arrays import Numbering, offsets_of, ranges, scramble, text_hash
+from .guesses import is_our_guess
 from .sentence import FORM, Sentence
 from .trees import Bracket, Tree
 
 UNKNOWN_HEAD = -1
-_SENTENCES_AT_A_TIME = 1000
 
 
 class Wanted(NamedTuple):
@@ -37,6 +36,7 @@ class Tokens:
     spans: Groups by name, as int64[spans, 3]: start, end and label. They are in their Docs' order.
     confidences (float64[tokens, 2] | None): Each head's posterior or NaN, and at a sentence's
         first word the sentence's log-probability.
+    n_guesses: How many sentences have a tree that `select` wrote and nobody changed.
     """
 
     strings: list[str]
@@ -50,6 +50,7 @@ class Tokens:
     labels: np.ndarray | None = None
     spans: Mapping[str, np.ndarray] = field(default_factory=dict)
     confidences: np.ndarray | None = None
+    n_guesses: int = 0
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -62,6 +63,8 @@ class Tokens:
         xpos = strings.number([tag for each in sentences for tag in each.xpos])
         offsets = offsets_of([len(each) for each in sentences])
         tokens = Tokens(strings.names, forms, upos, xpos, offsets, offsets, origins.__getitem__)
+        if wanted.heads:
+            tokens = replace(tokens, n_guesses=sum(map(is_our_guess, sentences)))
         return tokens.with_trees(
             [each.given_tree() for each in sentences] if wanted.heads else None,
             {name: [each.spans.get(name, ()) for each in sentences] for name in wanted.spans},
@@ -86,10 +89,75 @@ class Tokens:
         strings = self.strings + names.names
         return replace(self, strings=strings, heads=heads, labels=labels, spans=spans)
 
+    def without_heads(self) -> "Tokens":
+        """Return the table with heads and labels that are all unknown."""
+        return replace(
+            self, heads=np.full(len(self), UNKNOWN_HEAD), labels=np.zeros_like(self.forms)
+        )
+
     def with_column(self, name: str, values: Sequence[str], indices: np.ndarray) -> "Tokens":
         """Return the table with each token's index among some values as a column."""
-        shift = len(self.strings)
-        return replace(self, strings=[*self.strings, *values], **{name: shift + indices})  # type: ignore[arg-type]
+        keys = np.array([bool(value) * n for n, value in enumerate(values, len(self.strings))], int)
+        return replace(self, strings=[*self.strings, *values], **{name: keys[indices]})  # type: ignore[arg-type]
+
+    def select(self, sentences: np.ndarray) -> "Tokens":
+        """Return some sentences, each as a Doc, without spans or confidences."""
+        lengths = np.diff(self.offsets)[sentences]
+        taken, offsets = ranges(self.offsets[sentences], lengths), offsets_of(lengths)
+        columns = {name: getattr(self, name)[taken] for name in self._string_columns}
+        strings, keys = self.distinct(np.concatenate([[0], *columns.values()]))
+        columns = dict(zip(columns, keys[1:].reshape(len(columns), -1), strict=True))
+        if self.heads is not None:
+            heads, ends = (
+                self.heads[taken] - taken + np.arange(len(taken)),
+                np.repeat(offsets[1:], lengths),
+            )
+            is_inside = (heads < ends) & (heads >= ends - np.repeat(lengths, lengths))
+            columns["heads"] = np.where(is_inside & (self.heads[taken] >= 0), heads, UNKNOWN_HEAD)
+        return Tokens(strings, offsets=offsets, doc_offsets=offsets, origin=_nowhere, **columns)
+
+    @staticmethod
+    def join(tables: Sequence["Tokens"]) -> "Tokens":
+        """Return the sentences of tables with the same columns, as `select` does."""
+        strings, starts = (
+            Numbering(),
+            offsets_of(list(map(len, tables := tables or [Tokens.of([])]))),
+        )
+        keys = [strings.number(table.strings) for table in tables]
+        columns: dict[str, Any] = {
+            name: np.concatenate([k[getattr(t, name)] for k, t in zip(keys, tables, strict=True)])
+            for name in tables[0]._string_columns
+        }
+        pairs = list(zip(starts, tables, strict=False))
+        if tables[0].heads is not None:
+            shifted = (t.heads + at * (t.heads >= 0) for at, t in pairs)  # type: ignore[operator]
+            columns["heads"] = np.concatenate(list(shifted))
+        offsets = np.concatenate([[0], *(at + table.offsets[1:] for at, table in pairs)])
+        return Tokens(
+            strings.names, offsets=offsets, doc_offsets=offsets, origin=_nowhere, **columns
+        )
+
+    @property
+    def _string_columns(self) -> list[str]:
+        return ["forms", "upos", "xpos", *["labels"] * (self.labels is not None)]
+
+    def has_heads(self) -> np.ndarray:
+        """Return which sentences have any head."""
+        known = np.zeros(len(self), bool) if self.heads is None else self.heads != UNKNOWN_HEAD
+        return np.diff(offsets_of(known)[self.offsets]) > 0
+
+    def is_annotated(self) -> np.ndarray:
+        """Return which sentences have any head or UPOS tag."""
+        return self.has_heads() | (np.diff(offsets_of(self.upos != 0)[self.offsets]) > 0)
+
+    def fingerprints(self, annotated: bool = False) -> np.ndarray:
+        """Return a hash of each sentence's words, and if `annotated` of its UPOS and labels."""
+        by_string = np.fromiter(map(text_hash, self.strings), np.uint64, len(self.strings))
+        places = np.arange(len(self)) - np.repeat(self.offsets[:-1], np.diff(self.offsets))
+        hashes = scramble(scramble(places) + by_string[self.forms])
+        for column in (self.upos, self.labels) if annotated else ():
+            hashes = scramble(hashes + (np.uint64(0) if column is None else by_string[column]))
+        return np.add.reduceat(hashes, self.offsets[:-1])
 
     def distinct(self, keys: np.ndarray) -> tuple[list[str], np.ndarray]:
         """Return the strings that some of a column's keys stand for, and each key's index there."""
@@ -123,5 +191,5 @@ class Tokens:
         return f"{place}: word {token - start + 1} ({text!r})"
 
 
-def as_tables(sentences: Iterable[Sentence], wanted: Wanted) -> Iterator[Tokens]:
-    return (Tokens.of(some, wanted) for some in minibatch(sentences, _SENTENCES_AT_A_TIME))
+def _nowhere(doc: int) -> None:
+    """The origin of sentences that have left their files behind."""

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import zip_longest
 from typing import BinaryIO
 
@@ -54,24 +53,15 @@ def whole_doc(doc: Doc, sentence: Sentence) -> Doc:
 def _as_conllu(parsed: Parsed) -> str:
     sentence = parsed.sentence
     if parsed.tree is None:  # No column can hold phrases.
-        return format_conllu(_with_comment(sentence, _BRACKETS_COMMENT, parsed.parse_string()))
+        return format_conllu(sentence.with_comment(_BRACKETS_COMMENT, parsed.parse_string()))
     sentence = sentence.with_tree(*parsed.tree)
     posteriors, log_probability = _confidences(parsed.confidences)
     if posteriors or any(line.startswith(_PROBABILITY_COMMENT) for _, line in sentence.extras):
         for row, value in zip_longest(sentence.rows, posteriors or ()):
             kept = [x for x in row[MISC].split("|") if x != EMPTY and not x.startswith(_CONFIDENCE)]
             row[MISC] = "|".join(kept + [f"{_CONFIDENCE}{value}"] * (value is not None)) or EMPTY
-        sentence = _with_comment(sentence, _PROBABILITY_COMMENT, log_probability)
+        sentence = sentence.with_comment(_PROBABILITY_COMMENT, log_probability)
     return format_conllu(sentence)
-
-
-def _with_comment(sentence: Sentence, start: str, value: object) -> Sentence:
-    """Return the sentence without an earlier run's comment, and with a last one for a value."""
-    extras = [extra for extra in sentence.extras if not extra[1].startswith(start)]
-    if value is not None:
-        n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
-        extras.insert(n_comments, (0, f"{start}{value}"))
-    return replace(sentence, extras=extras)
 
 
 def _confidences(table: np.ndarray | None) -> tuple[list[float | None] | None, float | None]:

@@ -66,10 +66,14 @@ class Model(metaclass=_KnownByItsMethods):
     finds_heads = True
     heads_by_rule = False  # Its parses are labelled phrases, which head rules turn into heads.
     needs_tags = True
+    needs_trees = True  # Training it with `supervised` fails without any gold tree.
     can_go_on = True  # Training can start from what it has learnt.
     wants_upos = False  # Its settings include something that works only with UPOS.
     reads_words = False  # Its batches have `forms`,
     keeps_case = False  # which are in lower case unless this is set.
+
+    takes_steps = True  # If EM trains it, stepwise EM can too.
+    has_finished = False  # More iterations would change nothing.
 
     tags: Sequence[str] = ()  # Those that it has parameters for.
     word_order: Sequence[str] = ()  # Traits guessed from the training text, such as "ADP-first".
@@ -98,6 +102,9 @@ class Model(metaclass=_KnownByItsMethods):
     @abstractmethod
     def from_dict(self, stored: dict[str, Any]) -> None:
         """Take over the result of `to_dict`, or raise ValueError if it could not be one."""
+
+    def expect(self, sizes: Mapping[str, int]) -> None:
+        """Hear the whole text's size before training: its `words`, `trees` and `words_in_trees`."""
 
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         """Return each arc's probability. A model that leaves this out gives no confidences."""
@@ -178,11 +185,13 @@ _FLAGS = {
 def adopt(model: Any) -> Model:
     """Complete a model that has the first release's three flags in place of `supervision`."""
     if any(hasattr(model, flag) for flag in _FLAGS):
+        plain = [name for name, value in vars(model).items() if np.isscalar(value)]
+        model.setting_names = getattr(model, "setting_names", ()) or plain
         model.supervision = next((_FLAGS[f] for f in _FLAGS if getattr(model, f, False)), None)
         model.heads_by_rule = model.keeps_case = model.supervision == "phrase_trees"
         model.needs_tags = not model.heads_by_rule
-        model.can_go_on = getattr(model, "can_go_on", True)
-        model.part_names = getattr(model, "part_names", ())
-        plain = [name for name, value in vars(model).items() if np.isscalar(value)]
-        model.setting_names = getattr(model, "setting_names", ()) or plain
+        for name in "needs_trees can_go_on takes_steps has_finished part_names".split():
+            if not hasattr(model, name):
+                setattr(model, name, getattr(Model, name))
+        model.expect = getattr(model, "expect", len)  # Any function of the sizes will do.
     return model

@@ -27,8 +27,10 @@ def check_settings(parser: "InducedParser") -> None:
     require_choice("punctuation", parser.punctuation, "auto", "characters")
     require_at_least(1, train_max_length=parser.train_max_length, step_words=steps)
     require(parser.n_threads >= 0, "n_threads", parser.n_threads, "0 (every core) or more")
-    is_em = isinstance(model, EMModel)
-    require(is_em or not steps, "step_words", steps, f"null ({model.kind} is not trained by EM)")
+    is_em = isinstance(model, EMModel) and model.takes_steps
+    require(
+        is_em or not steps, "step_words", steps, f"null ({model.kind} is not trained by EM alone)"
+    )
     if model.supervision in (None, "phrase_trees"):
         wanted = model.supervision is not None
         why = f"{str(wanted).lower()} with {model.kind}"

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from spacy.tokens import Doc
 from spacy.util import minibatch, raise_error
@@ -84,3 +84,25 @@ class Component(ABC):
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
         self._load(storage.read(Path(path)), str(Path(path) / storage.FILE_NAME))
         return self
+
+
+class Tagger(Component):
+    """A component that writes one column of tags. It learns all at once, before the parser."""
+
+    is_trainable = False
+    activity: ClassVar[str]  # What its training is called.
+    column: ClassVar[str]  # Of `Tokens`.
+    model: Any
+
+    @abstractmethod
+    def fit(
+        self,
+        docs: Iterable[Doc | Tokens],
+        *,
+        on_pass: Callable[[], object] | None = None,
+        afresh: bool = True,
+    ) -> None: ...
+
+    @abstractmethod
+    def summary(self) -> str:
+        """Say in a sentence what the last training learnt from."""

@@ -8,14 +8,14 @@ from typing import Any
 from spacy.language import Language
 
 from ..errors import InputError
-from ..evaluation.classes import ClassEvaluation
+from ..evaluation.classes import ClassEvaluation, TagEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
 from ..evaluation.phrases import PhraseEvaluation
 from ..evaluation.tally import merge, percent, words_of
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
-from .finding import find_parser, find_tagger
-from .parsing import parse_sentences
+from .finding import find_parser
+from .parsing import parse_sentences, with_confidence
 
 
 def evaluate(
@@ -39,13 +39,8 @@ def evaluate(
     sentences = read_sentences([Path(gold)], input_format, encoding)
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
-    parser = find_parser(nlp)
-    before = parser.confidence
-    parser.confidence = options.pop("confidence", False) or parser.confidence
-    try:
+    with with_confidence(nlp, options.pop("confidence", False)):
         results = score_pipeline(nlp, progress(sentences), **options)
-    finally:
-        parser.confidence = before
     if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
         raise InputError(f"{gold} has no words to score{limit}.")
@@ -73,14 +68,15 @@ def score_pipeline(
     )
     phrases = PhraseEvaluation(labelled=parser.model.heads_by_rule)
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
-    classes = ClassEvaluation() if find_tagger(nlp) else None
+    taggings = {"xpos": ClassEvaluation(), "upos": TagEvaluation()}
     first = None
     for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         gold, first = parsed.sentence, first or parsed.sentence
-        if classes is not None:
-            classes.add(gold.coarse_tags, parsed.tags)
-            if classes.n_tokens and not any(s.has_heads or s.has_phrases for s in (first, gold)):
-                continue
+        for name, tags in parsed.tags.items():
+            taggings[name].add(gold.upos if name == "upos" else gold.coarse_tags, tags)
+        has_trees = any(each.has_heads or each.has_phrases for each in (first, gold))
+        if not has_trees and any(each.n_tokens for each in taggings.values()):
+            continue
         if gold.has_phrases != first.has_phrases:
             raise InputError(
                 f"{gold.where()} and {first.where()}: only one of them has a phrase tree. "
@@ -95,9 +91,9 @@ def score_pipeline(
             evaluations["brackets"] = phrases
             phrases.add(gold, parsed.brackets)
     results = reduce(merge, (each.results() for each in evaluations.values()), dict[str, Any]())
-    if classes is not None and classes.n_tokens:
-        results |= {name: percent(share) for name, share in classes.shares().items()}
-        results["tokens"] = classes.n_tokens
+    for tagging in (each for each in taggings.values() if each.n_tokens):
+        results |= {name: percent(share) for name, share in tagging.shares().items()}
+        results["tokens"] = tagging.n_tokens
     if errors:
         results["errors"] = {kind: each.errors.results() for kind, each in evaluations.items()}
     return results

@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..formats.plain import PlainText
 from ..formats.reading import Source, open_sources
 from .checks import is_tagged_earlier
+from .component import Tagger
 from .parser import InducedParser
-from .tagger import InducedTagger
 
 
 def find_parser(nlp: Language) -> InducedParser:
@@ -24,9 +24,9 @@ def find_parser(nlp: Language) -> InducedParser:
     return parsers[-1]
 
 
-def find_tagger(nlp: Language) -> InducedTagger | None:
+def find_tagger(nlp: Language) -> Tagger | None:
     """Return the pipeline's last induced tagger, if it has one."""
-    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, InducedTagger)]
+    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Tagger)]
     return taggers[-1] if taggers else None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -31,6 +32,7 @@ class InducedParser(Component):
     model: The grammar.
     tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.
     report: How the last training run went, or None before any.
+    trained_on: The fingerprints of the sentences whose gold heads it has learnt from.
     """
 
     is_trainable = True
@@ -59,6 +61,7 @@ class InducedParser(Component):
         self.n_threads, self.step_words, self.confidence = n_threads, step_words, confidence
         checks.check_settings(self)
         self.report: Report | None = None
+        self.trained_on = np.empty(0, np.uint64)
         self.watch, self._epochs = checks.TagWatch(name), Epochs()
         confidences.register_extensions()
         if spans_key is not None:
@@ -74,6 +77,16 @@ class InducedParser(Component):
         why = f"false ({self.model.kind} finds no heads of its own, or gives no probabilities)"
         require(has_posteriors(self.model) or not wanted, "confidence", wanted, why)
         self._confidence = wanted
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Every relation that it can write."""
+        relations = {"punct", *self.labeller.labels} if self.labeller else set()
+        return tuple(sorted({"ROOT", "dep", *relations})) if self.model.finds_heads else ()
+
+    @property
+    def labels_read_words(self) -> bool:
+        return self.labeller is not None and self.labeller.reads_words
 
     @property
     def wanted(self) -> Wanted:

@@ -1,6 +1,7 @@
 """Running a pipeline on the sentences of files. Docs are made only where they are needed."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from spacy.language import Language
@@ -14,7 +15,7 @@ from ..formats.parsed import Parsed
 from ..formats.sentence import Sentence
 from ..formats.tokens import Tokens, Wanted
 from .annotate.confidence import read_confidences
-from .component import Component
+from .component import Component, Tagger
 from .finding import find_parser
 
 
@@ -27,13 +28,31 @@ def parse_sentences(
         shown = some if tags else [replace(s, upos=[""] * len(s), xpos=[""] * len(s)) for s in some]
         if len(ours) == len(nlp.pipeline):
             tokens = Tokens.of(shown, Wanted(spans=sum((p.wanted.spans for p in ours), ())))
-            for component in ours:
-                tokens = component.annotate(tokens)
+            tokens = parse_tokens(nlp, tokens)
         else:
             docs = [doc for doc, _ in parse_to_docs(nlp, shown)]
             wanted = Wanted(docs[0].has_annotation("DEP"), (key,) if key else ())
             tokens = replace(tokens_of(docs, wanted), confidences=read_confidences(docs))
-        yield from Parsed.each(some, tokens, key)
+        yield from Parsed.each(some, tokens, key, [p.column for p in ours if isinstance(p, Tagger)])
+
+
+def parse_tokens(nlp: Language, tokens: Tokens) -> Tokens:
+    """Run the pipeline's components that are ours."""
+    for _, component in nlp.pipeline:
+        if isinstance(component, Component):
+            tokens = component.annotate(tokens)
+    return tokens
+
+
+@contextmanager
+def with_confidence(nlp: Language, wanted: bool = True) -> Iterator[None]:
+    """Have the parser give confidences within the block, if they are wanted."""
+    parser = find_parser(nlp)
+    before, parser.confidence = parser.confidence, wanted or parser.confidence
+    try:
+        yield
+    finally:
+        parser.confidence = before
 
 
 def parse_to_docs(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[tuple[Doc, Sentence]]:

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..resources import recipes
 from .finding import find_parser, find_tagger
 from .fitting.driver import fit as fit
+from .pos_tagger import InducedPosTagger
 
 
 def from_recipe(
@@ -31,6 +32,7 @@ def from_recipe(
             f"'{recipe}' is neither a config file nor one of the recipes {', '.join(recipes())}."
         )
     try:
+        _check_components(path, overrides or {})
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
         _use_own_tokenizer(config)
         _make_room_for_iterations(config, overrides or {})
@@ -44,6 +46,8 @@ def from_recipe(
 def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> Language:
     """Return a pipeline with a stored model's parameters, under a recipe or else its own config."""
     old = load(model)
+    if isinstance(find_tagger(old), InducedPosTagger):  # It holds what its sheets said.
+        overrides = {"components.induced_pos_tagger.words": None, **overrides}
     nlp = from_recipe(recipe or Path(old.path or model) / "config.cfg", overrides)
     for new, source in ((find_parser(nlp), find_parser(old)), (find_tagger(nlp), find_tagger(old))):
         if (new is None) != (source is None):
@@ -59,7 +63,7 @@ def _use_own_tokenizer(config: Any) -> None:
     """Give a pipeline that reads plain text its language's tokenizer, such as that for Chinese."""
     factories = [block.get("factory") for block in config.get("components", {}).values()]
     is_stock = config["nlp"].get("tokenizer") == spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
-    if is_stock and "induced_tagger" in factories:
+    if is_stock and {"induced_tagger", "induced_pos_tagger"}.intersection(factories):
         language = spacy.util.get_lang_class(config["nlp"]["lang"])
         config["nlp"]["tokenizer"] = language.default_config["nlp"]["tokenizer"]
 
@@ -71,6 +75,14 @@ def _make_room_for_iterations(config: Any, overrides: Mapping[str, Any]) -> None
     is_short = isinstance(wanted, int) and isinstance(epochs, int) and 0 < epochs < wanted
     if is_short and "training.max_epochs" not in overrides:
         config["training"]["max_epochs"] = wanted
+
+
+def _check_components(path: Path, overrides: Mapping[str, Any]) -> None:
+    present = spacy.util.load_config(path).get("components", {})
+    for section, component, *setting in (name.split(".") for name in overrides if "." in name):
+        if section == "components" and component not in present:
+            remedy = " Use the recipe from_words." * (component == "induced_pos_tagger")
+            raise InputError(f"it has no {component} to take '{'.'.join(setting)}'.{remedy}")
 
 
 def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:

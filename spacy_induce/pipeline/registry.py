@@ -24,8 +24,9 @@ from ..models.fragments.tsg_dmv import TSGDMV
 from ..models.joint.dep_pcfg import DependencyPCFG
 from ..models.joint.dmv_ccm import DMVCCM
 from ..models.joint.heads_and_phrases import HeadsAndPhrases
-from ..models.labels.labeller import Labeller
+from ..models.labels.labeller import ArcLabeller, Labeller
 from ..models.labels.learnt import LearntLabeller
+from ..models.labels.regressed import RegressedLabeller
 from ..models.labels.rules import RuleLabeller
 from ..models.priors.prior import Prior
 from ..models.priors.rules import read_rules
@@ -33,6 +34,7 @@ from ..resources import rule_table, shipped_config
 from .annotate import noun_chunks
 from .corpus import Corpus
 from .parser import InducedParser
+from .pos_tagger import InducedPosTagger
 from .tagger import InducedTagger
 
 
@@ -75,6 +77,23 @@ def make_induced_tagger(
     return InducedTagger(name=name, classes=classes, paths=paths, seed=seed, max_passes=max_passes)
 
 
+@Language.factory(
+    "induced_pos_tagger",
+    assigns=["token.pos"],
+    default_config={"words": None, "seed": 0, "rounds": 3, "sample_tokens": 250_000},
+    default_score_weights={"pos_acc": 0.0},
+)
+def make_induced_pos_tagger(
+    nlp: Language,
+    name: str,
+    words: str | list[str] | None,
+    seed: int,
+    rounds: int,
+    sample_tokens: int,
+) -> InducedPosTagger:
+    return InducedPosTagger(**{key: value for key, value in locals().items() if key != "nlp"})
+
+
 _HEADS = DMV, TSGDMV, FunctionWordDMV, HiddenSplit, CorrectedDMV
 _PHRASES = CCM, DMVCCM, DependencyPCFG, HeadsAndPhrases, TreebankPCFG, TSG, DOP, UDOP
 for _model in (*_HEADS, *_PHRASES):
@@ -98,8 +117,13 @@ def make_label_rules(rules: list | None = None, first_rules: list | None = None)
 
 
 @registry.misc("spacy_induce.LearntLabels.v1")
-def make_learnt_labels(fallback: Labeller | None = None) -> Labeller:
+def make_learnt_labels(fallback: ArcLabeller | None = None) -> Labeller:
     return LearntLabeller(fallback)
+
+
+@registry.misc("spacy_induce.LearntLabels.v2")
+def make_regressed_labels(fallback: Labeller | None = None) -> Labeller:
+    return RegressedLabeller(fallback)
 
 
 @registry.readers("spacy_induce.Corpus.v1")

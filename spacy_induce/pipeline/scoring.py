@@ -72,6 +72,16 @@ def score_brackets(examples: Iterable[Example], key: str | None) -> dict[str, fl
     return {"induced_f1": shares["f1"], "induced_sentence_f1": shares["sentence_f1"]}
 
 
+def score_pos(examples: Iterable[Example]) -> dict[str, float | None]:
+    is_right = [
+        token.pos_ == gold
+        for example in examples
+        for token, gold in zip(example.x, example.get_aligned("POS", as_string=True), strict=True)
+        if gold
+    ]
+    return {"pos_acc": sum(is_right) / len(is_right) if is_right else None}
+
+
 def score_classes(examples: Iterable[Example]) -> dict[str, float | None]:
     """Return the scores of the predicted tags against gold UPOS, or else XPOS."""
     evaluation = ClassEvaluation()

@@ -13,7 +13,6 @@ import srsly
 
 from ..atomic import replacing_file
 from ..errors import InputError
-from ..models.labels.learnt import LearntLabeller
 from ..training.run import Report
 from .checks import warn_of_other_settings
 
@@ -64,8 +63,9 @@ def pack_parser(parser: "InducedParser") -> bytes:
             "report": asdict(parser.report) if parser.report else None,
             "settings": _parsing_settings(parser),
             "model": parser.model.to_dict(),
-            "labels": parser.labeller.to_list() if parser.labeller else [],
+            "labels": parser.labeller.to_stored() if parser.labeller else [],
         }
+        | ({"trained_on": parser.trained_on} if len(parser.trained_on) else {})
     )
 
 
@@ -82,14 +82,23 @@ def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
         report = Report(**stored["report"]) if stored["report"] else None
         warn_of_other_settings(name, stored["settings"], _parsing_settings(parser))
         model.from_dict(stored["model"])
-        if labeller:
-            labeller = labeller.having_learnt(
-                LearntLabeller.read_list(stored["labels"]), afresh=True
-            )
+        labeller = labeller and labeller.from_stored(stored["labels"])
+        trained_on = np.array(stored.get("trained_on", ()), np.uint64)
+    parser.trained_on = trained_on
     parser.model = model
     parser.tag_source = source
     parser.report = report
     parser.labeller = labeller
+
+
+def pack_tagger(kind: str, model: Any, **more: Any) -> bytes:
+    return pack({"kind": kind, "model": model.to_dict() if model else None, **more})
+
+
+def tagger_model(model_class: Any, stored: dict[str, Any], name: str) -> Any:
+    if stored["kind"] != model_class.kind:
+        raise InputError(f"{name} holds a {stored['kind']} model, not {model_class.kind}.")
+    return model_class.from_dict(stored["model"]) if stored["model"] else None
 
 
 def write(folder: Path, data: bytes) -> None:

@@ -18,7 +18,7 @@ from ..models.word_classes import WordClasses
 from ..models.word_classes.model import MOST_CLASSES, classes_for
 from ..models.word_classes.text import Text
 from . import checks, storage
-from .component import Component
+from .component import Tagger
 from .encode.coding import code_words
 from .scoring import score_classes
 
@@ -26,7 +26,7 @@ SPACE_TAG = "_SP"
 
 
 @dataclass(eq=False, kw_only=True)
-class InducedTagger(Component):
+class InducedTagger(Tagger):
     """Learns word classes from text alone, and writes them to `token.tag_`.
 
     docs/raw-text.md explains the arguments.
@@ -34,13 +34,14 @@ class InducedTagger(Component):
     model: The classes, or None before training.
     """
 
-    is_trainable = False  # It learns all at once, in `fit` or `initialize`.
-
     name: str = "induced_tagger"
     classes: int | None = None
     paths: str | Path | None = None
     seed: int = 0
     max_passes: int = 20
+
+    activity = "Clustering"
+    column = "xpos"
 
     def __post_init__(self) -> None:
         is_count = self.classes is None or 2 <= self.classes <= MOST_CLASSES
@@ -73,13 +74,20 @@ class InducedTagger(Component):
         return f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(self.labels)} classes."
 
     def fit(
-        self, docs: Iterable[Doc | Tokens], *, on_pass: Callable[[], object] | None = None
+        self,
+        docs: Iterable[Doc | Tokens],
+        *,
+        on_pass: Callable[[], object] | None = None,
+        afresh: bool = True,
     ) -> None:
         """Learn new classes from the Docs' words. If that fails, the old ones stay.
 
         docs (Iterable[Doc]): Read once. Their tags are never read. With `paths` it may be empty.
         on_pass (Callable | None): Called after each pass over the vocabulary.
+        afresh (bool): If false, classes that it has stay, since a grammar depends on them.
         """
+        if self.model and not afresh:
+            return
         text, given = Text.join([code_words(some)[0] for some in in_tables(docs)]), None
         if self.paths is not None:
             n_classes = self.classes or classes_for(text.n_tokens or 10**9)
@@ -108,11 +116,8 @@ class InducedTagger(Component):
         return score_classes(examples)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        stored = self.model.to_dict() if self.model else None
-        return storage.pack({"kind": WordClasses.kind, "model": stored})
+        return storage.pack_tagger(WordClasses.kind, self.model)
 
     def _load(self, data: bytes, name: str) -> None:
         with storage.unpacking(data, name) as stored:
-            if stored["kind"] != WordClasses.kind:
-                raise InputError(f"{name} holds a {stored['kind']} grammar, not word classes.")
-            self.model = WordClasses.from_dict(stored["model"]) if stored["model"] else None
+            self.model = storage.tagger_model(WordClasses, stored, name)

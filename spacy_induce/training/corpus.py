@@ -8,7 +8,6 @@ import hashlib
 import shutil
 import tempfile
 import weakref
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -19,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import offsets_of, scramble
+from ..arrays import offsets_of, scramble, text_hash
 from ..errors import InputError
 from ..models.batch import BY_WORD, NAMES_OF, Batch, ids_of
 from ..models.dependency.projective import make_projective
@@ -144,6 +143,7 @@ class CorpusBuilder:
         kept = batch.select(np.flatnonzero(fits | is_gold))
         self._sizes.update(sentences=len(kept), words=kept.n_words)
         self._sizes.update(too_long=len(batch) - len(kept), trees=int(is_gold.sum()))
+        self._sizes["words_in_trees"] += int(batch.lengths[is_gold].sum())
         self._shortest = int(batch.lengths.min(initial=self._shortest))
         if not len(kept):
             return self
@@ -191,7 +191,7 @@ class CorpusBuilder:
     def _spill(self) -> None:
         """Write the waiting sentences, in the order of their buckets."""
         batch = Batch.join(self._waiting)
-        by_name = [zlib.crc32(name.encode(errors="replace")) for name in batch.tag_names]
+        by_name = list(map(text_hash, batch.tag_names))
         bits = np.add.reduceat(scramble(np.array(by_name)[batch.tags] + batch.places), batch.starts)
         buckets = (bits >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)
         if self._spills is None:

@@ -57,6 +57,7 @@ class Run(ABC, Generic[Trained]):
     def use(self, corpus: Corpus) -> None:
         """Set the text for the iterations to come."""
         self.corpus = corpus
+        self.model.expect(corpus.sizes)
         for name in ("sentences", "words", "too_long", "trees", "non_projective"):
             setattr(self.report, name, corpus.sizes[name])
 
@@ -75,7 +76,8 @@ class Run(ABC, Generic[Trained]):
         history = self.report.log_likelihoods
         history.append(self._iterate())
         tolerance = self.model.stopping_rule.tolerance
-        self.report.converged = len(history) > 1 and abs(history[-1] - history[-2]) < tolerance
+        is_level = len(history) > 1 and abs(history[-1] - history[-2]) < tolerance
+        self.report.converged = bool(is_level or self.model.has_finished)
 
     def snapshot(self) -> "Run":
         """Return a cheap copy, whose `state` stays as it is now while this run goes on."""

@@ -137,14 +137,14 @@ def test_columns_are_those_of_the_full_reader(rng, block_size):
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(text, "BLOCK_CHARACTERS", block_size)
-            assert outcome(source().tables) == outcome(
+            assert outcome(lambda: [each.tokens for each in source().passages()]) == outcome(
                 lambda: [Tokens.of(list(source().sentences()))]
             )
 
 
 def test_a_regular_file_needs_no_full_reading(monkeypatch):
     monkeypatch.setattr(conllu_tokens, "read_conllu", None)
-    (columns,) = Source("file", "conllu", "utf-8", io.BytesIO(DEMO.read_bytes())).tables()
+    ((columns, _),) = Source("file", "conllu", "utf-8", io.BytesIO(DEMO.read_bytes())).passages()
     assert len(np.diff(columns.offsets)) == 300
 
 

@@ -1,11 +1,12 @@
 """DMV under its prior, with corrections that gold trees teach: a conditional random field."""
 
-import zlib
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...arrays import text_hash
 from ...errors import require, require_at_least, require_within
 from ..base import Composite, StoppingRule
 from ..batch import Batch, ByForm
@@ -30,7 +31,8 @@ class CorrectedDMV(Composite, EMModel):
     supervision = "heads"
     reads_words = True
     part_names = ("grammar",)
-    setting_names = ("grammar_iterations", "text_words", "rate", "decay")
+    setting_names = ("grammar_iterations", "text_words", "rate", "decay", "needs_trees")
+    takes_steps = False
 
     def __init__(
         self,
@@ -41,6 +43,7 @@ class CorrectedDMV(Composite, EMModel):
         rate: float = 0.3,
         decay: float = 4.0,
         max_iterations: int = 40,
+        needs_trees: bool = True,
     ) -> None:
         is_fit = isinstance(grammar, DMV) and grammar.supervision == "heads"
         require(is_fit, "grammar", grammar.kind, "DMV")
@@ -50,6 +53,7 @@ class CorrectedDMV(Composite, EMModel):
         self.grammar, self.grammar_iterations = grammar, grammar_iterations
         self.text_words, self.rate, self.decay = text_words, rate, decay
         self._text_weight, self._keys = 1.0, ByForm()
+        self.needs_trees, self._has_trees = needs_trees, True
         self.stopping_rule = StoppingRule(max_iterations)
         self.reset()
 
@@ -58,12 +62,18 @@ class CorrectedDMV(Composite, EMModel):
         self._done = 0
         self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
 
+    def expect(self, sizes: Mapping[str, int]) -> None:
+        self._has_trees = sizes["trees"] > 0
+        most = self.text_words if self._has_trees else sizes["words"]
+        self._text_weight = most / max(sizes["words"] - sizes["words_in_trees"], most, 1)
+
+    @property
+    def has_finished(self) -> bool:  # type: ignore[override]
+        return not self._has_trees and self._done >= self.grammar_iterations
+
     def start(self, corpus: Batch) -> None:
         self.grammar.start(corpus)
         self._done, self._squares = 0, np.zeros(_N_WEIGHTS)
-        self._text_weight = self.text_words / max(
-            corpus.lengths[~corpus.has_heads].sum(), self.text_words, 1
-        )
 
     def expected_counts(self, batch: Batch) -> Counts:
         gold = batch.select(np.flatnonzero(has_heads := batch.has_heads))
@@ -114,6 +124,8 @@ class CorrectedDMV(Composite, EMModel):
         self._done = int(stored["iterations"])
 
     def _corrected(self, batch: Batch) -> Batch:
+        if not self.weights.any():
+            return batch
         scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
         self._visit(batch, scores, np.empty(0))
         return replace(batch, factors=np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE)))
@@ -123,13 +135,9 @@ class CorrectedDMV(Composite, EMModel):
             arc_features,
         )  # Imports numba, which loading a model must not.
 
-        by_form = self._keys.of(batch, lambda w: (_hash(w), _hash(w[-_LETTERS_OF_ENDING:])))
-        by_tag = np.array([_hash(tag) for tag in batch.tag_names], np.int64)
+        by_form = self._keys.of(batch, lambda w: (text_hash(w), text_hash(w[-_LETTERS_OF_ENDING:])))
+        by_tag = np.array([text_hash(tag) for tag in batch.tag_names], np.int64)
         keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2)])
         words = arc_features.Words(keys, batch.marks, batch.offsets)
         room = np.empty(arc_features.MOST_FEATURES, np.int64)
         arc_features.visit_arcs(words, self.weights, arcs, gradient, room)
-
-
-def _hash(text: str) -> int:
-    return zlib.crc32(text.encode(errors="replace"))

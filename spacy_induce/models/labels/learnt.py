@@ -1,23 +1,25 @@
 """Relations learnt from gold trees, by counts that back off to coarser views of an arc."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..batch import Batch
-from .arcs import Arc
-from .labeller import NO_RELATION, Examples, Labeller
+from .arcs import Arc, arc_keys, read_arc
+from .labeller import NO_RELATION, ArcLabeller, LabelledTrees, Labeller
 
 # How many examples a coarser view's verdict is worth.
 _BACK_OFF = 1.5
 
 
-class LearntLabeller(Labeller):
+class LearntLabeller(ArcLabeller):
     """fallback: Has the first word, which examples overrule.
     examples: How often each kind of arc had each label.
     """
 
-    def __init__(self, fallback: Labeller | None, examples: Examples | None = None) -> None:
+    def __init__(
+        self, fallback: ArcLabeller | None, examples: Mapping[tuple[Arc, str], int] | None = None
+    ) -> None:
         super().__init__()
         self.fallback, self.examples = fallback, dict(examples or {})
         self._counts: dict[tuple, Counter[str]] = defaultdict(Counter)
@@ -25,9 +27,21 @@ class LearntLabeller(Labeller):
             for view in _views(arc):
                 self._counts[view][label] += count
 
-    def having_learnt(self, examples: Examples, *, afresh: bool) -> Labeller:
-        earlier = Counter({} if afresh else self.examples)
-        return LearntLabeller(self.fallback, earlier + Counter(examples))
+    @property
+    def labels(self) -> set[str]:
+        rest = self.fallback.labels if self.fallback else {NO_RELATION}
+        return rest | {label for _, label in self.examples}
+
+    def having_learnt(
+        self, trees: Sequence[LabelledTrees], word_order: tuple[str, ...], *, afresh: bool
+    ) -> Labeller:
+        examples = Counter({} if afresh else self.examples)
+        for batch, heads, labels in trees:
+            pairs = Counter(zip(arc_keys(batch, heads).tolist(), labels, strict=True))
+            for (key, label), count in pairs.items():
+                if label:
+                    examples[read_arc(key, batch.tag_names), label] += count
+        return LearntLabeller(self.fallback, examples)
 
     def suits(self, batch: Batch) -> bool:
         return bool(self.examples) or (self.fallback is not None and self.fallback.suits(batch))
@@ -44,20 +58,19 @@ class LearntLabeller(Labeller):
             }
         return max(chances, key=chances.__getitem__)
 
-    def to_list(self) -> list[list[Any]]:
+    def to_stored(self) -> Any:
         return sorted(
             [*arc._replace(has=sorted(arc.has), head_has=sorted(arc.head_has)), label, count]  # type: ignore[arg-type]
             for (arc, label), count in self.examples.items()
         )
 
-    @staticmethod
-    def read_list(rows: list[list[Any]]) -> dict[tuple[Arc, str], int]:
+    def from_stored(self, stored: Any) -> Labeller:
         examples = {}
-        for *fields, label, count in rows:
+        for *fields, label, count in stored if isinstance(stored, list) else ():
             arc = Arc(*fields)
             arc = arc._replace(has=frozenset(arc.has), head_has=frozenset(arc.head_has))
             examples[arc, str(label)] = max(int(count), 0)
-        return examples
+        return LearntLabeller(self.fallback, examples)
 
 
 def _views(arc: Arc) -> Iterator[tuple]:

@@ -7,18 +7,22 @@ from ..batch import Batch
 from ..priors.prior import is_universal
 from ..priors.rules import read_table, read_tags, read_traits
 from .arcs import MARKERS, Arc
-from .labeller import NO_RELATION, Labeller
+from .labeller import NO_RELATION, ArcLabeller
 
 _FLAGS = ("adjacent", "across_mark", "after_nominal")
 _KEYS = ("label", "dependent", "head", "side", "has", "head_has", "when", "unless", *_FLAGS)
 
 
-class RuleLabeller(Labeller):
+class RuleLabeller(ArcLabeller):
     """docs/labels.md explains the rules."""
 
     def __init__(self, rows: Any) -> None:
         super().__init__()
         self._rules = read_table(rows, "the labels", _read_rule)
+
+    @property
+    def labels(self) -> set[str]:
+        return {NO_RELATION, *(label for label, _ in self._rules)}
 
     def suits(self, batch: Batch) -> bool:
         return is_universal(batch)

@@ -1,6 +1,6 @@
 """Untagged text as one array, and the choice between a word and its lower-case form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +35,7 @@ class Text:
 
     def inner_counts(self) -> dict[str, int]:
         """Return how often each word stands where its capitals are its own."""
-        counts = np.bincount(self.tokens[~self._openings()], minlength=len(self.words)).tolist()
+        counts = np.bincount(self.tokens[~self.openings()], minlength=len(self.words)).tolist()
         return {word: count for word, count in zip(self.words, counts, strict=True) if count}
 
     def with_own_case(self, inner_counts: Mapping[str, int]) -> "Text":
@@ -46,9 +46,18 @@ class Text:
             if inner_counts.get(lower := word.lower(), 0) > inner_counts.get(word, 0):
                 usual[index] = ids.setdefault(lower, len(ids))
                 marks += [marks[index]] * (len(ids) - len(marks))
-        tokens = np.where(self._openings(), usual[self.tokens], self.tokens)
+        tokens = np.where(self.openings(), usual[self.tokens], self.tokens)
         return Text(list(ids), np.array(marks), tokens)
 
-    def _openings(self) -> np.ndarray:
+    def sorted(self, also: Iterable[str] = ()) -> "Text":
+        """Return the text with only the words that occur, and some others, in sorted order."""
+        used = np.unique(self.tokens).tolist()
+        marks = dict.fromkeys(also, False) | {self.words[w]: self.is_mark[w] for w in used}
+        ids = {word: number for number, word in enumerate(sorted(marks))}
+        numbers = np.array([ids.get(word, BOUNDARY) for word in self.words], np.int32)
+        return Text(list(ids), np.array([marks[word] for word in ids]), numbers[self.tokens])
+
+    def openings(self) -> np.ndarray:
+        """Return which tokens stand where any word has a capital."""
         opens_next = self.is_mark & np.array([word not in (",", "-") for word in self.words])
         return np.roll(opens_next[self.tokens], 1)

@@ -28,7 +28,8 @@ def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
     from ...kernels import trees  # Imports numba.
 
     model, labeller = parser.model, parser.labeller
-    coded = code_tokens(tokens, model, parser.tag_source, parser.punctuation, parser.constraints)
+    reading = parser.tag_source, parser.punctuation, parser.constraints
+    coded = code_tokens(tokens, model, *reading, forms=parser.labels_read_words)
     batch, words = coded.batch, coded.word_tokens
     (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, batch)
     parses = passes.parse(model, batch, parser.n_threads, confidence=parser.confidence)

@@ -38,10 +38,12 @@ def code_tokens(
     punctuation: str,
     constraints: str | None = None,
     gold_spans: str | None = None,
+    forms: bool = False,
 ) -> Coded:
     """Code tokens for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any.
 
     constraints, gold_spans: The names of span groups that no bracket may cross.
+    forms: Give the batch its words, even if the model does not read them.
     """
     kinds = token_kinds(tokens, punctuation)
     words = (kinds == WORD).nonzero()[0]
@@ -61,9 +63,11 @@ def code_tokens(
     marks[offsets[:-1]] = False
 
     batch, given = Batch(tag_names, word_tags, marks, offsets), None
-    if model.reads_words:
-        names, forms = _renamed(tokens, tokens.forms[words], str if model.keeps_case else str.lower)
-        batch = replace(batch, form_names=names, forms=forms)
+    if model.reads_words or forms:
+        names, numbers = _renamed(
+            tokens, tokens.forms[words], str if model.keeps_case else str.lower
+        )
+        batch = replace(batch, form_names=names, forms=numbers)
     if constraints or gold_spans:
         given = GivenSpans.collect(tokens, constraints, gold_spans, words)
         is_gold = np.zeros(len(batch), bool)

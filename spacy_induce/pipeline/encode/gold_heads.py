@@ -1,6 +1,5 @@
 """Gold heads: from tokens to the words that a grammar sees."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +8,12 @@ from ...errors import InputError
 from ...formats.tokens import UNKNOWN_HEAD, Tokens
 from ...kernels.axes import NO_HEAD
 from ...models.batch import NOT_GIVEN, Batch
-from ...models.labels.arcs import Arc, arc_keys, read_arc
+from ...models.labels.labeller import LabelledTrees
 from .coding import Coded
 
 
-def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, Counter[tuple[Arc, str]]]:
-    """Return the batch with its `heads`, and how often each kind of arc has each label.
+def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, LabelledTrees]:
+    """Return the batch with its `heads`, and the sentences that have any with their labels.
 
     A word that hangs from punctuation gets the nearest word above that.
     """
@@ -37,14 +36,10 @@ def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, Counter[tuple[
     offsets[targets == n] = NOT_GIVEN
     batch = replace(batch, heads=offsets.astype(np.int32)).with_heads_inside()
 
-    assert batch.heads is not None
-    is_arc = (batch.heads != 0) & (batch.heads != NOT_GIVEN)
-    keys = arc_keys(batch, np.where(is_arc, words + batch.heads, NO_HEAD))[is_arc].tolist()
-    pairs = Counter(zip(keys, tokens.texts(tokens.labels[coded.word_tokens[is_arc]]), strict=True))
-    return batch, Counter(
-        {
-            (read_arc(key, batch.tag_names), label): count
-            for (key, label), count in pairs.items()
-            if label and label not in ("_", "dep", "ROOT", "root")
-        }
-    )
+    trees = batch.select(sentences := np.flatnonzero(batch.has_heads))
+    assert trees.heads is not None
+    is_arc = (trees.heads != 0) & (trees.heads != NOT_GIVEN)
+    labels = tokens.texts(tokens.labels[coded.word_tokens[batch.words_of(sentences)]] * is_arc)
+    above = np.where(is_arc, np.arange(trees.n_words) + trees.heads, NO_HEAD)
+    known = ["" if label in ("_", "dep", "ROOT", "root") else label for label in labels]
+    return batch, LabelledTrees(trees.without_unused_names(), above, known)

@@ -13,13 +13,14 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ...errors import InduceWarning
+from ...formats.passages import as_passages
 from ...formats.plain import PlainText
 from ...formats.reading import Source
-from ...formats.tokens import Tokens, as_tables
+from ...formats.tokens import Tokens
 from ...training.run import Report
+from ..component import Tagger
 from ..finding import find_parser, find_tagger, open_text
 from ..parser import InducedParser
-from ..tagger import InducedTagger
 from .training_text import wanted_for_training
 
 Text = str | Path | Doc | Source
@@ -48,15 +49,24 @@ def fit(
     parser, tagger, progress = find_parser(nlp), find_tagger(nlp), progress or Progress()
     if options.get("iterations") is None:
         _limit_iterations(nlp, parser)
-    text: Iterable[Any] = _read(nlp, [texts] if isinstance(texts, Text) else texts, progress)
+    return fit_components(parser, tagger, read_text(nlp, texts, progress), progress, **options)
+
+
+def fit_components(
+    parser: InducedParser,
+    tagger: Tagger | None,
+    text: Iterable[Doc | Tokens],
+    progress: Progress,
+    **options: Any,
+) -> Report:
     if tagger is None:
         return parser.fit(text, **options)
     trained = copy.copy(tagger)  # The old parser must keep the old tagger if this fails.
-    if options.get("afresh", True):
-        trained.fit(text := list(text), on_pass=lambda: progress.count("Clustering", "passes"))
-        progress.note(trained.summary())
+    on_pass = partial(progress.count, tagger.activity, "passes")
+    trained.fit(text := list(text), on_pass=on_pass, afresh=options.get("afresh", True))
+    progress.note(trained.summary())
     report = parser.fit(_tagged(trained, text), **options)
-    tagger.model = trained.model
+    vars(tagger).update(vars(trained))
     return report
 
 
@@ -69,24 +79,35 @@ def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
         parser.model.stopping_rule = replace(rule, max_iterations=epochs)
 
 
-def _read(nlp: Language, texts: Iterable[Text], progress: Progress) -> Iterator[Doc | Tokens]:
+def read_text(
+    nlp: Language, texts: Iterable[Text] | Text, progress: Progress
+) -> Iterator[Doc | Tokens]:
     """Yield Docs as they are, and all else as tables."""
-    wanted = wanted_for_training(find_parser(nlp))
-    for are_strings, run in groupby(texts, key=lambda text: isinstance(text, str)):
+    wanted, n_guesses = wanted_for_training(find_parser(nlp)), 0
+    for are_strings, run in groupby(
+        [texts] if isinstance(texts, Text) else texts, key=lambda text: isinstance(text, str)
+    ):
         if are_strings:
-            yield from as_tables(PlainText(nlp.tokenizer).read_strings(run), wanted)  # type: ignore[arg-type]
+            sentences = PlainText(nlp.tokenizer).read_strings(run)  # type: ignore[arg-type]
+            yield from (passage.tokens for passage in as_passages(sentences, wanted))
             continue
         for text in run:
             if not isinstance(text, Path | Source):
                 yield text  # type: ignore[misc]
                 continue
             for source in open_text(nlp, [text]) if isinstance(text, Path) else [text]:
-                for tokens in source.tables(wanted):
+                for tokens, _ in source.passages(wanted):
                     progress.count("Reading", "sentences", len(tokens.offsets) - 1)
+                    n_guesses += tokens.n_guesses
                     yield tokens
+    if n_guesses:
+        progress.note(
+            f"{n_guesses:,} of the annotated sentences are still exactly our own guess. They are "
+            "learnt from as if they were right, so take out any that you have not checked."
+        )
 
 
-def _tagged(tagger: InducedTagger, text: Iterable[Any]) -> Iterator[Doc | Tokens]:
+def _tagged(tagger: Tagger, text: Iterable[Any]) -> Iterator[Doc | Tokens]:
     for are_tables, run in groupby(text, key=lambda item: isinstance(item, Tokens)):
         tag: Any = partial(map, tagger.annotate) if are_tables else tagger.pipe
         yield from tag(run)

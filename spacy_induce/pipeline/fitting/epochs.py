@@ -50,7 +50,8 @@ class Epochs:
             dev_tokens = tokens_of([example.predicted for example in dev])
             code_tokens(dev_tokens, parser.model, text.source, parser.punctuation)
         parser.model.reset()
-        parser.labeller = parser.labeller and parser.labeller.having_learnt({}, afresh=True)
+        parser.labeller = parser.labeller and parser.labeller.having_learnt([], (), afresh=True)
+        parser.trained_on = parser.trained_on[:0]
         parser.tag_source, parser.report = parser.tags, None
         return Epochs(len(examples), nlp is not None and checks.epochs_repeat(nlp, parser.name))
 

@@ -1,10 +1,10 @@
 """Collecting a parser's training text. It keeps arrays, not Docs."""
 
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from spacy.tokens import Doc
 from spacy.training import Example
 
@@ -13,7 +13,7 @@ from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples
 from ...formats.tokens import Tokens, Wanted
 from ...formats.trees import GOLD_KEY
 from ...models.base import Model, Supervision
-from ...models.labels.arcs import Arc
+from ...models.labels.labeller import LabelledTrees
 from ...training.corpus import Corpus, CorpusBuilder
 from ..encode.coding import code_tokens
 from ..encode.gold_heads import with_gold_heads
@@ -40,8 +40,10 @@ class TrainingText:
     def __init__(self, parser: "InducedParser", model: Model, tags: str) -> None:
         self._model, self._tags, self._gold = model, tags, _gold(parser)
         self._punctuation, self._constraints = parser.punctuation, parser.constraints
+        self._forms = parser.labels_read_words
         self._wanted = wanted_for_training(parser)
-        self.label_examples: Counter[tuple[Arc, str]] = Counter()
+        self.trees: list[LabelledTrees] = []
+        self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
         self._builder = CorpusBuilder(parser.train_max_length, model.max_length)
         self._sources: dict[str, str] = {}
         self._has_gold = self._has_given = False
@@ -64,7 +66,9 @@ class TrainingText:
 
     def _add(self, tokens: Tokens) -> None:
         spans = self._constraints, GOLD_KEY if self._gold == "spans" else None
-        coded = code_tokens(tokens, self._model, self._tags, self._punctuation, *spans)
+        coded = code_tokens(
+            tokens, self._model, self._tags, self._punctuation, *spans, forms=self._forms
+        )
         self._sources = {k: tokens.describe(t) for k, t in coded.sources.items()} | self._sources
         if len(self._sources) > 1:
             raise InputError(
@@ -74,14 +78,15 @@ class TrainingText:
             )
         batch = with_gold_phrases(tokens, coded) if self._gold == "phrase_trees" else coded.batch
         if self._gold == "heads":
-            batch, examples = with_gold_heads(tokens, coded)
-            self.label_examples += examples
+            batch, trees = with_gold_heads(tokens, coded)
+            self.trees += [trees] * (len(trees.batch) > 0)
+            self.fingerprints += [tokens.fingerprints()[tokens.has_heads()]] if trees.labels else []
         self._has_gold |= bool((batch.has_heads if batch.is_gold is None else batch.is_gold).any())
         self._has_given |= batch.given is not None and bool(batch.given.any())
         self._builder.add(batch)
 
     def corpus(self) -> Corpus:
-        if self._gold and self._sources and not self._has_gold:
+        if self._gold and self._model.needs_trees and self._sources and not self._has_gold:
             raise InputError(
                 "supervised is true, but the training text has no gold head. Fill in HEAD for some "
                 "sentences or words, or set supervised to false."

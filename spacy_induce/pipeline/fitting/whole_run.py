@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from spacy.tokens import Doc
 
 from ...errors import InputError, require
@@ -77,4 +78,7 @@ def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: 
     """Give the parser a run's grammar, and what the run's text says of tags and labels."""
     parser.model, parser.tag_source, parser.report = run.model, text.source, run.report
     if parser.labeller:
-        parser.labeller = parser.labeller.having_learnt(text.label_examples, afresh=afresh)
+        order = tuple(run.model.word_order)
+        parser.labeller = parser.labeller.having_learnt(text.trees, order, afresh=afresh)
+    earlier = [] if afresh else [parser.trained_on]
+    parser.trained_on = np.unique(np.concatenate([*earlier, *text.fingerprints]))

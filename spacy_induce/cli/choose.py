@@ -1,0 +1,106 @@
+"""`spacy-induce words` and `select`: what to put before a speaker."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from spacy.language import Language
+
+from ..errors import InputError, holds_work
+from ..formats.conllu import format_conllu
+from ..formats.guesses import is_untouched
+from ..formats.reading import Source, read_sentences
+from ..formats.sheets import writing as sheets
+from ..formats.sheets.guide import guide_lines
+from ..pipeline import recipes
+from ..pipeline.choosing.sentences import LONGEST, choose_sentences
+from ..pipeline.choosing.words import choose_words
+from ..pipeline.finding import open_text
+from .console import announcing_compilation, open_output, show_note
+from .options import Encoding, InputFormat, Lang, Pretokenized, option
+
+Texts = Annotated[
+    list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
+]
+Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: a .csv or .xlsx file.")]
+
+
+def words(
+    texts: Texts,
+    output: Sheet,
+    top: int = option(300, "How many words the sheet has.", min=1),
+    model: str | None = option(None, "For a second sheet: pick the words that this model doubts."),
+    lang: Lang = None,
+    input_format: InputFormat = None,
+    encoding: Encoding = None,
+    pretokenized: Pretokenized = False,
+) -> None:
+    """Write a sheet of the words that are most worth tagging."""
+    sheets.check_destination(output, "word")
+    nlp, sources = _open(texts, model, lang, input_format, encoding, pretokenized)
+    with announcing_compilation():
+        rows = choose_words(sources, top, nlp)
+    sheets.write_sheet(output, "word", rows)
+    show_note("\n".join([f"Wrote {len(rows):,} words to {output}. Open it in a spreadsheet.", ""]))
+    show_note("\n".join(guide_lines("word")))
+    more = ", beside that for your earlier sheets" * bool(model)
+    show_note(f"\nThen save it, and run `spacy-induce train` with --words {output}{more}.")
+
+
+def select(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A CoNLL-U file.")],
+    number: int = option(50, "How many sentences to pick.", "--number", "-n", min=1),
+    model: str | None = option(
+        None, "Pick what this model doubts, and write its parses to correct."
+    ),
+    max_length: int = option(LONGEST, "The most tokens that a sentence may have.", min=1),
+    lang: Lang = None,
+    input_format: InputFormat = None,
+    encoding: Encoding = None,
+    pretokenized: Pretokenized = False,
+) -> None:
+    """Write the sentences that are most worth annotating, as CoNLL-U."""
+    _check_destination(output)
+    nlp, sources = _open(texts, model, lang, input_format, encoding, pretokenized)
+    with announcing_compilation():
+        sentences = choose_sentences(sources, number, nlp, max_length)
+    _check_destination(output)
+    with open_output(output) as out:
+        out.write("".join(map(format_conllu, sentences)).encode())
+    show_note(
+        f"Wrote {len(sentences):,} sentences ({sum(map(len, sentences)):,} tokens) to {output}. "
+        f"{'Correct' if model else 'Fill in'} UPOS, HEAD and DEPREL in a treebank editor, from the "
+        "top down. Then give the file to `spacy-induce train --recipe from_words`, with the text."
+    )
+
+
+def _open(
+    texts: list[Path], model: str | None, lang: str | None, *options: object
+) -> tuple[Language | None, Iterator[Source]]:
+    """Return the model if one is named, and the text as that model or a new one would read it."""
+    nlp = (
+        recipes.load(model)
+        if model
+        else recipes.from_recipe("from_words", {"nlp.lang": lang or "xx"})
+    )
+    if lang and lang != nlp.lang:
+        raise InputError(f"{model} splits text as the language '{nlp.lang}'. Leave out --lang.")
+    return nlp if model else None, open_text(nlp, texts, *options)  # type: ignore[arg-type]
+
+
+def _check_destination(path: Path) -> None:
+    """Refuse to replace any file but one that `select` wrote and nobody has changed."""
+    if not path.is_dir() and not (path.is_file() and path.stat().st_size):
+        return
+    try:
+        found = (
+            [is_untouched(each) for each in read_sentences([path], "conllu")]
+            if path.is_file()
+            else []
+        )
+    except InputError:
+        found = []
+    if not found or not all(found):
+        raise holds_work(path)

@@ -1,0 +1,1 @@
+"""UPOS tags from a word list, partly tagged sentences and plain text."""

@@ -1,0 +1,1 @@
+"""Choosing the words, tags and sentences that are most worth a speaker's time."""

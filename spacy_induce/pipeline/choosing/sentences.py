@@ -1,0 +1,146 @@
+"""The sentences that are most worth annotating: those with frequent words that no other has."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
+
+import numpy as np
+from spacy.language import Language
+
+from ...arrays import Numbering, offsets_of
+from ...errors import InduceWarning, InputError
+from ...formats.guesses import signed
+from ...formats.reading import Source
+from ...formats.sentence import Sentence
+from ...formats.tokens import Tokens
+from ...models.base import has_posteriors
+from ...models.tagging.lexicon import folded
+from ..finding import find_parser, find_tagger
+from ..parsing import parse_sentences, parse_tokens, with_confidence
+from ..pos_tagger import InducedPosTagger
+from .pool import Pool, greedily
+
+LONGEST, _SHORTEST = 30, 5
+_LENGTH_POWER = 0.2
+# A model parses this many of the best candidates, and as many more for each sentence wanted.
+_TO_PARSE, _TO_PARSE_FOR_EACH = 2000, 10
+_WORTH_OF_A_MISTAKE = 4.0
+
+
+def choose_sentences(
+    sources: Iterable[Source], n: int, model: Language | None = None, longest: int = LONGEST
+) -> list[Sentence]:
+    """Return sentences to annotate, the best first. With a model, they have its tags and trees."""
+    pool, numbering = Pool(sources), Numbering()
+    tokens, lengths = pool.tokens, np.diff(pool.tokens.offsets)
+    keys = numbering.number(list(map(folded, tokens.strings)))[tokens.forms]
+    worths, starts = np.sqrt(np.bincount(keys)), tokens.offsets.tolist()
+    prints, candidates = np.unique(tokens.fingerprints(), return_index=True)
+    if model is not None:
+        candidates = candidates[~np.isin(prints, _trained_on(model))]
+    candidates = _of_a_good_length(np.sort(candidates), lengths, n, longest)
+    extras = np.zeros(len(lengths))
+
+    def words_of(sentence: int) -> list[int]:
+        return list(set(keys[starts[sentence] : starts[sentence + 1]].tolist()))
+
+    def worth(sentence: int) -> float:
+        total = worths[words_of(sentence)].sum() + extras[sentence]
+        return total / lengths[sentence] ** _LENGTH_POWER
+
+    if model is not None:
+        worths[_tagged_words(model, numbering.names)] = 0
+        best = sorted(candidates.tolist(), key=worth)[-_TO_PARSE - _TO_PARSE_FOR_EACH * n :]
+        candidates = np.sort(best)
+        some = tokens.select(candidates)
+        extras[candidates] = _WORTH_OF_A_MISTAKE * np.add.reduceat(
+            _doubts(model, some), some.offsets[:-1]
+        )
+    chosen = []
+    for sentence in islice(greedily(candidates.tolist(), worth), n):
+        worths[words_of(sentence)] = 0
+        chosen.append(sentence)
+    found = dict(_fetch(pool, sorted(chosen)))
+    return list(_for_editors([found[each] for each in chosen], model))
+
+
+def _of_a_good_length(
+    candidates: np.ndarray, lengths: np.ndarray, n: int, longest: int
+) -> np.ndarray:
+    """Very short sentences are taken only if there are too few others."""
+    fitting = candidates[lengths[candidates] <= longest]
+    if not len(fitting):
+        raise InputError(
+            f"The text has no sentence of at most {longest} tokens that is left to annotate. Add "
+            "text, or raise --max-length."
+        )
+    if len(fitting) < n:
+        warnings.warn(
+            f"The text has only {len(fitting):,} sentences of at most {longest} tokens that are "
+            "left to annotate. For more, add text or raise --max-length.",
+            InduceWarning,
+            stacklevel=3,
+        )
+    good = fitting[lengths[fitting] >= _SHORTEST]
+    return good if len(good) >= n else fitting
+
+
+def _trained_on(model: Language) -> np.ndarray:
+    tagger = find_tagger(model)
+    tagged = [tagger.trained_on] if isinstance(tagger, InducedPosTagger) else []
+    return np.concatenate([find_parser(model).trained_on, *tagged])
+
+
+def _tagged_words(model: Language, names: list[str]) -> np.ndarray:
+    tagger, known = find_tagger(model), set()
+    if isinstance(tagger, InducedPosTagger) and tagger.model:
+        known = tagger.model.tagged_words
+    return np.array([name in known for name in names])
+
+
+def _doubts(model: Language, tokens: Tokens) -> np.ndarray:
+    """Return for each token the chance that its head is wrong, plus that for its tag."""
+    if not has_posteriors(find_parser(model).model):
+        raise InputError(
+            "This model gives no probabilities for heads, so it has no doubts to go by. Leave out "
+            "--model, or name one of the recipes from_words, default or few_trees."
+        )
+    with with_confidence(model):
+        confidences = parse_tokens(model, tokens).confidences
+    assert confidences is not None
+    doubts = np.nan_to_num(1 - confidences[:, 0])
+    if isinstance(tagger := find_tagger(model), InducedPosTagger):
+        posteriors, is_space = tagger.posteriors(tokens)
+        doubts[~is_space] += 1 - posteriors.max(axis=1)
+    return doubts
+
+
+def _fetch(pool: Pool, numbers: list[int]) -> Iterator[tuple[int, Sentence]]:
+    firsts = offsets_of([len(passage.tokens.offsets) - 1 for passage in pool.passages])
+    for index, some in groupby(numbers, key=lambda n: np.searchsorted(firsts, n, side="right") - 1):
+        sentences = pool.passages[index].sentences()
+        for number in some:
+            yield number, _with_id(sentences[number - firsts[index]], number)
+
+
+def _with_id(sentence: Sentence, number: int) -> Sentence:
+    """Keep only the comments that hold for a sentence out of its document, and complete them."""
+    own = dict(line[1:].strip().partition(" = ")[::2] for line in sentence.comments)
+    about_the_file = ("# newdoc", "# newpar", "# global.")
+    for start in about_the_file:
+        sentence = sentence.with_comment(start, None)
+    sentence = sentence.with_comment("# sent_id", f" = {own.get('sent_id') or f's{number + 1}'}")
+    return sentence.with_comment("# text =", f" {own.get('text') or sentence.text.strip()}")
+
+
+def _for_editors(sentences: list[Sentence], model: Language | None) -> Iterator[Sentence]:
+    if model is not None:
+        sentences = [parsed.as_sentence() for parsed in parse_sentences(model, sentences)]
+    uses = Counter[str]()
+    for sentence in sentences:
+        name = next(line for line in sentence.comments if line.startswith("# sent_id"))
+        uses[name] += 1
+        if uses[name] > 1:  # Two files may number their sentences alike.
+            sentence = sentence.with_comment("# sent_id", f"{name[9:]}-{uses[name]}")
+        yield signed(sentence, is_guess=model is not None)

@@ -1,0 +1,127 @@
+"""The `induced_pos_tagger` component."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..errors import InputError, require_at_least, require_seed
+from ..formats.doc_tokens import in_tables, tokens_of_examples, write_pos
+from ..formats.tokens import Tokens, Wanted
+from ..models.tagging.learning import Learner
+from ..models.tagging.lexicon import TAGS
+from ..models.tagging.model import PosModel
+from . import checks, storage
+from .component import Tagger
+from .encode.coding import code_words
+from .fitting.evidence import gather_evidence, sample_of
+from .scoring import score_pos
+
+_WANTED = Wanted(heads=True)
+
+
+@dataclass(eq=False, kw_only=True)
+class InducedPosTagger(Tagger):
+    """Learns UPOS from a word list, tagged tokens and plain text, and writes it to `token.pos_`.
+
+    docs/from-words.md explains the arguments.
+
+    model: What was learnt, or None before training.
+    trained_on: The fingerprints of the annotated sentences that it has learnt from.
+    """
+
+    name: str = "induced_pos_tagger"
+    words: str | Path | Sequence[str | Path] | None = None
+    seed: int = 0
+    rounds: int = 3
+    sample_tokens: int = 250_000
+
+    activity = "Tagging"
+    column = "upos"
+
+    def __post_init__(self) -> None:
+        require_seed(self.seed)
+        require_at_least(1, rounds=self.rounds, sample_tokens=self.sample_tokens)
+        self.model: PosModel | None = None
+        self.trained_on = np.empty(0, np.uint64)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return TAGS
+
+    @property
+    def sheets(self) -> list[Path]:
+        named = [self.words] if isinstance(self.words, str | Path) else self.words or ()
+        return list(map(Path, named))
+
+    def posteriors(self, tokens: Tokens) -> tuple[np.ndarray, np.ndarray]:
+        """Return P(tag) for the tokens that are no whitespace, and which tokens are."""
+        if self.model is None:
+            raise InputError(
+                f"'{self.name}' has learnt no tags yet. Train the pipeline with spacy_induce.fit, "
+                "or use `spacy-induce train --words SHEET`."
+            )
+        text, is_space = code_words(tokens)
+        return self.model.posteriors(text), is_space
+
+    def annotate(self, tokens: Tokens) -> Tokens:
+        (posteriors, is_space), tags = self.posteriors(tokens), np.full(len(tokens), len(TAGS))
+        tags[~is_space] = posteriors.argmax(axis=1)
+        return tokens.with_column("upos", [*TAGS, "SPACE"], tags)
+
+    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
+        write_pos(docs, tokens)
+
+    def summary(self) -> str:
+        assert self.model is not None
+        return (
+            f"Learnt tags from {len(self.model.listed):,} listed words and {self._n_tagged:,} "
+            f"tagged tokens, in a text of {self.model.counts.sum():,} tokens."
+        )
+
+    def fit(
+        self,
+        docs: Iterable[Doc | Tokens],
+        *,
+        on_pass: Callable[[], object] | None = None,
+        afresh: bool = True,
+    ) -> None:
+        """Learn from the word list, and the Docs' words and UPOS. If that fails, nothing changes.
+
+        docs (Iterable[Doc]): Read once. Any token may lack its tag.
+        on_pass (Callable | None): Called after each round.
+        afresh (bool): If false, keep the words and tags that it has learnt from so far.
+        """
+        earlier = None if afresh else self.model
+        tokens = sample_of(in_tables(docs, _WANTED), self.sample_tokens)
+        evidence = gather_evidence(tokens, self.sheets, earlier)
+        self.model, _ = Learner(evidence, self.seed).learn(evidence.tags, self.rounds, on_pass)
+        self._n_tagged = int((evidence.tags >= 0).sum())
+        self.trained_on = np.union1d(
+            self.trained_on[: 0 if afresh else None], tokens.fingerprints()[tokens.is_annotated()]
+        )
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
+        """Learn the tags, so that later components have them from their first update."""
+        examples = list(get_examples())
+        if not checks.is_placeholder([example.predicted for example in examples[:2]]):
+            self.fit([tokens_of_examples(examples, _WANTED, gold_pos=True)])
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
+        """Return `pos_acc`, the share of the tokens with a gold UPOS tag that got it."""
+        return score_pos(examples)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return storage.pack_tagger(PosModel.kind, self.model, trained_on=self.trained_on)
+
+    def _load(self, data: bytes, name: str) -> None:
+        with storage.unpacking(data, name) as stored:
+            trained_on = np.array(stored.get("trained_on", ()), np.uint64)
+            self.model, self.trained_on = storage.tagger_model(PosModel, stored, name), trained_on
