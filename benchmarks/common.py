@@ -6,6 +6,12 @@ import time
 from pathlib import Path
 
 UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
+HELD_OUT = Path(__file__).parent / "held_out.json"
+
+
+def treebanks(data):
+    """Return the folders of the eight treebanks, and then of the sixteen."""
+    return [folder for group in ("ud", "ud_more") for folder in sorted((data / group).iterdir())]
 
 
 def data_folder(description):

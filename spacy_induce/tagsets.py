@@ -1,4 +1,6 @@
-"""Facts about the two tag sets that get special treatment: UPOS and the Penn Treebank's."""
+"""Facts about the tag sets that we know: UPOS, the twelve tags before it, and Penn's."""
+
+from collections.abc import Collection
 
 UPOS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
@@ -25,3 +27,39 @@ _SPELLINGS |= {tag.lower(): meaning for tag, meaning in _SPELLINGS.items()}
 
 # Returns the UPOS tag that a file means by a string, or None.
 read_upos = _SPELLINGS.get
+
+
+def _by_tag(groups: dict[str, str]) -> dict[str, str]:
+    return {tag: upos for upos, tags in groups.items() for tag in tags.split()}
+
+
+PENN_TO_UPOS = dict.fromkeys([*PENN_PUNCTUATION, "NFP", '"', "-LCB-", "-RCB-"], "PUNCT") | _by_tag(
+    {
+        "ADJ": "JJ JJR JJS AFX",
+        "ADP": "IN TO",
+        "ADV": "RB RBR RBS WRB RP",
+        "AUX": "MD",
+        "CCONJ": "CC",
+        "DET": "DT PDT PRP$ WP$",
+        "INTJ": "UH",
+        "NOUN": "NN NNS",
+        "NUM": "CD",
+        "PART": "POS",
+        "PRON": "PRP WP WDT EX",
+        "PROPN": "NNP NNPS",
+        "SYM": "SYM",
+        "VERB": "VB VBD VBG VBN VBP VBZ",
+        "X": "ADD FW GW LS XX",
+    }
+)
+
+# Petrov, Das and McDonald, "A Universal Part-of-Speech Tagset".
+TWELVE_TO_UPOS = {tag: tag for tag in "ADJ ADP ADV DET NOUN NUM PRON VERB X".split()}
+TWELVE_TO_UPOS |= {"CONJ": "CCONJ", "PRT": "PART", ".": "PUNCT"}
+
+
+def is_twelve(tags: Collection[str]) -> bool:
+    """Return whether these are some of the twelve universal tags, and could not be UPOS."""
+    return (
+        set(tags) <= set(TWELVE_TO_UPOS) and bool({"PRT", "."} & set(tags)) and len(set(tags)) > 1
+    )

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import InduceWarning, InputError
-from .choose import select, words
+from .choose import select, tags, words
 from .console import show_error, show_warning
 from .demo import demo
 from .evaluate import evaluate
@@ -19,6 +19,7 @@ from .train import train
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(demo)
 app.command()(words)
+app.command()(tags)
 app.command()(select)
 app.command(context_settings={"ignore_unknown_options": True})(train)
 app.command()(parse)

@@ -1,4 +1,4 @@
-"""`spacy-induce words` and `select`: what to put before a speaker."""
+"""`spacy-induce words`, `tags` and `select`: what to put before a speaker."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +15,7 @@ from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
 from ..pipeline import recipes
 from ..pipeline.choosing.sentences import LONGEST, choose_sentences
+from ..pipeline.choosing.tags import list_tags
 from ..pipeline.choosing.words import choose_words
 from ..pipeline.finding import open_text
 from .console import announcing_compilation, open_output, show_note
@@ -42,10 +43,29 @@ def words(
     with announcing_compilation():
         rows = choose_words(sources, top, nlp)
     sheets.write_sheet(output, "word", rows)
-    show_note("\n".join([f"Wrote {len(rows):,} words to {output}. Open it in a spreadsheet.", ""]))
-    show_note("\n".join(guide_lines("word")))
     more = ", beside that for your earlier sheets" * bool(model)
-    show_note(f"\nThen save it, and run `spacy-induce train` with --words {output}{more}.")
+    _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
+
+
+def tags(
+    texts: Texts,
+    output: Sheet,
+    lang: Lang = None,
+    input_format: InputFormat = None,
+    encoding: Encoding = None,
+    pretokenized: Pretokenized = False,
+) -> None:
+    """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
+    sheets.check_destination(output, "tag")
+    rows = list_tags(_open(texts, None, lang, input_format, encoding, pretokenized)[1])
+    sheets.write_sheet(output, "tag", rows)
+    _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
+
+
+def _explain_sheet(path: Path, thing: str, n_rows: int, flag: str) -> None:
+    show_note(f"Wrote {n_rows:,} {thing}s to {path}. Open it in a spreadsheet.\n")
+    show_note("\n".join(guide_lines(thing)))
+    show_note(f"\nThen save it, and run `spacy-induce train` with {flag}.")
 
 
 def select(

@@ -38,6 +38,11 @@ def train(
             metavar="SHEET", help="A filled-in word sheet. It can be named several times."
         ),
     ] = None,
+    tag_map: Annotated[
+        Path | None, typer.Option(metavar="SHEET", help="A filled-in sheet of the text's own tags.")
+    ] = None,
+    head_style: str | None = option(None, "content, as in UD; or function, as in SUD and Penn."),
+    word_order: str | None = option(None, 'What you know of it, such as "SOV postpositions".'),
     estimate: bool = flag("--estimate", "Say how good the parser is, by cross-validation."),
     lang: Lang = None,
     input_format: InputFormat = None,
@@ -54,9 +59,12 @@ def train(
 ) -> None:
     """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
-    if words:
-        recipe = recipe or (None if start_from else "from_words")
-        overrides["components.induced_pos_tagger.words"] = list(map(str, words))
+    if words and not (recipe or tag_map or start_from):
+        recipe = "from_words"
+    flags = {"words": list(map(str, words or ())), "tag_map": tag_map and str(tag_map)}
+    flags |= {"head_style": head_style, "word_order": word_order}
+    config = recipes.config_path(recipe, start_from)
+    overrides |= recipes.settings_for(config, {k: v for k, v in flags.items() if v})
     if lang:
         overrides["nlp.lang"] = lang
     if overrides.get("training.max_epochs") in (0, -1):

@@ -14,10 +14,10 @@ from .tally import percent
 _RESAMPLES = 400
 # Chosen sentences differ little in length, so they cannot show its effect. A slope is drawn to
 # what treebanks have: the change in a score for each unit of a measure.
-_SLOPES = {"upos": (-0.2, 0.0, 0.0), "uas": (-0.1, 0.0, -0.09), "las": (-0.1, 0.0, -0.06)}
+_SLOPES = {"upos": (-0.2, 0.0, 0.0), "uas": (-0.1, 0.0, -0.06), "las": (-0.1, 0.0, -0.04)}
 _TRUST_IN_SLOPES = 100.0
-# The spread of what the measures miss, for each unit by which they had to be moved.
-_SLOPE_DEVIATION = 0.04
+# New text is from other documents. On treebanks, that alone moves a score by about this much.
+_DEVIATION_OF_NEW_TEXT = 0.025
 
 
 class Outcomes(NamedTuple):
@@ -51,7 +51,7 @@ def estimate(folds: Sequence[Outcomes], typical: np.ndarray | None) -> dict[str,
         sums, sizes = np.bincount(owners, hits - centred @ slopes), np.bincount(owners)
         draws = rng.integers(len(sums), size=(_RESAMPLES, len(sums)))
         variance = (sums[draws].sum(axis=1) / sizes[draws].sum(axis=1)).var()
-        margin = 1.96 * np.sqrt(variance + _SLOPE_DEVIATION**2 * (shift @ shift))
+        margin = 1.96 * np.sqrt(variance + _DEVIATION_OF_NEW_TEXT**2)
         bounds = np.clip([middle, middle - margin, middle + margin], 0, 1).tolist()
         results[name] = dict(zip(("estimate", "low", "high"), map(percent, bounds), strict=True))
     return results

@@ -13,7 +13,7 @@ from ..arrays import MIXER, Numbering, offsets_of
 from ..tagsets import read_upos
 from .conllu import HEAD_VALUE, NOT_A_WORD, column_4_is_upos, read_conllu
 from .passages import Passage
-from .sentence import EMPTY, FORM, HEAD, ID, N_COLUMNS, UPOS, XPOS, Sentence
+from .sentence import EMPTY, FEATS, FORM, HEAD, ID, N_COLUMNS, OUTER_TAG, UPOS, XPOS, Sentence
 from .text import TextBlock
 from .tokens import Tokens, Wanted
 
@@ -93,6 +93,8 @@ def _regular_tokens(block: TextBlock, wanted: Wanted) -> Tokens | None:
         return f"{name}, sentence at line {lines[sentence]}"
 
     tokens = Tokens(strings.names, by_form, by_upos, by_xpos, offsets, offsets, origin)
+    if OUTER_TAG in block.text:
+        tokens = tokens.with_features(*column(FEATS, words))
     return tokens.without_heads() if wanted.heads else tokens
 
 

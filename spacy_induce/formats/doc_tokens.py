@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, ORTH, POS, SENT_START, TAG
+from spacy.attrs import DEP, HEAD, MORPH, ORTH, POS, SENT_START, TAG
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.util import minibatch
@@ -24,23 +24,29 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
             raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
     lengths = [len(doc) for doc in docs]
     offsets, doc_of = offsets_of(lengths), np.repeat(np.arange(len(docs)), lengths)
-    rows = [doc.to_array([ORTH, POS, TAG, SENT_START]) for doc in docs if len(doc)]
-    table = np.concatenate([np.zeros((1, 4), np.uint64), *rows])  # Row 0 makes "" the first string.
-    keys, inverse = np.unique(table[:, :3].ravel(), return_inverse=True)
-    columns, owners = inverse.reshape(-1, 3)[1:], np.zeros(len(keys), np.int64)
-    owners[columns] = doc_of[:, None]  # Docs may differ in their vocabularies.
+    rows = [doc.to_array([ORTH, POS, TAG, MORPH, SENT_START]) for doc in docs if len(doc)]
+    table = np.concatenate([np.empty((0, 5), np.uint64), *rows]).T
     stores = [doc.vocab.strings for doc in docs]
-    pairs = zip(keys[1:].tolist(), owners[1:].tolist(), strict=True)
-    strings = ["", *(stores[owner][key] for key, owner in pairs)]
 
-    is_start = np.append(table[1:, 3] == 1, True)
+    def read(column: np.ndarray) -> tuple[list[str], np.ndarray]:
+        if not column.any():
+            return [""], np.zeros(len(column), np.int64)
+        keys, inverse = np.unique(column, return_inverse=True)
+        owners = np.empty(len(keys), np.int64)
+        owners[inverse] = doc_of  # Docs may differ in their vocabularies.
+        return [
+            stores[i][key] for key, i in zip(keys.tolist(), owners.tolist(), strict=True)
+        ], inverse
+
+    is_start = np.append(table[4] == 1, True)
     is_start[offsets] = True
-    for index in np.unique(doc_of[table[1:, 3] == 0]).tolist():
+    for index in np.unique(doc_of[table[4] == 0]).tolist():
         if not has_boundaries(docs[index]):
             is_start[offsets[index] + np.array(guess_sentence_starts(docs[index]))] = True
-    origin = [origin_of(doc) for doc in docs].__getitem__
-    forms, upos, xpos = columns.T
-    return Tokens(strings, forms, upos, xpos, is_start.nonzero()[0], offsets, origin).with_trees(
+    names, origin = Numbering(), [origin_of(doc) for doc in docs].__getitem__
+    forms, upos, xpos = (names.number(texts)[inverse] for texts, inverse in map(read, table[:3]))
+    tokens = Tokens(names.names, forms, upos, xpos, is_start.nonzero()[0], offsets, origin)
+    return tokens.with_features(*read(table[3])).with_trees(
         list(map(_tree_in, docs)) if wanted.heads else None,
         {name: [brackets_of(spans_named(doc, name)) for doc in docs] for name in wanted.spans},
     )

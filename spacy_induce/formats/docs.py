@@ -105,6 +105,9 @@ def make_doc(
         tree[:, 1] = np.array([add(label) for label in sentence.labels_under(heads)], np.uint64)
         doc.from_array([HEAD, DEP], tree)
         doc.from_array([SENT_START], table[:, 2].copy())  # A partial tree has moved the start.
+    for word, row in enumerate(sentence.rows):
+        if columns.OUTER_TAG in row[columns.FEATS]:
+            _set_features(doc[word], row[columns.FEATS])
     for name in spans:
         if name in sentence.spans:
             _set_spans(doc, name, sentence.spans[name])
@@ -116,8 +119,12 @@ def add_morphology(doc: Doc, sentence: Sentence) -> None:
     for token, row in zip(doc, sentence.rows, strict=True):
         if row[columns.LEMMA] != EMPTY:
             token.lemma_ = row[columns.LEMMA]
-        if all(feature.count("=") == 1 for feature in row[columns.FEATS].split("|")):
-            token.morph = MorphAnalysis(doc.vocab, row[columns.FEATS])
+        _set_features(token, row[columns.FEATS])
+
+
+def _set_features(token: Token, features: str) -> None:
+    if all(feature.count("=") == 1 for feature in features.split("|")):
+        token.morph = MorphAnalysis(token.vocab, features)
 
 
 def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:

@@ -11,6 +11,7 @@ from .trees import GOLD_KEY, Bracket, Node, Tree, nest
 N_COLUMNS = 10
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
 EMPTY = "_"
+OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as a whole.
 
 MAX_SENTENCE_TOKENS = 1_000_000
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Numbering, offsets_of, ranges, scramble, text_hash
 from .guesses import is_our_guess
-from .sentence import FORM, Sentence
+from .sentence import FEATS, FORM, OUTER_TAG, Sentence
 from .trees import Bracket, Tree
 
 UNKNOWN_HEAD = -1
@@ -37,6 +37,8 @@ class Tokens:
     confidences (float64[tokens, 2] | None): Each head's posterior or NaN, and at a sentence's
         first word the sentence's log-probability.
     n_guesses: How many sentences have a tree that `select` wrote and nobody changed.
+    mapped_upos: What a parser's tag map made of `xpos`.
+    outer_upos: The feature ExtPos, which says what tag a word has to its head; if any word has it.
     """
 
     strings: list[str]
@@ -51,6 +53,8 @@ class Tokens:
     spans: Mapping[str, np.ndarray] = field(default_factory=dict)
     confidences: np.ndarray | None = None
     n_guesses: int = 0
+    mapped_upos: np.ndarray | None = None
+    outer_upos: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -63,6 +67,10 @@ class Tokens:
         xpos = strings.number([tag for each in sentences for tag in each.xpos])
         offsets = offsets_of([len(each) for each in sentences])
         tokens = Tokens(strings.names, forms, upos, xpos, offsets, offsets, origins.__getitem__)
+        features = [row[FEATS] for each in sentences for row in each.rows]
+        if any(OUTER_TAG in each for each in set(features)):
+            numbers = (strings := Numbering()).number(features)
+            tokens = tokens.with_features(strings.names, numbers)
         if wanted.heads:
             tokens = replace(tokens, n_guesses=sum(map(is_our_guess, sentences)))
         return tokens.with_trees(
@@ -88,6 +96,11 @@ class Tokens:
             spans[name] = np.column_stack([bounds, shift + names.number([row[3] for row in rows])])
         strings = self.strings + names.names
         return replace(self, strings=strings, heads=heads, labels=labels, spans=spans)
+
+    def with_features(self, values: Sequence[str], indices: np.ndarray) -> "Tokens":
+        """Return the table with what it keeps of each token's FEATS."""
+        tags = [value.partition(OUTER_TAG)[2].partition("|")[0] for value in values]
+        return self.with_column("outer_upos", tags, indices) if any(tags) else self
 
     def without_heads(self) -> "Tokens":
         """Return the table with heads and labels that are all unknown."""

@@ -15,8 +15,12 @@ NO_HEAD = -1
 # Rules that look at an arc's surroundings are tested `RULES_PER_GROUP` at a time, one bit each.
 # For each of these roles, a tag has the bits of the rules that allow it in that role.
 RULES_PER_GROUP = 16
-N_ROLES = 7
-HEAD, BEFORE_HEAD, AFTER_HEAD, DEPENDENT, BEFORE_DEPENDENT, AFTER_DEPENDENT, ACROSS = range(N_ROLES)
+N_ROLES = 13
+HEAD, BEFORE_HEAD, AFTER_HEAD, DEPENDENT, BEFORE_DEPENDENT, AFTER_DEPENDENT, ACROSS = range(7)
+OPENS_HEAD, CLOSES_HEAD, OPENS_DEPENDENT, CLOSES_DEPENDENT, EARLIER, LATER_ON = range(7, N_ROLES)
+
+# What a tag is to the search for the word that opens or closes a phrase or clause.
+OTHER, MODIFIER, NOMINAL, VERBAL, CONJUNCTION, PRONOUN = range(6)
 
 # Each group also has the bits of the rules for LEFT arcs, for RIGHT arcs, for the root, and of
 # those that ask for nothing between an arc's ends.

@@ -69,6 +69,7 @@ class Model(metaclass=_KnownByItsMethods):
     needs_trees = True  # Training it with `supervised` fails without any gold tree.
     can_go_on = True  # Training can start from what it has learnt.
     wants_upos = False  # Its settings include something that works only with UPOS.
+    prior_version = 0  # That of its universal prior, if it has one.
     reads_words = False  # Its batches have `forms`,
     keeps_case = False  # which are in lower case unless this is set.
 
@@ -142,6 +143,8 @@ class Composite(Model):
     parsing_settings = _of_first("parsing_settings")
     wants_upos: Any = property(lambda self: any(part.wants_upos for part in self.parts.values()))
 
+    prior_version: Any = property(lambda self: getattr(self, self.part_names[0]).prior_version)
+
     def reset(self) -> None:
         for part in self.parts.values():
             part.reset()
@@ -190,7 +193,9 @@ def adopt(model: Any) -> Model:
         model.supervision = next((_FLAGS[f] for f in _FLAGS if getattr(model, f, False)), None)
         model.heads_by_rule = model.keeps_case = model.supervision == "phrase_trees"
         model.needs_tags = not model.heads_by_rule
-        for name in "needs_trees can_go_on takes_steps has_finished part_names".split():
+        for (
+            name
+        ) in "needs_trees can_go_on takes_steps has_finished part_names prior_version".split():
             if not hasattr(model, name):
                 setattr(model, name, getattr(Model, name))
         model.expect = getattr(model, "expect", len)  # Any function of the sizes will do.

@@ -46,6 +46,7 @@ class Batch:
     factors (float64[words, longest sentence] | None): More weights on arcs, by the head's place.
         Selections drop this.
     phrase_names, phrases: As for tags, each word's share of its sentence's gold phrase tree.
+    favoured: Brackets as in `Parses`, and a factor on each one's weight. Selections drop this.
     """
 
     tag_names: tuple[str, ...]
@@ -60,6 +61,7 @@ class Batch:
     factors: np.ndarray | None = None
     phrase_names: tuple[PhraseEdges, ...] = ()
     phrases: np.ndarray | None = None
+    favoured: tuple[np.ndarray, np.ndarray] | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -126,7 +128,7 @@ class Batch:
 
     def _take(self, words: np.ndarray | slice, offsets: np.ndarray) -> "Batch":
         arrays = {name: array[words] for name, array in self._arrays().items()}
-        return replace(self, offsets=offsets, is_gold=None, factors=None, **arrays)
+        return replace(self, offsets=offsets, is_gold=None, factors=None, favoured=None, **arrays)
 
     def crossing(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
         """Return which of some spans cross the part of a given span that is in their sentence."""

@@ -60,7 +60,9 @@ class _Keeper:
         with storage.unpacking(self._path.read_bytes(), str(self._path), remedy) as stored:
             if stored["text"] != self._identity["text"]:
                 raise InputError(f"{self._path} is from a run on other text. {remedy}")
-            if changed := changed_settings(stored["settings"], self._identity["settings"]):
+            if changed := changed_settings(
+                {"starting model": ""} | stored["settings"], self._identity["settings"]
+            ):
                 raise InputError(
                     f"{self._path} is from a run with another {', '.join(changed)}. {remedy}"
                 )

@@ -1,6 +1,7 @@
 """Checks that come before the damage: on settings, on tags, and on a `spacy train` config."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from spacy.tokens import Doc
 from spacy.util import dot_to_object, registry
 
 from ..errors import InduceWarning, InputError, require, require_at_least, require_choice
-from ..models.base import Model
+from ..models.base import Model, has_posteriors
 from ..models.batch import Batch
 from ..models.priors.prior import is_universal
 from ..models.protocol import EMModel
@@ -25,6 +26,12 @@ def check_settings(parser: "InducedParser") -> None:
     model, steps, spans = parser.model, parser.step_words, parser.constraints
     require_choice("tags", parser.tags, "auto", "pos", "tag")
     require_choice("punctuation", parser.punctuation, "auto", "characters")
+    require_choice("head_style", parser.head_style, "content", "function")
+    require_choice("phrases", parser.phrases, "model", "projected")
+    why = f"content with this {model.kind}, which does not parse UPOS under a universal prior"
+    require(model.wants_upos or parser.head_style == "content", "head_style", "function", why)
+    why = f"model with {model.kind}, which finds no heads of its own"
+    require(has_posteriors(model) or parser.phrases == "model", "phrases", parser.phrases, why)
     require_at_least(1, train_max_length=parser.train_max_length, step_words=steps)
     require(parser.n_threads >= 0, "n_threads", parser.n_threads, "0 (every core) or more")
     is_em = isinstance(model, EMModel) and model.takes_steps
@@ -48,6 +55,13 @@ class TagWatch:
         self._name = name
         self._has_warned: set[str] = set()
         self._words = self._unseen = 0
+        self._lacking: set[str] = set()
+
+    def new_among(self, lacking: Counter[str]) -> Counter[str]:
+        """Return those of some tags that have not been named yet."""
+        new = Counter({tag: count for tag, count in lacking.items() if tag not in self._lacking})
+        self._lacking.update(new)
+        return new
 
     def check_upos(self, model: Model, batch: Batch) -> None:
         if model.wants_upos and "upos" not in self._has_warned and not is_universal(batch):
@@ -55,7 +69,7 @@ class TagWatch:
                 "upos",
                 f"The universal prior needs UPOS tags, and this text has others, so "
                 f"'{self._name}' works without the prior. Its trees are much better with UPOS in "
-                "token.pos_.",
+                "token.pos_, or with a tag map, which `spacy-induce tags` helps to make.",
             )
 
     def check_seen(self, model: Model, batch: Batch) -> None:

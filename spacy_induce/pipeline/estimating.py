@@ -50,7 +50,10 @@ def cross_validate(
     learns_tags, prints = isinstance(tagger, InducedPosTagger), tokens.fingerprints()
     is_annotated = tokens.is_annotated() if learns_tags else tokens.has_heads()
     is_kept = is_annotated | ~np.isin(prints, prints[is_annotated])
-    tokens, annotated = tokens.select(np.flatnonzero(is_kept)), np.flatnonzero(is_annotated[is_kept])
+    tokens, annotated = (
+        tokens.select(np.flatnonzero(is_kept)),
+        np.flatnonzero(is_annotated[is_kept]),
+    )
     if len(annotated) < LEAST_SENTENCES:
         raise InputError(
             f"An estimate takes at least {LEAST_SENTENCES} annotated sentences, and the text has "

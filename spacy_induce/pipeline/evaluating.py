@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..evaluation.classes import ClassEvaluation, TagEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
 from ..evaluation.phrases import PhraseEvaluation
+from ..evaluation.styles import HeadStyle
 from ..evaluation.tally import merge, percent, words_of
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
@@ -69,7 +70,7 @@ def score_pipeline(
     phrases = PhraseEvaluation(labelled=parser.model.heads_by_rule)
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
     taggings = {"xpos": ClassEvaluation(), "upos": TagEvaluation()}
-    first = None
+    first, style = None, HeadStyle()
     for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         gold, first = parsed.sentence, first or parsed.sentence
         for name, tags in parsed.tags.items():
@@ -86,10 +87,15 @@ def score_pipeline(
             raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
         if parser.model.finds_heads and parsed.tree:
             evaluations["arcs"] = heads
+            style.add(gold.coarse_tags, gold.gold_heads())
             heads.add(gold, *parsed.tree, parsed.confidences)
         if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
             evaluations["brackets"] = phrases
             phrases.add(gold, parsed.brackets)
+    if parser.model.prior_version and not parser.supervised:
+        other = "function" if parser.head_style == "content" else "content"
+        remedy = f"So its head scores are too low. Train it with --head-style {other}."
+        style.warn_unless(parser.head_style, remedy)
     results = reduce(merge, (each.results() for each in evaluations.values()), dict[str, Any]())
     for tagging in (each for each in taggings.values() if each.n_tokens):
         results |= {name: percent(share) for name, share in tagging.shares().items()}

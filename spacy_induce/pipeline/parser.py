@@ -1,6 +1,8 @@
 """The `induced_parser` component."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,17 +11,20 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..errors import require
-from ..formats.doc_tokens import write_heads, write_spans
+from ..formats.doc_tokens import write_heads, write_pos, write_spans
 from ..formats.tokens import Tokens, Wanted
 from ..models.base import Model, adopt, has_posteriors
 from ..models.labels.labeller import Labeller
+from ..models.styles.function_heads import SUD_LABELS
 from ..training.run import Report
-from . import checks, phrases, scoring, storage
+from . import checks, scoring, storage
+from . import phrases as phrase_getters
 from .annotate import confidence as confidences
 from .annotate.annotation import with_parses
 from .annotate.noun_chunks import noun_chunks
 from .checkpoints import Checkpoints
 from .component import Component
+from .encode.tag_maps import TagMap
 from .fitting.epochs import Epochs
 from .fitting.whole_run import fit_parser
 
@@ -31,6 +36,7 @@ class InducedParser(Component):
 
     model: The grammar.
     tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.
+    mapping: How the tags of the training text became UPOS, if they did.
     report: How the last training run went, or None before any.
     trained_on: The fingerprints of the sentences whose gold heads it has learnt from.
     """
@@ -52,6 +58,10 @@ class InducedParser(Component):
         step_words: int | None = None,
         labels: Labeller | None = None,
         confidence: bool = False,
+        tag_map: str | Path | bool | None = None,
+        words: str | Sequence[str] | None = None,
+        head_style: str = "content",
+        phrases: str | None = None,
     ) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
         self.model, self.name, self.labeller = adopt(model), name, labels
@@ -59,13 +69,19 @@ class InducedParser(Component):
         self.train_max_length, self.punctuation = train_max_length, punctuation
         self.supervised, self.constraints, self.spans_key = supervised, constraints, spans_key
         self.n_threads, self.step_words, self.confidence = n_threads, step_words, confidence
+        # A config that says nothing of these gets what goes with its prior.
+        is_recent = model.prior_version > 1
+        self.tag_map = is_recent and not supervised if tag_map is None else tag_map
+        self.phrases = phrases or ("projected" if is_recent else "model")
+        self.words, self.head_style, self.configured_model = words, head_style, model
+        self.mapping: TagMap | None = None
         checks.check_settings(self)
         self.report: Report | None = None
         self.trained_on = np.empty(0, np.uint64)
         self.watch, self._epochs = checks.TagWatch(name), Epochs()
         confidences.register_extensions()
         if spans_key is not None:
-            phrases.register_extensions(spans_key)
+            phrase_getters.register_extensions(spans_key)
 
     @property
     def confidence(self) -> bool:
@@ -82,6 +98,11 @@ class InducedParser(Component):
     def labels(self) -> tuple[str, ...]:
         """Every relation that it can write."""
         relations = {"punct", *self.labeller.labels} if self.labeller else set()
+        if self.labeller and self.head_style == "function":
+            relations = {
+                "mod",
+                *(SUD_LABELS.get(name.partition(":")[0], name) for name in relations),
+            }
         return tuple(sorted({"ROOT", "dep", *relations})) if self.model.finds_heads else ()
 
     @property
@@ -97,6 +118,10 @@ class InducedParser(Component):
 
     def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
         write_heads(docs, tokens)
+        if tokens.mapped_upos is not None:
+            write_pos(
+                docs, replace(tokens, upos=np.where(tokens.upos, tokens.upos, tokens.mapped_upos))
+            )
         if self.spans_key is not None:
             write_spans(docs, tokens, self.spans_key)
         if tokens.heads is not None:

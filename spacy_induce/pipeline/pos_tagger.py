@@ -1,7 +1,7 @@
 """The `induced_pos_tagger` component."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..models.tagging.model import PosModel
 from . import checks, storage
 from .component import Tagger
 from .encode.coding import code_words
+from .encode.reading import paths_of
 from .fitting.evidence import gather_evidence, sample_of
 from .scoring import score_pos
 
@@ -56,8 +57,7 @@ class InducedPosTagger(Tagger):
 
     @property
     def sheets(self) -> list[Path]:
-        named = [self.words] if isinstance(self.words, str | Path) else self.words or ()
-        return list(map(Path, named))
+        return paths_of(self.words)
 
     def posteriors(self, tokens: Tokens) -> tuple[np.ndarray, np.ndarray]:
         """Return P(tag) for the tokens that are no whitespace, and which tokens are."""
@@ -72,7 +72,7 @@ class InducedPosTagger(Tagger):
     def annotate(self, tokens: Tokens) -> Tokens:
         (posteriors, is_space), tags = self.posteriors(tokens), np.full(len(tokens), len(TAGS))
         tags[~is_space] = posteriors.argmax(axis=1)
-        return tokens.with_column("upos", [*TAGS, "SPACE"], tags)
+        return replace(tokens.with_column("upos", [*TAGS, "SPACE"], tags), outer_upos=None)
 
     def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
         write_pos(docs, tokens)

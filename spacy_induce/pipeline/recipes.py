@@ -9,6 +9,7 @@ from typing import Any
 import spacy
 from confection import ConfigValidationError
 from spacy.language import Language
+from spacy.util import dict_to_dot
 
 from ..atomic import replacing_folder
 from ..errors import InputError
@@ -16,6 +17,8 @@ from ..resources import recipes
 from .finding import find_parser, find_tagger
 from .fitting.driver import fit as fit
 from .pos_tagger import InducedPosTagger
+
+_UNIVERSAL_PRIORS = ("spacy_induce.UniversalPrior.v1", "spacy_induce.UniversalPrior.v2")
 
 
 def from_recipe(
@@ -26,13 +29,8 @@ def from_recipe(
     recipe (str | Path): The name of a shipped recipe, or a config file.
     overrides (Mapping | None): Settings by dotted name, as for `spacy train`.
     """
-    path = recipes().get(str(recipe), Path(recipe))
-    if not path.is_file():
-        raise InputError(
-            f"'{recipe}' is neither a config file nor one of the recipes {', '.join(recipes())}."
-        )
+    path = config_path(recipe)
     try:
-        _check_components(path, overrides or {})
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
         _use_own_tokenizer(config)
         _make_room_for_iterations(config, overrides or {})
@@ -41,6 +39,45 @@ def from_recipe(
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
     return nlp
+
+
+def config_path(recipe: str | Path | None, model: str | None = None) -> Path:
+    """Return a recipe's file; or without one a stored model's config, or else the default's."""
+    if recipe is None and model is not None:
+        return Path(load(model).path or model) / "config.cfg"
+    path = recipes().get(str(recipe or "default"), Path(recipe or ""))
+    if not path.is_file():
+        raise InputError(
+            f"'{recipe}' is neither a config file nor one of the recipes {', '.join(recipes())}."
+        )
+    return path
+
+
+def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that some of `train`'s flags stand for in a config, by dotted name."""
+    try:
+        blocks = dict_to_dot(spacy.util.load_config(config).get("components", {})) if flags else {}
+    except (ConfigValidationError, configparser.Error, ValueError) as error:
+        raise InputError(f"{config}: {_explain(error)}") from None
+
+    def blocks_of(*kinds: str) -> list[str]:
+        return [key.rpartition(".")[0] for kind in kinds for key, x in blocks.items() if x == kind]
+
+    parsers, has_prior = blocks_of("induced_parser"), bool(blocks_of(*_UNIVERSAL_PRIORS))
+    reads_tags = parsers if not blocks_of("induced_tagger", "induced_pos_tagger") else []
+    owners = {
+        "words": blocks_of("induced_pos_tagger")
+        or (reads_tags if has_prior or "tag_map" in flags else []),
+        "tag_map": reads_tags,
+        "head_style": parsers,
+        "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),
+    }
+    for name in (name for name in flags if not owners[name]):
+        raise InputError(
+            f"{config} has no use for --{name.replace('_', '-')}. Use the recipe "
+            f"{'from_words' if name == 'words' else 'default'}."
+        )
+    return {f"components.{owners[name][0]}.{name}": value for name, value in flags.items()}
 
 
 def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> Language:
@@ -75,14 +112,6 @@ def _make_room_for_iterations(config: Any, overrides: Mapping[str, Any]) -> None
     is_short = isinstance(wanted, int) and isinstance(epochs, int) and 0 < epochs < wanted
     if is_short and "training.max_epochs" not in overrides:
         config["training"]["max_epochs"] = wanted
-
-
-def _check_components(path: Path, overrides: Mapping[str, Any]) -> None:
-    present = spacy.util.load_config(path).get("components", {})
-    for section, component, *setting in (name.split(".") for name in overrides if "." in name):
-        if section == "components" and component not in present:
-            remedy = " Use the recipe from_words." * (component == "induced_pos_tagger")
-            raise InputError(f"it has no {component} to take '{'.'.join(setting)}'.{remedy}")
 
 
 def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:

@@ -14,7 +14,7 @@ from ..models.base import Model
 from ..models.constituency.ccm import CCM
 from ..models.dependency.corrected import CorrectedDMV
 from ..models.dependency.dmv import DMV
-from ..models.dependency.function_words import FunctionWordDMV
+from ..models.dependency.function_words import FunctionWordDMV, GuessedRoleDMV
 from ..models.dependency.hidden_split import HiddenSplit
 from ..models.fragments.dop.supervised import DOP
 from ..models.fragments.dop.unsupervised import UDOP
@@ -23,11 +23,12 @@ from ..models.fragments.treebank.tsg import TSG
 from ..models.fragments.tsg_dmv import TSGDMV
 from ..models.joint.dep_pcfg import DependencyPCFG
 from ..models.joint.dmv_ccm import DMVCCM
+from ..models.joint.guided_phrases import GuidedPhrases
 from ..models.joint.heads_and_phrases import HeadsAndPhrases
 from ..models.labels.labeller import ArcLabeller, Labeller
 from ..models.labels.learnt import LearntLabeller
 from ..models.labels.regressed import RegressedLabeller
-from ..models.labels.rules import RuleLabeller
+from ..models.labels.rules import RuleLabeller, TidyRuleLabeller
 from ..models.priors.prior import Prior
 from ..models.priors.rules import read_rules
 from ..resources import rule_table, shipped_config
@@ -59,6 +60,10 @@ def make_induced_parser(
     step_words: int | None,
     labels: Labeller | None,
     confidence: bool,
+    tag_map: str | bool | None = None,
+    words: str | list[str] | None = None,
+    head_style: str = "content",
+    phrases: str | None = None,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
@@ -68,13 +73,25 @@ def make_induced_parser(
 @Language.factory(
     "induced_tagger",
     assigns=["token.tag"],
-    default_config={"classes": None, "paths": None, "seed": 0, "max_passes": 20},
+    default_config={
+        "classes": None,
+        "paths": None,
+        "seed": 0,
+        "max_passes": 20,
+        "least_classes": 8,
+    },
     default_score_weights={"induced_many_to_one": 0.0},
 )
 def make_induced_tagger(
-    nlp: Language, name: str, classes: int | None, paths: str | None, seed: int, max_passes: int
+    nlp: Language,
+    name: str,
+    classes: int | None,
+    paths: str | None,
+    seed: int,
+    max_passes: int,
+    least_classes: int = 8,
 ) -> InducedTagger:
-    return InducedTagger(name=name, classes=classes, paths=paths, seed=seed, max_passes=max_passes)
+    return InducedTagger(**{key: value for key, value in locals().items() if key != "nlp"})
 
 
 @Language.factory(
@@ -94,9 +111,9 @@ def make_induced_pos_tagger(
     return InducedPosTagger(**{key: value for key, value in locals().items() if key != "nlp"})
 
 
-_HEADS = DMV, TSGDMV, FunctionWordDMV, HiddenSplit, CorrectedDMV
+_HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV
 _PHRASES = CCM, DMVCCM, DependencyPCFG, HeadsAndPhrases, TreebankPCFG, TSG, DOP, UDOP
-for _model in (*_HEADS, *_PHRASES):
+for _model in (*_HEADS, *_PHRASES, GuidedPhrases):
     registry.architectures.register(f"spacy_induce.{_model.__name__}.v1", func=_model)
 
 
@@ -108,12 +125,32 @@ def make_universal_prior(rules: list | None = None, extra_rules: list | None = N
     return Prior((*read_rules(rules, "rules"), *read_rules(extra_rules or [], "extra_rules")))
 
 
+@registry.misc("spacy_induce.UniversalPrior.v2")
+def make_universal_prior_v2(
+    rules: list | None = None, extra_rules: list | None = None, word_order: str | None = None
+) -> Prior:
+    """word_order: What the user knows of it, such as "SOV postpositions"."""
+    first = make_universal_prior(rule_table("prior.v2") if rules is None else rules, extra_rules)
+    return Prior(first.rules, 2, word_order or "")
+
+
+@registry.misc("spacy_induce.GuessedPrior.v1")
+def make_guessed_prior(rules: list | None = None, extra_rules: list | None = None) -> Prior:
+    return make_universal_prior(rule_table("guessed.v1") if rules is None else rules, extra_rules)
+
+
 @registry.misc("spacy_induce.LabelRules.v1")
 def make_label_rules(rules: list | None = None, first_rules: list | None = None) -> Labeller:
     """Return the labeller of `first_rules`, and then of `rules` or else this version's table."""
     if rules is None:
         rules = rule_table("labels.v1")
     return RuleLabeller([*(first_rules or []), *rules])
+
+
+@registry.misc("spacy_induce.LabelRules.v2")
+def make_label_rules_v2(rules: list | None = None, first_rules: list | None = None) -> Labeller:
+    rules = rule_table("labels.v2") if rules is None else rules
+    return TidyRuleLabeller([*(first_rules or []), *rules])
 
 
 @registry.misc("spacy_induce.LearntLabels.v1")

@@ -19,7 +19,7 @@ from ..formats.doc_tokens import tokens_of
 from ..formats.docs import brackets_of, sentence_bounds
 from ..formats.trees import GOLD_KEY, share_out
 from ..training import passes
-from .encode.coding import code_tokens
+from .encode.reading import Reading
 
 if TYPE_CHECKING:
     from .parser import InducedParser
@@ -29,14 +29,15 @@ _UNALIGNED = -2
 
 def score_parser(parser: "InducedParser", examples: list[Example]) -> dict[str, float | None]:
     """The likelihood is the geometric mean of the weight that the grammar gives a word."""
-    model, tokens = parser.model, tokens_of([each.predicted for each in examples], parser.wanted)
-    batch = code_tokens(
-        tokens, model, parser.tag_source, parser.punctuation, parser.constraints
-    ).batch
+    reading, tokens = (
+        Reading.of(parser),
+        tokens_of([each.predicted for each in examples], parser.wanted),
+    )
+    model, batch = parser.model, reading.code(parser, reading.mapped(tokens)[0]).batch
     likelihood = None
     if batch.n_words:
         likelihood = math.exp(passes.log_likelihood(model, batch, parser.n_threads) / batch.n_words)
-    heads = score_heads(examples if model.finds_heads else [])
+    heads = score_heads(examples) if model.finds_heads else {}
     return {"induced_likelihood": likelihood} | heads | score_brackets(examples, parser.spans_key)
 
 

@@ -13,8 +13,11 @@ import srsly
 
 from ..atomic import replacing_file
 from ..errors import InputError
+from ..models.base import Model
 from ..training.run import Report
 from .checks import warn_of_other_settings
+from .encode.reading import model_for_other_tags
+from .encode.tag_maps import TagMap
 
 if TYPE_CHECKING:
     from .parser import InducedParser
@@ -51,8 +54,8 @@ def unpacking(
         raise InputError(f"{name} is damaged ({cause}). {remedy}") from None
 
 
-def _parsing_settings(parser: "InducedParser") -> dict[str, Any]:
-    return {**parser.model.parsing_settings, "punctuation": parser.punctuation}
+def _parsing_settings(parser: "InducedParser", model: Model) -> dict[str, Any]:
+    return {**model.parsing_settings, "punctuation": parser.punctuation}
 
 
 def pack_parser(parser: "InducedParser") -> bytes:
@@ -61,17 +64,21 @@ def pack_parser(parser: "InducedParser") -> bytes:
             "kind": parser.model.kind,
             "tag_source": parser.tag_source,
             "report": asdict(parser.report) if parser.report else None,
-            "settings": _parsing_settings(parser),
+            "settings": _parsing_settings(parser, parser.model),
             "model": parser.model.to_dict(),
             "labels": parser.labeller.to_stored() if parser.labeller else [],
         }
         | ({"trained_on": parser.trained_on} if len(parser.trained_on) else {})
+        | ({"tag_map": asdict(parser.mapping)} if parser.mapping else {})
     )
 
 
 def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
-    model, labeller = copy.copy(parser.model), parser.labeller
+    model, labeller = copy.copy(parser.configured_model), parser.labeller
     with unpacking(data, name) as stored:
+        if stored["kind"] != model.kind and parser.tag_map and model.wants_upos:
+            model = other if (other := model_for_other_tags()).kind == stored["kind"] else model
+        mapping = TagMap(**stored["tag_map"]) if "tag_map" in stored else None
         if stored["kind"] != model.kind:
             raise InputError(
                 f"{name} holds a {stored['kind']} grammar, but the config of '{parser.name}' "
@@ -80,11 +87,11 @@ def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
         if (source := stored["tag_source"]) not in ("auto", "pos", "tag"):
             raise ValueError(f"{source!r} is no source of tags")
         report = Report(**stored["report"]) if stored["report"] else None
-        warn_of_other_settings(name, stored["settings"], _parsing_settings(parser))
+        warn_of_other_settings(name, stored["settings"], _parsing_settings(parser, model))
         model.from_dict(stored["model"])
         labeller = labeller and labeller.from_stored(stored["labels"])
         trained_on = np.array(stored.get("trained_on", ()), np.uint64)
-    parser.trained_on = trained_on
+    parser.trained_on, parser.mapping = trained_on, mapping
     parser.model = model
     parser.tag_source = source
     parser.report = report

@@ -39,6 +39,7 @@ class InducedTagger(Tagger):
     paths: str | Path | None = None
     seed: int = 0
     max_passes: int = 20
+    least_classes: int = 8
 
     activity = "Clustering"
     column = "xpos"
@@ -47,7 +48,7 @@ class InducedTagger(Tagger):
         is_count = self.classes is None or 2 <= self.classes <= MOST_CLASSES
         require(is_count, "classes", self.classes, f"from 2 to {MOST_CLASSES}, or null")
         require_at_least(0, seed=self.seed)
-        require_at_least(1, max_passes=self.max_passes)
+        require_at_least(1, max_passes=self.max_passes, least_classes=self.least_classes)
         self.model: WordClasses | None = None
 
     @property
@@ -94,12 +95,17 @@ class InducedTagger(Tagger):
             given = read_paths(Path(self.paths), n_classes)
         self.model = WordClasses.learn(
             text,
-            n_classes=self.classes,
+            n_classes=self.classes or self._enough_classes(text),
             given=given,
             seed=self.seed,
             max_passes=self.max_passes,
             on_pass=on_pass,
         )
+
+    def _enough_classes(self, text: Text) -> int:
+        """Raise the number that suits the text's size to `least_classes`, if it has the words."""
+        n_words = len({word.lower() for word in text.words})
+        return max(classes_for(text.n_tokens), min(self.least_classes, n_words // 10))
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None

@@ -9,7 +9,7 @@ from spacy.cli.debug_config import debug_config
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
 
-from spacy_induce.pipeline.recipes import find_parser, find_tagger, fit, from_recipe
+from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import recipes
 from spacy_induce.training import passes
 
@@ -28,7 +28,9 @@ SHORT_RUN = {"training.max_epochs": 4}
 
 def assert_valid(doc, nlp):
     from_treebank = find_parser(nlp).model.supervision == "phrase_trees"
-    assert_valid_trees(doc, agree=not find_tagger(nlp), from_treebank=from_treebank)
+    assert_valid_trees(
+        doc, agree="induced_tagger" not in nlp.pipe_names, from_treebank=from_treebank
+    )
 
 
 def some_docs(nlp):
@@ -159,7 +161,7 @@ def test_inspect_shows_what_was_learnt(nlp, cli, tmp_path):
     nlp.to_disk(tmp_path)
     short, long = (cli("inspect", tmp_path, "--top", top).out for top in (1, 5))
     assert find_parser(nlp).model.kind in short
-    assert ("W1" if find_tagger(nlp) else "NOUN") in long
+    assert ("W1" if "induced_tagger" in nlp.pipe_names else "NOUN") in long
     assert len(short) < len(long)
 
 

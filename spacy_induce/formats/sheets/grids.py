@@ -39,16 +39,13 @@ def read_grids(path: Path, vocabulary: Container[str] = ()) -> Iterator[Grid]:
         yield from _worksheets(data, path)
         return
     text = _decode(data, path, vocabulary).lstrip("\ufeff")
-    failures = []
     for delimiter in _DELIMITERS:
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
         try:
-            yield _bounded(reader, path)
-        except csv.Error as error:
-            failures.append(f"line {reader.line_num}: {error}")
-    # A file that was typed, rather than saved by a spreadsheet, may use quotes as plain letters.
-    for delimiter in _DELIMITERS if failures else ():
-        yield _bounded((line.split(delimiter) for line in io.StringIO(text, newline=None)), path)
+            rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+            yield _bounded(rows, path)
+        except csv.Error:  # A file that was typed by hand may use quotes as plain letters.
+            lines = io.StringIO(text, newline=None)
+            yield _bounded((line.split(delimiter, MAX_COLUMNS) for line in lines), path)
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -1,6 +1,6 @@
 """From DMV's tables to the factors of one sentence, and from their posteriors back to counts."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,23 @@ from ..axes import (
     ANY_SPAN,
     BEFORE_DEPENDENT,
     BEFORE_HEAD,
+    CLOSES_DEPENDENT,
+    CLOSES_HEAD,
+    CONJUNCTION,
     DEPENDENT,
+    EARLIER,
     HEAD,
+    LATER_ON,
     LEFT,
+    MODIFIER,
+    NOMINAL,
+    OPENS_DEPENDENT,
+    OPENS_HEAD,
+    OTHER,
+    PRONOUN,
     RIGHT,
     ROOT,
+    VERBAL,
 )
 from ..jit import subroutine
 
@@ -28,10 +40,11 @@ class Weights(NamedTuple):
     valence: np.ndarray  # float64[t, 2, 2, 2]: head, side, FIRST or LATER, STOP or GO
     length: np.ndarray  # float64[longest sentence]: by distance
     # The rules on an arc's surroundings, in at least one group (see `axes`). Tag t stands
-    # for a punctuation mark or the sentence's edge.
-    roles: np.ndarray  # uint16[groups, t + 1, N_ROLES]
+    # for a punctuation mark, and t + 1 for the sentence's edge.
+    roles: np.ndarray  # uint16[groups, t + 2, N_ROLES]
     scopes: np.ndarray  # uint16[groups, N_SCOPES]
     products: np.ndarray  # float64[groups, 2 ** rules in a group]: the weight of a set of rules
+    kinds: np.ndarray  # uint8[t]: MODIFIER, VERBAL and so on
 
 
 class Sentences(NamedTuple):
@@ -70,13 +83,41 @@ class Factors(NamedTuple):
 # Columns of `Factors.bits`: the rules that a word allows as the earlier or later end of an arc
 # to each side, and those that it or the mark before it sets off when an arc passes over.
 _EARLIER, _LATER, _WORD, _MARK = 0, 2, 4, 5
-N_BIT_COLUMNS = 6
+# Then the tags that open and close its phrase, and the rules that the words after it allow.
+_OPENER, _CLOSER, _FOLLOWING = 6, 7, 8
+N_BIT_COLUMNS = 9
 
 
 def one_lane(n: int) -> Factors:
     """Return room for the factors of one sentence of up to `n` words."""
     valence, decisions = np.empty((2, n, 2, 2, 2, 1))
     return Factors(np.empty((n, n, 1)), valence, decisions, np.empty((n, N_BIT_COLUMNS), np.uint16))
+
+
+@subroutine
+def _find_bounds(
+    kinds: np.ndarray, tags: np.ndarray, marks: np.ndarray, step: Any, found: np.ndarray
+) -> None:
+    """Write the tag that opens each word's phrase; or with a step of -1, the one that closes it.
+
+    For a verb that is the nearest conjunction, verb, mark or edge, or a pronoun that follows a noun
+    or a mark. For any other word it is the first tag beyond the modifiers and nouns of its phrase.
+    """
+    n, mark = len(tags), len(kinds)
+    of_phrase = of_clause = mark + 1
+    last = OTHER
+    for count in range(n):
+        word = count if step > 0 else n - 1 - count
+        kind = kinds[tags[word]]
+        if count and marks[word + (step < 0)]:
+            of_phrase = of_clause = mark
+            last = NOMINAL
+        elif count and last != MODIFIER and not last == kind == NOMINAL:
+            of_phrase = tags[word - step]
+        found[word] = of_clause if kind == VERBAL else of_phrase
+        if VERBAL <= kind <= CONJUNCTION or (kind == PRONOUN and last == NOMINAL and step > 0):
+            of_clause = tags[word]
+        last = kind
 
 
 @subroutine
@@ -96,16 +137,26 @@ def weigh(
                 for decision in range(2):
                     weight = weights.valence[tag, side, adjacency, decision]
                     valence[word, side, adjacency, decision, lane] = weight
+    _find_bounds(weights.kinds, tags, marks, np.intp(1), bits[:, _OPENER])
+    _find_bounds(weights.kinds, tags, marks, np.intp(-1), bits[:, _CLOSER])
     for group in range(len(weights.roles)):
         roles, scopes = weights.roles[group], weights.scopes[group]
         product = weights.products[group]
+        # The edge has the bits of the rules that ask for no earlier word, or for no later one.
+        earlier, following = roles[edge + 1, EARLIER], roles[edge + 1, LATER_ON]
+        for word in range(n - 1, -1, -1):
+            bits[word, _FOLLOWING] = following
+            following |= roles[tags[word], LATER_ON]
         for word in range(n):
-            tag = tags[word]
+            tag, opener, closer = tags[word], bits[word, _OPENER], bits[word, _CLOSER]
             before = edge if word == 0 or marks[word] else tags[word - 1]
             after = edge if word == n - 1 or marks[word + 1] else tags[word + 1]
             as_head = roles[tag, HEAD] & roles[before, BEFORE_HEAD] & roles[after, AFTER_HEAD]
             as_dependent = roles[tag, DEPENDENT] & roles[before, BEFORE_DEPENDENT]
-            as_dependent &= roles[after, AFTER_DEPENDENT]
+            as_dependent &= roles[after, AFTER_DEPENDENT] & earlier & bits[word, _FOLLOWING]
+            as_dependent &= roles[opener, OPENS_DEPENDENT] & roles[closer, CLOSES_DEPENDENT]
+            as_head &= roles[opener, OPENS_HEAD] & roles[closer, CLOSES_HEAD]
+            earlier |= roles[tag, EARLIER]
             bits[word, _EARLIER + LEFT] = as_dependent & scopes[LEFT]
             bits[word, _EARLIER + RIGHT] = as_head & scopes[RIGHT]
             bits[word, _LATER + LEFT] = as_head

@@ -10,11 +10,14 @@ from ..batch import Batch, ByForm
 from ..priors.prior import Prior
 from ..priors.word_order import guess_function_words
 from ..stored import read_strings
+from ..tagging.lexicon import is_number
 from .dmv import DMV
+from .guessed_roles import guess_roles
 
 # The two tags that function words get in place of their own, and what a prior calls them.
 BEFORE_HOST, AFTER_HOST = "<before host>", "<after host>"
 _IN_PRIOR = {BEFORE_HOST: "DET", AFTER_HOST: "PART"}
+_CONTENT = ("VERB", "ADJ", "NOUN")
 _NOT_FOR_DMV = ("self", "__class__", "most_words", "most_share")
 
 
@@ -28,6 +31,7 @@ class FunctionWordDMV(DMV):
 
     kind = "FunctionWordDMV"
     reads_words = True
+    _word_tags: tuple[str, ...] = tuple(_IN_PRIOR)
     setting_names = (*DMV.setting_names, "most_words", "most_share")
 
     def __init__(
@@ -48,22 +52,25 @@ class FunctionWordDMV(DMV):
         require_within(0, 1, most_share=most_share)
         for_dmv = {name: value for name, value in locals().items() if name not in _NOT_FOR_DMV}
         super().__init__(**for_dmv)
-        self.most_words, self.most_share, self.wants_upos = most_words, most_share, False
+        self.most_words, self.most_share = most_words, most_share
+        self.wants_upos, self.prior_version = False, 0
 
     def reset(self) -> None:
         self.function_words: dict[str, str] = {}
         super().reset()
 
     def describe(self, top: int) -> list[Table]:
-        rows = [[tag, " ".join(self._words_tagged(tag)[:top])] for tag in _IN_PRIOR]
+        rows = [[tag, " ".join(self._words_tagged(tag)[:top])] for tag in self._word_tags]
         return [Table(["Tag", "Function words"], rows), *super().describe(top)]
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {tag: self._words_tagged(tag) for tag in _IN_PRIOR}
+        return super().to_dict() | {tag: self._words_tagged(tag) for tag in self._word_tags}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
         super().from_dict(stored)
-        self.function_words = {word: tag for tag in _IN_PRIOR for word in read_strings(stored, tag)}
+        self.function_words = {
+            word: tag for tag in self._word_tags for word in read_strings(stored, tag)
+        }
 
     def _words_tagged(self, tag: str) -> list[str]:
         return [word for word, its_tag in self.function_words.items() if its_tag == tag]
@@ -89,3 +96,41 @@ class FunctionWordDMV(DMV):
 
     def _new_tag(self, word: str) -> int:
         return self._ids[self.function_words[word]] if word in self.function_words else -1
+
+
+class GuessedRoleDMV(FunctionWordDMV):
+    """Guesses more: frequent words are DET, PART, PRON or CCONJ, and tags NOUN, VERB or ADJ.
+
+    roles: What each tag stands for in the prior.
+    """
+
+    kind = "GuessedRoleDMV"
+    _word_tags = tuple(f"<{role}>" for role in ("DET", "PART", "PRON", "CCONJ", "NUM"))
+
+    def reset(self) -> None:
+        self.roles: dict[str, str] = {}
+        super().reset()
+
+    def describe(self, top: int) -> list[Table]:
+        rows = [
+            [role, " ".join(t for t in self.roles if self.roles[t] == role)] for role in _CONTENT
+        ]
+        return [Table(["Taken for", "Tags"], rows), *super().describe(top)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"roles": self.roles}
+
+    def from_dict(self, stored: dict[str, Any]) -> None:
+        self.roles = {str(tag): str(role) for tag, role in stored["roles"].items()}
+        super().from_dict(stored)
+
+    def _learn_tags(self, corpus: Batch) -> None:
+        words, self.roles, traits = guess_roles(corpus, self.most_words, self.most_share)
+        self.function_words = {word: f"<{role}>" for word, role in words.items()}
+        self._set_tags(sorted({*corpus.tag_names, *self._word_tags}), True, traits)
+
+    def _name_in_prior(self, tag: str) -> str:
+        return tag[1:-1] if tag in self._word_tags else self.roles.get(tag, "NOUN")
+
+    def _new_tag(self, word: str) -> int:
+        return self._ids.get("<NUM>", -1) if is_number(word) else super()._new_tag(word)

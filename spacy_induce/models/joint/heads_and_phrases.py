@@ -1,6 +1,6 @@
 """Two models that train side by side: one is asked for heads, the other for brackets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..parses import ArcPosteriors, Parses
 from ..protocol import Counts, EMModel
 
 # The phrase model takes longer sentences than it should, rather than fewer words than this.
-_LEAST_PHRASE_WORDS = 3000
+LEAST_PHRASE_WORDS = 3000
 
 
 class HeadsAndPhrases(Composite, EMModel):
@@ -26,7 +26,7 @@ class HeadsAndPhrases(Composite, EMModel):
 
     supervision = "spans"
     part_names = ("heads", "phrases")
-    setting_names = ("phrases_max_length",)
+    setting_names: Sequence[str] = ("phrases_max_length",)
 
     def __init__(
         self,
@@ -54,14 +54,16 @@ class HeadsAndPhrases(Composite, EMModel):
 
     def start(self, corpus: Batch) -> None:
         lengths = np.sort(corpus.lengths)
-        enough = np.searchsorted(np.cumsum(lengths[:-1]), _LEAST_PHRASE_WORDS)
+        enough = np.searchsorted(np.cumsum(lengths[:-1]), LEAST_PHRASE_WORDS)
         self._longest = max(self.phrases_max_length, int(lengths[enough]))
         self.heads.start(corpus)
         self.phrases.start(self._short(corpus))
 
     def expected_counts(self, batch: Batch) -> Counts:
         heads, short = self.heads.expected_counts(batch), self._short(batch)
-        phrases = self.phrases.expected_counts(short).arrays if len(short) else {}
+        phrases = (
+            self.phrases.expected_counts(self._for_phrases(short)).arrays if len(short) else {}
+        )
         return Counts(heads.log_likelihood, _prefixed(heads.arrays, phrases))
 
     def maximize(self, counts: Counts) -> None:
@@ -92,6 +94,9 @@ class HeadsAndPhrases(Composite, EMModel):
         """The heads that the model for phrases finds are not used, so they are not shown."""
         inner = [getattr(self.phrases, name) for name in self.phrases.part_names] or [self.phrases]
         return [self.heads, *(part for part in inner if not part.finds_heads)]
+
+    def _for_phrases(self, batch: Batch) -> Batch:
+        return batch
 
     def _short(self, batch: Batch) -> Batch:
         return batch.select(np.flatnonzero(batch.lengths <= self._longest))

@@ -25,6 +25,7 @@ class LabelledTrees(NamedTuple):
 
 class Labeller(ABC):
     reads_words = False
+    is_tidy = False  # Its labels are those of Universal Dependencies, and keep to its rules.
 
     @property
     @abstractmethod

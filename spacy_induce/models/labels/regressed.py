@@ -8,10 +8,13 @@ import numpy as np
 
 from ...arrays import scramble, text_hash
 from ...kernels.axes import NO_HEAD
+from ...tagsets import UD_RELATIONS
 from ..batch import Batch, ByForm
-from ..regression import Features
+from ..priors.prior import is_universal
+from ..regression import Features, softmax
 from ..stored import read_array, read_strings
 from .labeller import NO_RELATION, LabelledTrees, Labeller
+from .tidy import forbidden, tidied
 
 _SLOT_BITS = 22
 _PENALTY, _TRUST_IN_RULES = 1.0, 2.0
@@ -32,6 +35,8 @@ class RegressedLabeller(Labeller):
 
     def _set(self, names: list[str], slots: np.ndarray, weights: np.ndarray) -> None:
         self.names, self.slots, self.weights = names, slots, weights
+        is_ud = {name.partition(":")[0] for name in names} <= UD_RELATIONS
+        self.is_tidy = is_ud and self.fallback is not None and self.fallback.is_tidy
         self._by_form, self._row_of = ByForm(), np.zeros(bool(names) << _SLOT_BITS, np.int32)
         self._row_of[slots] = np.arange(1, len(slots) + 1)
 
@@ -49,7 +54,11 @@ class RegressedLabeller(Labeller):
         if not self.names:
             return first
         features = Features.of_table(self._row_of[self._slots_of(batch, heads, first)])
-        return self.names, features.scores(self.weights, _trust(first, self.names)).argmax(axis=1)
+        scores = features.scores(self.weights, _trust(first, self.names))
+        if not self.is_tidy or not is_universal(batch):
+            return self.names, scores.argmax(axis=1)
+        scores[forbidden(batch, heads, self.names)] = -1e4
+        return tidied(batch, heads, self.names, scores.argmax(axis=1), softmax(scores).max(axis=1))
 
     def _by_rules(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]

@@ -3,14 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..batch import Batch
 from ..priors.prior import is_universal
 from ..priors.rules import read_table, read_tags, read_traits
 from .arcs import MARKERS, Arc
 from .labeller import NO_RELATION, ArcLabeller
+from .tidy import tidied
 
 _FLAGS = ("adjacent", "across_mark", "after_nominal")
-_KEYS = ("label", "dependent", "head", "side", "has", "head_has", "when", "unless", *_FLAGS)
+_KEYS = (
+    "label",
+    "dependent",
+    "head",
+    "side",
+    "has",
+    "head_has",
+    "lacks",
+    "when",
+    "unless",
+    *_FLAGS,
+)
 
 
 class RuleLabeller(ArcLabeller):
@@ -34,9 +48,27 @@ class RuleLabeller(ArcLabeller):
         return NO_RELATION
 
 
+class TidyRuleLabeller(RuleLabeller):
+    """After the rules, a head keeps the subject and the object that are nearest to it."""
+
+    is_tidy = True
+
+    @property
+    def labels(self) -> set[str]:
+        return super().labels | {"obl", "nmod"}
+
+    def label_all(
+        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
+    ) -> tuple[list[str], np.ndarray]:
+        nearness = -abs(np.arange(len(heads)) - heads)
+        return tidied(batch, heads, *super().label_all(batch, heads, word_order), nearness)
+
+
 def _holds(key: str, wanted: Any, arc: Arc, word_order: tuple[str, ...]) -> bool:
     if key in ("when", "unless"):
         return wanted.issubset(word_order) == (key == "when")
+    if key == "lacks":
+        return wanted.isdisjoint(arc.has)
     if key in ("has", "head_has"):
         return not wanted.isdisjoint(getattr(arc, key))
     return getattr(arc, key) in wanted
@@ -57,6 +89,6 @@ def _read_rule(row: Any) -> tuple[str, dict[str, Any]]:
             conditions[key] = {value}
         elif key != "label":
             conditions[key] = (read_traits if key in ("when", "unless") else read_tags)(str(value))
-        if key in ("has", "head_has") and not conditions[key].issubset(MARKERS):
+        if key in ("has", "head_has", "lacks") and not conditions[key].issubset(MARKERS):
             raise ValueError(f"'{key}' takes only {' '.join(MARKERS)}")
     return row["label"].strip(), conditions

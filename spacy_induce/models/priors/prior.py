@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,10 +11,16 @@ from ...errors import InputError
 from ...kernels import axes
 from ...tagsets import OLD_UPOS, UPOS
 from ..batch import Batch
-from .rules import Rule
+from .rules import EDGE, Rule
+from .typology import as_stated, with_typology
+from .word_order import guess_word_order
 
 # With the grammar's own floor, this keeps the weights of single arcs well inside float64.
 _GREATEST_LOG10 = 80
+
+_KINDS = dict.fromkeys(("ADJ", "ADV", "DET", "NUM"), axes.MODIFIER) | {"PRON": axes.PRONOUN}
+_KINDS |= {"NOUN": axes.NOMINAL, "PROPN": axes.NOMINAL, "VERB": axes.VERBAL}
+_KINDS |= {"CCONJ": axes.CONJUNCTION, "SCONJ": axes.CONJUNCTION}
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,17 @@ class Prior:
     """An arc weighs the product of the rules that it meets, in every E-step and in decoding."""
 
     rules: tuple[Rule, ...]
+    version: int = 1  # From 2 on, it knows the traits of `typology`.
+    stated_order: str = ""
+
+    def word_order(self, corpus: Batch | None) -> list[str]:
+        """Return the traits of a text with UPOS tags, or without any those that were stated."""
+        traits = [] if corpus is None else guess_word_order(corpus)
+        if self.version > 1:
+            traits = as_stated(
+                traits if corpus is None else with_typology(traits, corpus), self.stated_order
+            )
+        return traits
 
     def digest(self) -> str:
         """Return a string that tells this table of rules from others."""
@@ -32,7 +50,7 @@ class Prior:
             ]
             for rule in self.rules
         ]
-        return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+        return hashlib.sha256((repr(rows) + self.stated_order).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -41,7 +59,7 @@ class PriorTables:
 
     root (float64[t]), arc (float64[t, 2, t], by head, side and dependent): The rules that
         depend on tags alone.
-    roles, scopes, products: The others, as `kernels.dependency.factors.Weights` describes.
+    roles, scopes, products, kinds: The others, as `kernels.dependency.factors.Weights` describes.
     """
 
     root: np.ndarray
@@ -49,6 +67,7 @@ class PriorTables:
     roles: np.ndarray
     scopes: np.ndarray
     products: np.ndarray
+    kinds: np.ndarray
 
 
 def is_universal(batch: Batch) -> bool:
@@ -64,11 +83,11 @@ def tabulate(
 ) -> PriorTables:
     """Lay out the rules that apply under a word order. A tag outside UPOS counts as X."""
     named = (OLD_UPOS.get(name, name) for name in tag_names)
-    upos = [name if name in UPOS - {"PUNCT"} else "X" for name in named] + ["PUNCT"]
+    upos = [name if name in UPOS - {"PUNCT"} else "X" for name in named] + ["PUNCT", EDGE]
 
     def allowed(rule: Rule, role: int) -> np.ndarray:
         tags = rule.allowed(role, word_order)
-        return np.array([tag in tags for tag in upos])
+        return _among(tuple(upos), tags)
 
     rules = [rule for rule in rules if rule.applies(word_order)]
     t = len(tag_names)
@@ -83,7 +102,7 @@ def tabulate(
 
     others = [rule for rule in rules if rule.looks_around]
     n_groups = max(1, -(-len(others) // axes.RULES_PER_GROUP))
-    roles = np.zeros((n_groups, t + 1, axes.N_ROLES), np.uint16)
+    roles = np.zeros((n_groups, t + 2, axes.N_ROLES), np.uint16)
     scopes = np.zeros((n_groups, axes.N_SCOPES), np.uint16)
     products = np.ones((n_groups, 1 << min(len(others), axes.RULES_PER_GROUP)))
     for index, rule in enumerate(others):
@@ -97,10 +116,17 @@ def tabulate(
         products[group, bit : 2 * bit] = products[group, :bit] * rule.weight
 
     extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
-    extent += np.abs(np.log10(products)).max(axis=1).sum()
+    logs = np.log10([rule.weight for rule in others])
+    extent += max(logs[logs > 0].sum(), -logs[logs < 0].sum())
     if extent > _GREATEST_LOG10:
         raise InputError(
             f"The prior's rules can multiply to more than 1e{_GREATEST_LOG10} or less than "
             f"1e-{_GREATEST_LOG10} on one arc. Bring their weights closer to 1."
         )
-    return PriorTables(root, arc, roles, scopes, products)
+    kinds = np.array([_KINDS.get(tag, axes.OTHER) for tag in upos[:t]], np.uint8)
+    return PriorTables(root, arc, roles, scopes, products, kinds)
+
+
+@lru_cache(maxsize=1000)
+def _among(names: tuple[str, ...], wanted: frozenset[str]) -> np.ndarray:
+    return np.array([name in wanted for name in names])

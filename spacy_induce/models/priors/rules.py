@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import InputError
 from ...kernels import axes
 from ...tagsets import OLD_UPOS, UPOS
+from .typology import TRAITS
 
 _ROLES = {
     "head": axes.HEAD,
@@ -16,12 +17,21 @@ _ROLES = {
     "before_dependent": axes.BEFORE_DEPENDENT,
     "after_dependent": axes.AFTER_DEPENDENT,
     "across": axes.ACROSS,
+    "opens_head": axes.OPENS_HEAD,
+    "closes_head": axes.CLOSES_HEAD,
+    "opens_dependent": axes.OPENS_DEPENDENT,
+    "closes_dependent": axes.CLOSES_DEPENDENT,
+    "earlier": axes.EARLIER,
+    "later": axes.LATER_ON,
 }
+# What opens or closes a phrase may be the sentence's edge, which is no mark here.
+EDGE = "EDGE"
+BOUNDS = (axes.OPENS_HEAD, axes.CLOSES_HEAD, axes.OPENS_DEPENDENT, axes.CLOSES_DEPENDENT)
 _KEYS = ("weight", *_ROLES, "side", "when", "unless", "dependent_mostly")
-_NOT_FOR_ROOTS = ("head", "before_head", "after_head", "across")
+_NOT_FOR_ROOTS = ("head", "before_head", "after_head", "opens_head", "closes_head", "across")
 _SIDES = {"left": (axes.LEFT,), "right": (axes.RIGHT,), "root": (axes.ROOT,)}
 _EDGES = ("first", "last")
-_TRAITS = frozenset(f"{tag}-{edge}" for tag in UPOS for edge in _EDGES)
+_TRAITS = frozenset(f"{tag}-{edge}" for tag in UPOS for edge in _EDGES) | TRAITS
 _LEAST_WEIGHT, _GREATEST_WEIGHT = 1e-12, 1e12
 
 
@@ -53,7 +63,7 @@ class Rule:
 
     def allowed(self, role: int, word_order: Collection[str]) -> frozenset[str]:
         """Return the tags that may stand in a role."""
-        tags = self.tags.get(role, UPOS)
+        tags = self.tags.get(role, UPOS | {EDGE})
         if role == axes.DEPENDENT and self.dependent_mostly:
             return frozenset(tag for tag in tags if f"{tag}-{self.dependent_mostly}" in word_order)
         return tags
@@ -98,7 +108,7 @@ def _read_rule(row: Any) -> Rule:
         raise ValueError("'dependent_mostly' must be first or last")
     return Rule(
         weight=float(weight),
-        tags={role: read_tags(row[key]) for key, role in _ROLES.items() if key in row},
+        tags={r: read_tags(row[key], r in BOUNDS) for key, r in _ROLES.items() if key in row},
         scopes=_SIDES[row["side"]] if "side" in row else Rule.scopes,
         when=read_traits(row.get("when", "")),
         unless=read_traits(row.get("unless", "")),
@@ -106,17 +116,17 @@ def _read_rule(row: Any) -> Rule:
     )
 
 
-def read_tags(text: str) -> frozenset[str]:
-    words = text.split()
+def read_tags(text: str, with_edge: bool = False) -> frozenset[str]:
+    words, known = text.split(), UPOS | {EDGE} if with_edge else UPOS
     negated = words[0] == "not"
     tags = frozenset(OLD_UPOS.get(word, word) for word in words[negated:])
-    if unknown := tags - UPOS:
+    if unknown := tags - known:
         raise ValueError(f"'{min(unknown)}' is not one of the UPOS tags {' '.join(sorted(UPOS))}")
-    return UPOS - tags if negated else tags
+    return known - tags if negated else tags
 
 
 def read_traits(text: str) -> frozenset[str]:
     traits = frozenset(text.split())
     if unknown := traits - _TRAITS:
-        raise ValueError(f"'{min(unknown)}' is not a trait such as ADP-first or VERB-last")
+        raise ValueError(f"'{min(unknown)}' is not a trait such as ADP-first or verb-final")
     return traits

@@ -21,12 +21,12 @@ def guess_word_order(corpus: Batch) -> list[str]:
     Few adpositions stand at those edges, so for them verbs cut the text too: a preposition
     often follows a verb, and a postposition often precedes one.
     """
-    opens, closes = _stretch_edges(corpus)
+    opens, closes = stretch_edges(corpus)
     is_verb = corpus.tags_as({"VERB": 1, "AUX": 1}, unknown=0) == 1
     is_adposition = corpus.tags_as({"ADP": 1}, unknown=0) == 1
     opens |= is_adposition & np.roll(is_verb, 1)
     closes |= is_adposition & np.roll(is_verb, -1)
-    first, last = _at_edges(corpus.tags, len(corpus.tag_names), opens, closes).tolist()
+    first, last = at_edges(corpus.tags, len(corpus.tag_names), opens, closes).tolist()
     traits = []
     for name, n_first, n_last in zip(corpus.tag_names, first, last, strict=True):
         total = n_first + n_last
@@ -50,7 +50,7 @@ def branches_right(corpus: Batch) -> bool:
         at_edge = (counts + _PSEUDO_WORDS * everywhere) / (counts.sum() + _PSEUDO_WORDS)
         return float(everywhere @ np.log(everywhere / at_edge))
 
-    first, last = _at_edges(corpus.tags, len(frequencies), *_stretch_edges(corpus))
+    first, last = at_edges(corpus.tags, len(frequencies), *stretch_edges(corpus))
     return divergence(last[frequencies > 0]) >= divergence(first[frequencies > 0])
 
 
@@ -68,19 +68,19 @@ def guess_function_words(
     ranked = sorted(np.flatnonzero(counts > 1).tolist(), key=lambda w: (-counts[w], names[w]))
     words = np.array(ranked[:most_words], np.int64)
     words = words[np.cumsum(counts[words]) <= most_share * corpus.n_words]
-    first, last = _at_edges(forms, len(names), *_stretch_edges(corpus))[:, words]
+    first, last = at_edges(forms, len(names), *stretch_edges(corpus))[:, words]
     mostly_first = bool(first.sum() >= last.sum())
     is_first = np.log((first + 1) / (last + 1)) + (_HERD if mostly_first else -_HERD) > 0
     return dict(zip((names[word] for word in words), is_first.tolist(), strict=True)), mostly_first
 
 
-def _stretch_edges(corpus: Batch) -> tuple[np.ndarray, np.ndarray]:
+def stretch_edges(corpus: Batch) -> tuple[np.ndarray, np.ndarray]:
     opens = corpus.marks.copy()
     opens[corpus.starts] = True
     return opens, np.roll(opens, -1)
 
 
-def _at_edges(values: np.ndarray, size: int, opens: np.ndarray, closes: np.ndarray) -> np.ndarray:
+def at_edges(values: np.ndarray, size: int, opens: np.ndarray, closes: np.ndarray) -> np.ndarray:
     """Return how often each value only opens a stretch, and how often it only closes one."""
     edges = opens & ~closes, closes & ~opens
     return np.stack([np.bincount(values[edge], minlength=size) for edge in edges])

@@ -13,9 +13,14 @@ from ...formats.tokens import Tokens
 from ...formats.trees import NO_LABEL, nest, share_out
 from ...kernels.axes import NO_HEAD
 from ...models.batch import Batch
+from ...models.labels.tidy import fitting_label
 from ...models.parses import Parses
+from ...models.styles.function_heads import Relations, as_trees
 from ...training import passes
-from ..encode.coding import Coded, code_tokens
+from ..encode.coding import Coded
+from ..encode.reading import Reading, warn_of_lacking_tags
+from ..encode.tag_maps import PENN
+from .styles import restyled
 
 if TYPE_CHECKING:
     from ..parser import InducedParser
@@ -25,43 +30,71 @@ _ROOT, _ARC, _MARK = range(3)
 
 
 def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
-    from ...kernels import trees  # Imports numba.
-
-    model, labeller = parser.model, parser.labeller
-    reading = parser.tag_source, parser.punctuation, parser.constraints
-    coded = code_tokens(tokens, model, *reading, forms=parser.labels_read_words)
-    batch, words = coded.batch, coded.word_tokens
-    (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, batch)
-    parses = passes.parse(model, batch, parser.n_threads, confidence=parser.confidence)
+    reading = Reading.of(parser)
+    if parser.report is None and parser.tag_map and len(tokens):
+        reading = replace(Reading.chosen_for(parser, tokens, training=False), model=parser.model)
+    tokens, lacking = reading.mapped(tokens)
+    warn_of_lacking_tags(parser.watch.new_among(lacking), reading.mapping)
+    model, coded = parser.model, reading.code(parser, tokens)
+    (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, coded.batch)
+    parses = passes.parse(model, coded.batch, parser.n_threads, confidence=parser.confidence)
     if parses.fallbacks:
         warnings.warn(
             f"The grammar of '{parser.name}' cannot derive {parses.fallbacks:,} of "
-            f"{len(batch):,} sentences, so they get right-branching trees.",
+            f"{len(coded.batch):,} sentences, so they get right-branching trees.",
             InduceWarning,
             stacklevel=5,
         )
-    found = _heads_by_rule(batch, parses) if model.heads_by_rule else parses.heads
-    if found is not None:
-        firsts, lasts = np.empty((2, len(found)), np.int64)
-        trees.find_subtrees(found, firsts, lasts)
-        if parses.brackets is None:
-            parses = replace(parses, brackets=np.stack([firsts, lasts], axis=1)[firsts < lasts])
-        heads = np.empty(len(tokens), np.int64)
-        names = list[str]()
-        labels = np.full(len(tokens), _ARC)
-        trees.attach_tokens(found, lasts, words, tokens.offsets, coded.is_space, heads)
-        if labeller is not None and labeller.suits(batch):
-            names, relations = labeller.label_all(batch, found, tuple(model.word_order))
-            labels[~coded.is_space] = _MARK
-            labels[words] = len(_PLAIN_LABELS) + relations
-        labels[heads == np.arange(len(heads))] = _ROOT
-        confidences = None
-        if parses.confidences is not None:
-            confidences = np.tile([np.nan, 0.0], (len(tokens), 1))
-            confidences[words] = parses.confidences
-        tokens = tokens.with_column("labels", [*_PLAIN_LABELS, *names], labels)
-        tokens = replace(tokens, heads=heads, confidences=confidences)
+    if model.heads_by_rule:
+        parses = replace(parses, heads=_heads_by_rule(coded.batch, parses))
+    if parses.heads is not None:
+        relations = _relations(parser, tokens, coded, parses.heads)
+        is_penn = reading.mapping is not None and reading.mapping.name == PENN
+        parses, relations = restyled(parser, coded.batch, parses, relations, is_penn)
+        tokens = _with_heads(tokens, coded, parses, relations)
     return _with_brackets(tokens, coded, parses, parser.spans_key) if parser.spans_key else tokens
+
+
+def _relations(
+    parser: "InducedParser", tokens: Tokens, coded: Coded, heads: np.ndarray
+) -> Relations | None:
+    if parser.labeller is None or not parser.labeller.suits(coded.batch):
+        return None
+    names, labels = parser.labeller.label_all(coded.batch, heads, tuple(parser.model.word_order))
+    if parser.labeller.is_tidy and tokens.outer_upos is not None:
+        outer, names = tokens.outer_upos[coded.word_tokens], list(names)
+        for word in np.flatnonzero(outer).tolist():
+            names.append(fitting_label(names[labels[word]], tokens.strings[outer[word]]))
+            labels[word] = len(names) - 1
+    return names, labels
+
+
+def _with_heads(
+    tokens: Tokens, coded: Coded, parses: Parses, relations: Relations | None
+) -> Tokens:
+    from ...kernels.trees import attach_tokens  # Imports numba.
+
+    assert parses.heads is not None
+    words, heads, labels = (
+        coded.word_tokens,
+        np.empty(len(tokens), np.int64),
+        np.full(len(tokens), _ARC),
+    )
+    attach_tokens(
+        parses.heads, as_trees(parses.heads).lasts, words, tokens.offsets, coded.is_space, heads
+    )
+    if relations is not None:
+        labels[~coded.is_space] = _MARK
+        labels[words] = len(_PLAIN_LABELS) + relations[1]
+    labels[heads == np.arange(len(heads))] = _ROOT
+    confidences = None
+    if parses.confidences is not None:
+        confidences = np.tile([np.nan, 0.0], (len(tokens), 1))
+        confidences[words] = parses.confidences
+    tokens = tokens.with_column(
+        "labels", _PLAIN_LABELS + (relations[0] if relations else []), labels
+    )
+    return replace(tokens, heads=heads, confidences=confidences)
 
 
 def _heads_by_rule(batch: Batch, parses: Parses) -> np.ndarray:

@@ -72,11 +72,12 @@ def fit_components(
 
 def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
     """`spacy train` gives the parser no more iterations than epochs, so neither do we."""
-    rule = parser.model.stopping_rule
+    rule = parser.configured_model.stopping_rule
     if 0 < (epochs := nlp.config.interpolate()["training"]["max_epochs"]) < rule.max_iterations:
         message = f"training.max_epochs = {epochs} limits max_iterations. Raise it for more."
         warnings.warn(message, InduceWarning, stacklevel=3)
-        parser.model.stopping_rule = replace(rule, max_iterations=epochs)
+        for model in (parser.model, parser.configured_model):
+            model.stopping_rule = replace(rule, max_iterations=epochs)
 
 
 def read_text(

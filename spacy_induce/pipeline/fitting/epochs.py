@@ -13,7 +13,7 @@ from ...formats.doc_tokens import tokens_of
 from ...training.run import Run
 from ...training.workers import Workers
 from .. import checks
-from ..encode.coding import code_tokens
+from ..encode.reading import Reading
 from .training_text import TrainingText
 from .whole_run import begin_run, take_over
 
@@ -44,11 +44,14 @@ class Epochs:
         may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, parser.name)
         if not examples or not (may_get_tags or is_made_up):
             # An error now comes before `spacy train` has cleared its output folder.
-            text = TrainingText(parser, parser.model, parser.tags)
-            text.add_examples(examples)
-            text.corpus()
-            dev_tokens = tokens_of([example.predicted for example in dev])
-            code_tokens(dev_tokens, parser.model, text.source, parser.punctuation)
+            text = TrainingText(parser)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InduceWarning)  # The first epoch gives them.
+                text.add_examples(examples)
+                text.corpus()
+            dev_tokens = tokens_of([example.predicted for example in dev], parser.wanted)
+            text.reading.code(parser, text.reading.mapped(dev_tokens)[0])
+        parser.model, parser.mapping = parser.configured_model, None
         parser.model.reset()
         parser.labeller = parser.labeller and parser.labeller.having_learnt([], (), afresh=True)
         parser.trained_on = parser.trained_on[:0]
@@ -61,7 +64,7 @@ class Epochs:
             text, seen = self.text, self.seen + len(examples)
             self.text, self.seen = None, 0
             if self.run is None or not self.repeat:
-                text = text or TrainingText(parser, parser.model, parser.tag_source)
+                text = text or TrainingText(parser, Reading.of(parser) if parser.report else None)
                 text.add_examples(examples)
             if seen < max(self.size, 1):
                 self.text, self.seen = text, seen
@@ -75,7 +78,9 @@ class Epochs:
     def _use(self, parser: "InducedParser", text: TrainingText) -> None:
         corpus = text.corpus()
         if self.run is None:
-            self.run = begin_run(parser, parser.model, corpus, Workers(parser.n_threads), None)
+            self.run = begin_run(
+                parser, text.reading.model, corpus, Workers(parser.n_threads), None
+            )
             take_over(parser, self.run, text, afresh=False)
             return
         if not self.size and corpus.digest != self.run.corpus.digest:

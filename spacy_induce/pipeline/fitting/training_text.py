@@ -1,23 +1,28 @@
 """Collecting a parser's training text. It keeps arrays, not Docs."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from ...arrays import Numbering
 from ...errors import InduceWarning, InputError
+from ...evaluation.styles import HeadStyle
 from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples
 from ...formats.tokens import Tokens, Wanted
 from ...formats.trees import GOLD_KEY
-from ...models.base import Model, Supervision
+from ...models.base import Supervision
 from ...models.labels.labeller import LabelledTrees
+from ...models.styles.function_heads import with_content_heads
 from ...training.corpus import Corpus, CorpusBuilder
-from ..encode.coding import code_tokens
 from ..encode.gold_heads import with_gold_heads
 from ..encode.labelled_trees import with_gold_phrases
+from ..encode.reading import Reading, warn_of_lacking_tags
 
 if TYPE_CHECKING:
     from ..parser import InducedParser
@@ -35,23 +40,26 @@ def wanted_for_training(parser: "InducedParser") -> Wanted:
 
 
 class TrainingText:
-    """tags: The attribute to read, or "auto". All tags must come from one."""
+    """reading: How to read the text. By default its first tokens decide, for an untrained model.
 
-    def __init__(self, parser: "InducedParser", model: Model, tags: str) -> None:
-        self._model, self._tags, self._gold = model, tags, _gold(parser)
-        self._punctuation, self._constraints = parser.punctuation, parser.constraints
-        self._forms = parser.labels_read_words
+    All tags must come from one attribute.
+    """
+
+    def __init__(self, parser: "InducedParser", reading: Reading | None = None) -> None:
+        self._parser, self._gold, self._constraints = parser, _gold(parser), parser.constraints
+        self._reading, self._lacking, self._style = reading, Counter[str](), HeadStyle()
         self._wanted = wanted_for_training(parser)
         self.trees: list[LabelledTrees] = []
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
-        self._builder = CorpusBuilder(parser.train_max_length, model.max_length)
+        self._builder = CorpusBuilder(parser.train_max_length, (reading or parser).model.max_length)
         self._sources: dict[str, str] = {}
         self._has_gold = self._has_given = False
 
     @property
-    def source(self) -> str:
-        """The attribute that the tags came from."""
-        return next(iter(self._sources), self._tags)
+    def reading(self) -> Reading:
+        """How it was read, with the attribute that the tags came from."""
+        assert self._reading is not None
+        return replace(self._reading, tags=next(iter(self._sources), self._reading.tags))
 
     def add_docs(self, docs: Iterable[Doc | Tokens] | Doc) -> None:
         for tokens in in_tables(docs, self._wanted):
@@ -65,9 +73,17 @@ class TrainingText:
         self._add(tokens_of_examples(examples, self._wanted))
 
     def _add(self, tokens: Tokens) -> None:
-        spans = self._constraints, GOLD_KEY if self._gold == "spans" else None
-        coded = code_tokens(
-            tokens, self._model, self._tags, self._punctuation, *spans, forms=self._forms
+        if not len(tokens):
+            return
+        if self._reading is None:
+            self._reading = Reading.chosen_for(self._parser, tokens, training=True)
+            self._reading.model.reset()
+            if self._reading.model.kind != self._parser.configured_model.kind:
+                self._builder = CorpusBuilder(None, self._reading.model.max_length)
+        tokens, lacking = self._reading.mapped(tokens)
+        self._lacking += lacking
+        coded = self._reading.code(
+            self._parser, tokens, GOLD_KEY if self._gold == "spans" else None
         )
         self._sources = {k: tokens.describe(t) for k, t in coded.sources.items()} | self._sources
         if len(self._sources) > 1:
@@ -78,6 +94,7 @@ class TrainingText:
             )
         batch = with_gold_phrases(tokens, coded) if self._gold == "phrase_trees" else coded.batch
         if self._gold == "heads":
+            tokens = self._in_the_grammars_style(tokens)
             batch, trees = with_gold_heads(tokens, coded)
             self.trees += [trees] * (len(trees.batch) > 0)
             self.fingerprints += [tokens.fingerprints()[tokens.has_heads()]] if trees.labels else []
@@ -85,8 +102,23 @@ class TrainingText:
         self._has_given |= batch.given is not None and bool(batch.given.any())
         self._builder.add(batch)
 
+    def _in_the_grammars_style(self, tokens: Tokens) -> Tokens:
+        """The grammar finds content heads, so it learns from those."""
+        assert tokens.heads is not None
+        assert tokens.labels is not None
+        upos = tokens.upos if tokens.mapped_upos is None else tokens.mapped_upos
+        if not tokens.has_heads().any():
+            return tokens
+        tags, heads, labels = tokens.texts(upos), tokens.heads.tolist(), tokens.texts(tokens.labels)
+        self._style.add(tags, heads)
+        if self._parser.head_style == "content":
+            return tokens
+        with_content_heads(tags, heads, labels)
+        numbers = (names := Numbering()).number(labels)
+        return replace(tokens.with_column("labels", names.names, numbers), heads=np.array(heads))
+
     def corpus(self) -> Corpus:
-        if self._gold and self._model.needs_trees and self._sources and not self._has_gold:
+        if self._gold and self._parser.model.needs_trees and self._sources and not self._has_gold:
             raise InputError(
                 "supervised is true, but the training text has no gold head. Fill in HEAD for some "
                 "sentences or words, or set supervised to false."
@@ -95,6 +127,11 @@ class TrainingText:
                 f'trees, or Docs with brackets in doc.spans["{GOLD_KEY}"].'
             )
         corpus = self._builder.finish()
+        warn_of_lacking_tags(self._lacking, self.reading.mapping)
+        if self.reading.model.prior_version > 1 and self._parser.head_style == "content":
+            self._style.warn_unless(
+                "content", "Training with --head-style function learns them better."
+            )
         if self._constraints and not self._has_given:
             message = f"constraints is {self._constraints!r}, but the training text has none."
             warnings.warn(message, InduceWarning, stacklevel=4)

@@ -5,6 +5,7 @@ import hashlib
 import numbers
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from ...training.run import Report, Run
 from ...training.sampling import Sampling
 from ...training.workers import Workers
 from ..checkpoints import Checkpoints, run_to_the_end
+from ..encode.reading import Reading
 from .training_text import TrainingText
 
 if TYPE_CHECKING:
@@ -39,23 +41,22 @@ def fit_parser(
 ) -> Report:
     is_count = iterations is None or (isinstance(iterations, numbers.Integral) and iterations >= 0)
     require(is_count, "iterations", iterations, "a whole number from 0 up")
-    model = copy.copy(parser.model)
-    model.reset()
-    settings = settings_of(model) | {"kind": model.kind}
-    settings |= {"iterations": str(iterations), "step_words": str(parser.step_words)}
-    if not afresh:
-        if parser.report and not model.can_go_on:
+    settings, reading = {"iterations": str(iterations), "step_words": str(parser.step_words)}, None
+    settings["starting model"] = "" if afresh else hashlib.sha256(parser.to_bytes()).hexdigest()
+    if not afresh and parser.report:
+        if not parser.model.can_go_on:
             raise InputError(
-                f"{model.kind} is read off its text, so it cannot go on from an earlier grammar. "
-                "Train it afresh, on the old text and the new together."
+                f"{parser.model.kind} is read off its text, so it cannot go on from an earlier "
+                "grammar. Train it afresh, on the old text and the new together."
             )
-        model = copy.copy(parser.model)
-        settings["starting model"] = hashlib.sha256(parser.to_bytes()).hexdigest()
+        reading = replace(Reading.of(parser), model=copy.copy(parser.model))
     workers = Workers(parser.n_threads) if scheduler is None else ClusterWorkers(scheduler)
     with closing(workers):
-        text = TrainingText(parser, model, parser.tags if afresh else parser.tag_source)
+        text = TrainingText(parser, reading)
         text.add_docs(docs)
-        run = begin_run(parser, model, text.corpus(), workers, iterations)
+        corpus, model = text.corpus(), text.reading.model
+        settings |= settings_of(model) | {"kind": model.kind}
+        run = begin_run(parser, model, corpus, workers, iterations)
         run_to_the_end(run, on_iteration, checkpoints, settings)
     take_over(parser, run, text, afresh=afresh)
     return run.report
@@ -76,7 +77,8 @@ def begin_run(
 
 def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: bool) -> None:
     """Give the parser a run's grammar, and what the run's text says of tags and labels."""
-    parser.model, parser.tag_source, parser.report = run.model, text.source, run.report
+    parser.model, parser.tag_source, parser.report = run.model, text.reading.tags, run.report
+    parser.mapping = text.reading.mapping
     if parser.labeller:
         order = tuple(run.model.word_order)
         parser.labeller = parser.labeller.having_learnt(text.trees, order, afresh=afresh)

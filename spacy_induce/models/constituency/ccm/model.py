@@ -169,6 +169,8 @@ class CCM(EMModel):
         shares = ratios / weights if self.classes > 1 else None
         if self.punctuation_weight < 1:
             weights[spans.straddle_punctuation()] *= self.punctuation_weight
+        if batch.favoured is not None:
+            np.multiply.at(weights, spans.find(batch.favoured[0]), batch.favoured[1])
         weights[spans.cross_given()] = 0.0
         return WeighedSpans(spans, values, weights, shares, log_distituents)
 

@@ -14,7 +14,6 @@ from ...batch import Batch
 from ...parses import ArcPosteriors, Parses
 from ...priors.prior import Prior, is_universal, tabulate
 from ...priors.rules import Rule
-from ...priors.word_order import guess_word_order
 from ...protocol import Counts, EMModel
 from ...stored import read_array, read_strings
 from .brackets import SIDE_ORDERS, binary_brackets
@@ -66,7 +65,7 @@ class DMV(EMModel):
         if side_order is not None:
             require_choice("side_order", side_order, *SIDE_ORDERS)
         self.prior, self.wants_upos = prior, prior is not None
-        self.side_order = side_order
+        self.side_order, self.prior_version = side_order, prior.version if prior else 0
         self.punctuation_weight, self.choose_exponent = punctuation_weight, choose_exponent
         self.start_from, self.smoothing, self.hard_em = start, smoothing, hard_em
         self.decoder = decoder
@@ -82,7 +81,7 @@ class DMV(EMModel):
 
     def reset(self) -> None:
         self.is_trained = False
-        self._set_tags(sorted(UPOS - {"PUNCT"}), has_upos=True, word_order=[])
+        self._set_tags(sorted(UPOS - {"PUNCT"}), True, (self.prior or Prior(())).word_order(None))
         self._set_probabilities(self._uniform())
 
     def start(self, corpus: Batch) -> None:
@@ -164,7 +163,9 @@ class DMV(EMModel):
         tags = set(corpus.tag_names)
         if is_universal(corpus):
             # The prior knows the tags that this corpus happens to lack.
-            self._set_tags(sorted(tags | UPOS - {"PUNCT"}), True, guess_word_order(corpus))
+            self._set_tags(
+                sorted(tags | UPOS - {"PUNCT"}), True, (self.prior or Prior(())).word_order(corpus)
+            )
         else:
             self._set_tags(sorted(tags), has_upos=False, word_order=[])
 
@@ -211,7 +212,7 @@ class DMV(EMModel):
         from ....kernels.dependency.factors import Results, Sentences, Weights
 
         fixed, valence = self._fixed, self.probabilities.valence
-        rules = fixed.roles, fixed.scopes, fixed.products
+        rules = fixed.roles, fixed.scopes, fixed.products, fixed.kinds
         t = self._n_tags if counts else 0
         return (
             Weights(self._root, self._arc, valence, self._length_weights, *rules),

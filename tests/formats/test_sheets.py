@@ -1,0 +1,178 @@
+"""Sheets, as spreadsheets save them."""
+
+import csv
+import gzip
+import io
+import zipfile
+from datetime import date
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spacy_induce import InduceWarning, InputError
+from spacy_induce.formats.sheets import grids
+from spacy_induce.formats.sheets.cells import protect, unprotect
+from spacy_induce.formats.sheets.guide import TAGS
+from spacy_induce.formats.sheets.reading import read_sheet
+from spacy_induce.formats.sheets.writing import Row, write_sheet
+from spacy_induce.tagsets import UPOS
+
+HEADER = ["word", "upos", "count", "examples"]
+ROWS = [
+    ["café", "NOUN", "9", "a [café] , then"],
+    ["runs", "VERB NOUN", "5", 'he " [runs] "'],
+    ["unsure", "", "2", "so [unsure] ; yes"],
+]
+ENTRIES = {"café": ("NOUN",), "runs": ("VERB", "NOUN")}
+AWKWARD = "=1+1 -ish +x @me 's '=2 007 1/2 3-4 1e5 TRUE mar-1 #N/A a,b;c \"q\" 50%".split()
+
+
+def as_csv(rows, encoding="utf-8", **dialect):
+    csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+    return text.getvalue().encode(encoding)
+
+
+def as_xlsx(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def as_ods(rows):
+    space = 'xmlns:{0}="urn:oasis:names:tc:opendocument:xmlns:{0}:1.0"'
+    cell = "<table:table-cell><text:p>{}</text:p></table:table-cell>"
+    body = "".join(
+        f"<table:table-row>{''.join(map(cell.format, r))}</table:table-row>" for r in rows
+    )
+    body += '<table:table-row table:number-rows-repeated="1048000"/>'
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        names = " ".join(map(space.format, ("table", "text")))
+        archive.writestr("content.xml", f"<d {names}><table:table>{body}</table:table></d>")
+    return data.getvalue()
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(data, vocabulary=("café", "runs")):
+        (tmp_path / "sheet").write_bytes(data)
+        return read_sheet(tmp_path / "sheet", "word", set(vocabulary))
+
+    return read
+
+
+FORMS = {
+    "semicolons": as_csv([HEADER, *ROWS], delimiter=";"),
+    "a hint at the separator": b"sep=;\r\n" + as_csv([HEADER, *ROWS], delimiter=";"),
+    "unicode text": as_csv([HEADER, *ROWS], "utf-16", delimiter="\t"),
+    "utf-16 without a mark": as_csv([HEADER, *ROWS], "utf-16-le"),
+    "windows": as_csv([HEADER, *ROWS], "cp1252", quoting=csv.QUOTE_ALL),
+    "old mac": as_csv([HEADER, *ROWS], "mac_roman", lineterminator="\r"),
+    "decomposed": as_csv([HEADER, *ROWS]).replace("é".encode(), "e\u0301".encode()),
+    "a title": as_csv([["My words", "draft 2"], [], HEADER, *ROWS, ["", "", "", ""]]),
+    "other columns": as_csv([["", "x", *row[::-1]] for row in (HEADER, *ROWS)]),
+    "sorted with its header": as_csv(sorted([HEADER, *ROWS])),
+    "no header": as_csv([row[:2] for row in ROWS]),
+    "typed loosely": b' Word ,UPOS\ncaf\xc3\xa9, Noun \nruns,verb/noun\n"odd,\n',
+    "a comma between tags": b"word,upos,count\ncaf\xc3\xa9,NOUN,9\nruns,VERB,NOUN,5\n",
+    "a word twice": as_csv([HEADER, ROWS[0], ["runs", "VERB"], ["runs", "NOUN"]]),
+    "gzip": gzip.compress(as_csv([HEADER, *ROWS])),
+    "xlsx": as_xlsx([["notes"]], [["A title"], HEADER, *ROWS]),
+    "ods": as_ods([HEADER, *ROWS]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_alike(read, form):
+    assert read(FORMS[form]) == ENTRIES
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"), [("кот", "cp1251"), ("łódź", "cp1250"), ("猫", "cp932")]
+)
+def test_the_text_tells_an_old_encoding(read, word, encoding):
+    assert read(as_csv([HEADER, [word, "NOUN"]], encoding), [word]) == {word: ("NOUN",)}
+
+
+@pytest.mark.parametrize("name", ["words.csv", "words.xlsx"])
+def test_awkward_words_stay_text_and_come_back(read, tmp_path, name):
+    write_sheet(path := tmp_path / name, "word", [Row(word, 3, [f"{word} x"]) for word in AWKWARD])
+    if name.endswith("csv"):
+        assert path.read_bytes().startswith("\ufeffword,upos,count,examples".encode())
+        header, *rows = csv.reader(io.StringIO(path.read_text("utf-8-sig")))
+        assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row)
+        data = as_csv([header, *([row[0], "X", *row[2:]] for row in rows)])
+    else:
+        book = openpyxl.load_workbook(path)
+        assert "NOUN" in book.active.data_validations.dataValidation[0].formula1
+        for word, upos, _, examples in book.active.iter_rows(min_row=2):
+            assert word.data_type == examples.data_type == "s"
+            upos.value = "X"
+        book.save(path)
+        data = path.read_bytes()
+    assert list(read(data, map(str.lower, AWKWARD))) == AWKWARD
+
+
+@given(st.text("'=-+@1/.aE", max_size=5))
+def test_any_guard_is_undone(text):
+    assert unprotect(protect(text)) == text
+
+
+def test_a_converted_word_is_found_in_its_examples_or_named(read):
+    rows = [HEADER, [date(2020, 1, 2), "NUM", 4, "a [1/2] cup"], [True, "ADJ", 3, "so [true] ."]]
+    assert list(read(as_xlsx(rows), ["1/2", "true"])) == ["1/2", "true"]
+    with pytest.warns(InduceWarning, match=r"row 2 \('02-Jan'\), row 3 \('\?\?'\)"):
+        read(as_csv([HEADER, ["02-Jan", "NUM"], ["??", "NOUN"], ["absent", "VERB"]]))
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (
+            as_csv([HEADER, ROWS[0], ["a", "NUON"], ["b", "adjective"]]),
+            r"row 3.*NOUN\?\n.*row 4.*ADJ\?",
+        ),
+        (as_csv([HEADER, ["", "NOUN"]]), "row 2 has a tag in upos, but no word"),
+        (as_csv([HEADER, ROWS[2]]), "no tags yet"),
+        (b"", "no columns named word and upos"),
+        (b"Some prose, not a sheet.", "no columns named word and upos"),
+        (b"\xd0\xcf\x11\xe0 old", r"old \.xls"),
+        (FORMS["xlsx"][:-40], "not a whole"),
+        (b"\xff\xd8\0\0", "not a sheet"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_sheet_is_explained(read, data, message):
+    with pytest.raises(InputError, match=message):
+        read(data)
+
+
+@pytest.mark.parametrize("form", ["semicolons", "gzip", "xlsx", "ods"])
+@pytest.mark.parametrize(("limit", "value"), [("MAX_BYTES", 50), ("MAX_ROWS", 2)])
+def test_limits(read, monkeypatch, form, limit, value):
+    monkeypatch.setattr(grids, limit, value)
+    with pytest.raises(InputError, match="the limit for a sheet"):
+        read(FORMS[form])
+
+
+@pytest.mark.filterwarnings("ignore::spacy_induce.errors.InduceWarning")
+@given(st.sampled_from(sorted(FORMS)), st.integers(0), st.binary(max_size=3))
+def test_a_damaged_sheet_gives_entries_or_one_error(tmp_path_factory, form, place, junk):
+    place %= len(data := FORMS[form])
+    (path := tmp_path_factory.getbasetemp() / "damaged").write_bytes(
+        data[:place] + junk + data[place + 2 :]
+    )
+    try:
+        entries = read_sheet(path, "word", set())
+    except InputError:
+        return
+    assert {tag for tags in entries.values() for tag in tags} <= UPOS
+
+
+def test_every_tag_is_explained():
+    assert set(TAGS) == UPOS
