@@ -3,6 +3,8 @@
 import csv
 import gzip
 import io
+import shutil
+import subprocess
 import zipfile
 from datetime import date
 
@@ -26,7 +28,7 @@ ROWS = [
     ["unsure", "", "2", "so [unsure] ; yes"],
 ]
 ENTRIES = {"café": ("NOUN",), "runs": ("VERB", "NOUN")}
-AWKWARD = "=1+1 -ish +x @me 's '=2 007 1/2 3-4 1e5 TRUE mar-1 #N/A a,b;c \"q\" 50%".split()
+AWKWARD = "=1+1 -ish +x @me 's '=2 007 1/2 3-4 1e5 TRUE mar-1 #N/A a,b;c \"q\" 50% 5€".split()
 
 
 def as_csv(rows, encoding="utf-8", **dialect):
@@ -79,6 +81,8 @@ FORMS = {
     "sorted with its header": as_csv(sorted([HEADER, *ROWS])),
     "no header": as_csv([row[:2] for row in ROWS]),
     "typed loosely": b' Word ,UPOS\ncaf\xc3\xa9, Noun \nruns,verb/noun\n"odd,\n',
+    "full stops and wide letters": as_csv([HEADER, ["café", "n\uff4fun."], ROWS[1]]),
+    "a mark inside a cell": as_xlsx([["\ufeffword", "upos"], *ROWS]),
     "a comma between tags": b"word,upos,count\ncaf\xc3\xa9,NOUN,9\nruns,VERB,NOUN,5\n",
     "a word twice": as_csv([HEADER, ROWS[0], ["runs", "VERB"], ["runs", "NOUN"]]),
     "gzip": gzip.compress(as_csv([HEADER, *ROWS])),
@@ -97,6 +101,41 @@ def test_every_form_reads_alike(read, form):
 )
 def test_the_text_tells_an_old_encoding(read, word, encoding):
     assert read(as_csv([HEADER, [word, "NOUN"]], encoding), [word]) == {word: ("NOUN",)}
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "cp1252", "cp1250", "cp1251", "mac_roman"])
+def test_a_sheet_that_was_opened_in_the_wrong_encoding_is_mended(read, encoding):
+    rows = [["\ufeffword", "upos"], ["voilà", "VERB"], ["мех", "NOUN"]]
+    shown = [[cell.encode().decode(encoding) for cell in row] for row in rows]
+    shown.append(["été", "NOUN"])  # Typed afterwards.
+    for data in (as_csv(shown), as_csv(sorted(shown), "utf-16"), as_ods(shown)):
+        assert set(read(data)) == {"voilà", "мех", "été"}
+
+
+def test_curled_apostrophes_are_straightened_if_the_text_has_them_so(read):
+    data = as_csv([HEADER, ["n\u2019t", "PART"], ["\u2018007", "NUM"], ["l\u2019", "DET"]])
+    assert list(read(data, ["n't", "007", "l\u2019", "l'"])) == ["n't", "007", "l\u2019"]
+
+
+def test_a_lost_word_does_not_tag_the_question_mark(read):
+    with pytest.warns(InduceWarning, match="row 2"):
+        assert read(as_csv([HEADER, ["?", "NOUN", 4], *ROWS]), ["?", "café", "runs"]) == ENTRIES
+    assert read(as_csv([HEADER, ["?", "PUNCT", 4]]), ["?"]) == {"?": ("PUNCT",)}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.parametrize(("suffix", "opened_as"), [("xlsx", 76), ("ods", 1), ("csv", 76)])
+def test_a_round_trip_through_libreoffice(read, tmp_path, suffix, opened_as):
+    """It opens the sheet as UTF-8 (76) or wrongly as cp1252 (1), looking for dates and formulas."""
+    words, path = [*AWKWARD, "voilà", "кот", "猫"], tmp_path / "words.csv"
+    write_sheet(path, "word", [Row(word, 3, ["no example"]) for word in words])
+    path.write_bytes(path.read_bytes().replace(b",,3,", b",X,3,"))
+    command = ["soffice", f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]
+    command += [f"--infilter=CSV:44,34,{opened_as},1,,1033,false,true", "--convert-to", suffix]
+    subprocess.run([*command, "--outdir", tmp_path / "saved", path], check=True, timeout=120)
+    saved = tmp_path / "saved" / f"words.{suffix}"
+    assert list(read(saved.read_bytes(), map(str.lower, words))) == words
 
 
 @pytest.mark.parametrize("name", ["words.csv", "words.xlsx"])
@@ -140,12 +179,14 @@ def test_a_converted_word_is_found_in_its_examples_or_named(read):
         (as_csv([HEADER, ["", "NOUN"]]), "row 2 has a tag in upos, but no word"),
         (as_csv([HEADER, ROWS[2]]), "no tags yet"),
         (b"", "no columns named word and upos"),
+        (b"tag,upos\nNN,NOUN\nVB,VERB\n", "no columns named word and upos"),
+        (as_csv([HEADER, ["???", "NOUN", 3]]), "question marks in place of its words"),
         (b"Some prose, not a sheet.", "no columns named word and upos"),
         (b"\xd0\xcf\x11\xe0 old", r"old \.xls"),
         (FORMS["xlsx"][:-40], "not a whole"),
         (b"\xff\xd8\0\0", "not a sheet"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_bad_sheet_is_explained(read, data, message):
     with pytest.raises(InputError, match=message):

@@ -1,12 +1,13 @@
 """Keeping text as text in a spreadsheet, which likes to see formulas, numbers and dates in it."""
 
+import codecs
 import re
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _FIGURES = r"[-+(]?[$€£]?[\d.,:/ -]*\d[\d.,:/ -]*"
 # What a spreadsheet would convert, and what it shows once it has.
 _CONVERTIBLE = re.compile(
-    rf"{_FIGURES}(?:e[-+]?\d+|%|\)|[ap]m?|T[\d:]+)?|\d+[- ]?{_MONTH}[- ]?\d*|{_MONTH}[- ]?\d+"
+    rf"{_FIGURES}(?:e[-+]?\d+|[%$€£)]|[ap]m?|T[\d:]+)?|\d+[- ]?{_MONTH}[- ]?\d*|{_MONTH}[- ]?\d+"
     r"|true|false|#[a-z/0]+[!?]?|err:\d+",
     re.IGNORECASE,
 )
@@ -17,6 +18,35 @@ _TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*)"')
 def looks_converted(cell: str) -> bool:
     """Return whether a cell is a number, a date, TRUE or an error, and so may have been a word."""
     return len(cell) < 40 and bool(_CONVERTIBLE.fullmatch(cell))
+
+
+def _misreadings() -> dict[str, dict[int, int]]:
+    """Return how each old encoding shows the mark of UTF-8, and the byte of each letter."""
+    tables: dict[str, dict[int, int]] = {}
+    for encoding in "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 mac_roman".split():
+        table = tables.setdefault(codecs.BOM_UTF8.decode(encoding, "replace"), {})
+        letters = bytes(range(256)).decode(encoding, "replace")
+        table.update((ord(each), byte) for byte, each in enumerate(letters) if each != "\ufffd")
+    return tables
+
+
+_MISREADINGS = _misreadings()
+
+
+def without_misreading(grid: list[list[str]]) -> list[list[str]]:
+    """Mend a sheet that was opened in an old encoding and saved. Its first cell shows which."""
+    headers = {mark + name: mark for mark in _MISREADINGS for name in ("word", "tag")}
+    mark = next((headers[cell] for row in grid for cell in row if cell in headers), None)
+    if mark is None:
+        return grid
+
+    def mended(cell: str) -> str:
+        try:
+            return cell.translate(_MISREADINGS[mark]).encode("latin-1").decode()
+        except UnicodeError:  # It was typed since.
+            return cell
+
+    return [[mended(cell) for cell in row] for row in grid]
 
 
 def _is_at_risk(text: str) -> bool:

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 from ...errors import InputError
 from ..text import choose_encoding
+from .cells import without_misreading
 
 Grid = list[list[str]]
 
@@ -70,12 +71,13 @@ def _bounded(rows: Iterable[Iterable[str]], path: Path) -> Grid:
     """Return the rows without their empty ends. Columns past the limit are not looked at."""
     grid, blank = [], list[str]()
     for row in islice(rows, MAX_ROWS + 1):
-        cells = [cell.strip() for cell in islice(row, MAX_COLUMNS)]
-        while cells and not cells[-1]:
+        cells = list(islice(row, MAX_COLUMNS))
+        while cells and not cells[-1].strip():
             cells.pop()
         grid.append(cells or blank)
     _refuse_if(len(grid) > MAX_ROWS and any(grid[-1000:]), path, f"{MAX_ROWS:,} rows")
-    return grid
+    grid = without_misreading(grid)  # Before stripping: half of a misread à is a space.
+    return [row and [cell.lstrip("\ufeff").strip() for cell in row] for row in grid]
 
 
 def _decode(data: bytes, path: Path, vocabulary: Container[str]) -> str:

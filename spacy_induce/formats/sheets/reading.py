@@ -46,7 +46,7 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
         # Above the header stands a title, unless the header was sorted in among the rows.
         if not typed or (number <= columns.header + 1 and len(tags) < len(typed)):
             continue
-        key = _key(row, columns, thing)
+        key, count = _key(row, columns, thing, vocabulary), _cell(row, columns.frequency)
         faults += [
             f"row {number}: {each[:30]!r} is not a UPOS tag. Did you mean {nearest_tag(each)}?"
             for each in typed
@@ -54,13 +54,22 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
         ]
         if not key:
             faults.append(f"row {number} has a tag in upos, but no {thing}.")
-        elif key.lower() not in vocabulary and _seems_changed(key, _cell(row, columns.frequency)):
+        elif thing == "word" and count and not key.strip("?") and "PUNCT" not in tags:
+            # The encoding had no letters for this word. The text's own "?" must not get its tag.
+            strangers.append(f"row {number} ({key[:30]!r})")
+            continue
+        elif key.lower() not in vocabulary and _seems_changed(key, count):
             strangers.append(f"row {number} ({key[:30]!r})")
         entries[key] = tuple(dict.fromkeys([*entries.get(key, ()), *tags]))
     if faults:
         raise InputError(
             _listed([f"{path}, {fault}" for fault in faults], "\n")
             + f"\nThe tags are {' '.join(sorted(UPOS))}. If you are not sure, leave the cell empty."
+        )
+    if strangers and not entries:
+        raise InputError(
+            f"{path} has question marks in place of its words. Save it again from the spreadsheet, "
+            "as .xlsx or as CSV in UTF-8."
         )
     if not entries:
         raise InputError(
@@ -71,7 +80,8 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
         warnings.warn(
             f"{path}: the text does not have the word in {_listed(strangers, ', ')}. If the "
             "spreadsheet made a number, a date or question marks of it, type it again behind an "
-            "apostrophe, and save as .xlsx or as CSV in UTF-8.",
+            "apostrophe, and save as .xlsx or as CSV in UTF-8. If the word is right, use the "
+            "text and the --lang that the sheet was made with.",
             InduceWarning,
             stacklevel=2,
         )
@@ -105,7 +115,7 @@ def _layouts(grid: Grid, thing: str) -> Iterator[Columns]:
             return
     # Without a header, the second column must plainly hold the tags.
     typed = [tag for row in grid for tag in _typed_tags(row, Columns(-1, 0, 1))]
-    if sum(bool(_upos(tag)) for tag in typed) > len(typed) / 2:
+    if "upos" not in typed and sum(bool(_upos(tag)) for tag in typed) > len(typed) / 2:
         yield Columns(-1, 0, 1)
 
 
@@ -114,7 +124,7 @@ def _cell(row: list[str], column: int | None) -> str:
 
 
 def _upos(typed: str) -> str:
-    tag = read_upos(typed.upper(), "")
+    tag = read_upos(unicodedata.normalize("NFKC", typed).upper().rstrip("."), "")
     return tag if tag in UPOS else ""
 
 
@@ -125,13 +135,19 @@ def _typed_tags(row: list[str], columns: Columns) -> list[str]:
     return [each for each in _BETWEEN_TAGS.split(cell) if each.lower() not in ("", "_", "or")]
 
 
-def _key(row: list[str], columns: Columns, thing: str) -> str:
+def _key(row: list[str], columns: Columns, thing: str, vocabulary: Container[str]) -> str:
     """Return a row's word or tag. A word that a spreadsheet converted is still in its examples."""
     cell = _cell(row, columns.key)
     marked = _MARKED_WORD.search(_cell(row, columns.examples))
     if thing == "word" and marked and looks_converted(cell):
         return marked[1]
-    return unicodedata.normalize("NFC", unprotect(cell))
+    # Spreadsheets curl the apostrophes that are typed into them.
+    as_saved, straight = (
+        unicodedata.normalize("NFC", unprotect(each))
+        for each in (cell, re.sub("[\u2018\u2019]", "'", cell))
+    )
+    is_curled = as_saved.lower() not in vocabulary and straight.lower() in vocabulary
+    return straight if is_curled else as_saved
 
 
 def _seems_changed(word: str, count: str) -> bool:
