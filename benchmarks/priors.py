@@ -1,29 +1,28 @@
 """Search for the weights of both priors, and score each language with weights that never saw it.
 
-It prints the tables' weights from all 24 treebanks, and writes the held-out ones to a JSON file,
-which results.py reads. It takes about half an hour.
+It writes each fold's weights and scores to held_out.json, and then prints the weights from all 24
+treebanks, which are those of the shipped tables. It takes about an hour.
 """
 
 import copy
 import json
 from dataclasses import replace
-from multiprocessing import Pool
+from pathlib import Path
 
 import numpy as np
 from common import HELD_OUT, data_folder, treebanks
 from search import Language, search
 
-from spacy_induce import from_recipe
+from spacy_induce import evaluate, fit, from_recipe, read_docs
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.tokens import Tokens, Wanted
 from spacy_induce.models.dependency.projective import make_projective
 from spacy_induce.pipeline.encode.gold_heads import with_gold_heads
 from spacy_induce.pipeline.encode.reading import Reading
 from spacy_induce.pipeline.recipes import find_parser, find_tagger
-from pathlib import Path
 
 RELEASED = Path(__file__).parent.parent / "tests" / "released" / "configs"
-FOLDS = 8
+FOLDS = 4
 MOST_SENTENCES, TEXT_WORDS, TREE_WORDS, LONGEST = 4000, 12_000, 4000, 40
 
 
@@ -32,9 +31,7 @@ def grammar_of(parser):
 
 
 def language(recipe, folder):
-    new, old = (
-        prepare(each, folder) for each in (recipe, RELEASED / f"v1_{recipe}.cfg")
-    )
+    new, old = (prepare(each, folder) for each in (recipe, RELEASED / f"v1_{recipe}.cfg"))
     old.learn(grammar_of(find_parser(from_recipe(RELEASED / f"v1_{recipe}.cfg"))).prior)
     new.to_beat = old.accuracy()
     return new
@@ -79,16 +76,26 @@ def weights_from(recipe, folders):
     return [rule.weight for rule in prior.rules]
 
 
+def held_out_scores(recipe, folder, weights):
+    """Train the recipe with these weights on a treebank, and score it on the test file."""
+    nlp = from_recipe(recipe)
+    grammar = grammar_of(find_parser(nlp))
+    pairs = zip(grammar.prior.rules, weights, strict=True)
+    rules = tuple(replace(rule, weight=weight) for rule, weight in pairs)
+    grammar.prior = replace(grammar.prior, rules=rules)
+    fit(nlp, read_docs(nlp, folder / "train.conllu"))
+    scores = evaluate(nlp, folder / "test.conllu")
+    return {name: scores.get(name) for name in ("uas", "las")}
+
+
 if __name__ == "__main__":
     folders, found = treebanks(data_folder(__doc__)), {}
-    groups = [folders[fold::FOLDS] for fold in range(FOLDS)]
     for recipe in ("default", "raw_text"):
-        jobs = [(recipe, [f for f in folders if f not in group]) for group in ([], *groups)]
-        with Pool() as pool:
-            from_all, *from_the_rest = pool.starmap(weights_from, jobs, 1)
-        print(recipe, from_all, flush=True)
-        found[recipe] = [
-            {"held_out": [folder.name for folder in group], "weights": weights}
-            for group, weights in zip(groups, from_the_rest, strict=True)
-        ]
-    HELD_OUT.write_text(json.dumps(found) + "\n")
+        for fold in range(FOLDS):
+            group = folders[fold::FOLDS]
+            weights = weights_from(recipe, [folder for folder in folders if folder not in group])
+            scores = {folder.name: held_out_scores(recipe, folder, weights) for folder in group}
+            found.setdefault(recipe, []).append({"weights": weights, "scores": scores})
+            HELD_OUT.write_text(json.dumps(found) + "\n")
+    for recipe in found:
+        print(recipe, weights_from(recipe, folders), flush=True)

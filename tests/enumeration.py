@@ -39,6 +39,24 @@ def dmv_events(tags, heads):
     return events
 
 
+def phrase_bound(tags, marks, word, step):
+    """The tag that opens or closes a word's phrase, found by walking away from the word."""
+    nouns, is_verb = ("NOUN", "PROPN"), tags[word] == "VERB"
+    for other in range(word + step, len(tags) if step > 0 else -1, step):
+        if marks[max(other, other - step)]:
+            return "PUNCT"
+        tag = tags[other]
+        if is_verb:
+            follows_noun = other > 0 and (marks[other] or tags[other - 1] in nouns)
+            if tag in ("VERB", "CCONJ", "SCONJ") or (tag == "PRON" and step < 0 and follows_noun):
+                return tag
+        elif tag not in ("ADJ", "ADV", "DET", "NUM") and not (
+            tag in nouns and tags[other - step] in nouns
+        ):
+            return tag
+    return "EDGE"
+
+
 def rule_weight(rule, tags, marks, head, word):
     """The weight that one row of a prior gives an arc, as docs/prior.md defines it."""
 
@@ -58,6 +76,10 @@ def rule_weight(rule, tags, marks, head, word):
     meets = side in ([rule["side"]] if "side" in rule else ["left", "right"])
     meets &= allows("dependent", tags[word])
     meets &= allows("before_dependent", before(word)) and allows("after_dependent", after(word))
+    meets &= allows("earlier", *tags[:word]) and allows("later", *tags[word + 1 :])
+    for role, place in (("dependent", word), ("head", head))[: 1 + (head != -1)]:
+        meets &= allows(f"opens_{role}", phrase_bound(tags, marks, place, -1))
+        meets &= allows(f"closes_{role}", phrase_bound(tags, marks, place, 1))
     if head != -1:
         i, j = sorted((head, word))
         meets &= allows("head", tags[head])

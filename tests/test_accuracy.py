@@ -24,9 +24,24 @@ def test_default_on_ud_8(cli, treebanks, tmp_path):
         score(cli, tmp_path, "default", folder / "train.conllu", folder / "test.conllu")
         for folder in (treebanks / "ud" / code for code in UD_8)
     ]
-    assert mean(each["uas"] for each in results) >= 66.5
-    assert mean(each["las"] for each in results) >= 52
+    assert mean(each["uas"] for each in results) >= 69
+    assert mean(each["las"] for each in results) >= 57
     assert all(each["uas"] > each["baselines"]["next_word"]["uas"] + 10 for each in results)
+
+
+def test_default_from_penn_tags_on_wsj(cli, treebanks, tmp_path):
+    heads, phrases = (treebanks / "wsj" / f"sample.{suffix}" for suffix in ("conllu", "mrg"))
+    cli("train", heads, "-o", tmp_path, "--head-style", "function")
+    assert json.loads(cli("evaluate", tmp_path, heads, "--json").out)["uas"] >= 66
+    results = score(cli, tmp_path, "default", phrases, phrases, "--max-length", 40)
+    assert results["sentence_f1"] >= 63
+
+
+def test_default_with_a_tag_map_on_japanese_phrases(cli, treebanks, tmp_path):
+    trees, sheet = (treebanks / "keyaki" / name for name in ("wikipedia.mrg", "tags.csv"))
+    cli("train", trees, "-o", tmp_path, "--tag-map", sheet)
+    results = json.loads(cli("evaluate", tmp_path, trees, "--json", "--max-length", 40).out)
+    assert results["sentence_f1"] >= 42
 
 
 def test_raw_text_on_ud_8(cli, treebanks, tmp_path):

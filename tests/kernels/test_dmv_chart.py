@@ -16,6 +16,7 @@ from spacy_induce.models.priors.rules import read_rules
 
 TAGS = ["ADJ", "ADP", "DET", "NOUN", "PRON", "VERB"]
 CONDITIONS = "head dependent before_head after_head before_dependent after_dependent across".split()
+BOUNDS = "opens_head closes_head opens_dependent closes_dependent".split()
 
 
 def random_rules(rng, count):
@@ -27,6 +28,11 @@ def random_rules(rng, count):
         for key in rng.choice(keys, 2, replace=False):
             names = " ".join(rng.choice([*TAGS, "PUNCT"], 3, replace=False))
             rule[key] = rng.choice(["", "not "]) + names
+        if rng.random() < 0.5:
+            bound = rng.choice(BOUNDS[2:] if side == "root" else BOUNDS)
+            rule[bound] = " ".join(rng.choice([*TAGS, "PUNCT", "EDGE"], 4, replace=False))
+        if rng.random() < 0.2:
+            rule[rng.choice(["earlier", "later"])] = " ".join(rng.choice(TAGS, 3, replace=False))
         rules.append(rule)
     return rules
 

@@ -6,11 +6,12 @@ import math
 import numpy as np
 import pytest
 from enumeration import dmv_events
-from helpers import batch_of, demo_docs, make_nlp
+from helpers import batch_of, demo_docs
 
 from spacy_induce.models.dependency.dmv import DMV
 from spacy_induce.models.dependency.dmv.completions import count_harmonic
 from spacy_induce.models.dependency.dmv.tables import Tables, estimate
+from spacy_induce.pipeline.parser import InducedParser
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
 
@@ -80,7 +81,6 @@ def test_the_dmv_recipe_is_the_published_model_with_no_extras():
     nlp = from_recipe("dmv")
     parser = find_parser(nlp)
     parser.fit(demo_docs(nlp), iterations=3)
-    _, plain = make_nlp(train_max_length=10)
-    plain.model = DMV()
+    plain = InducedParser(DMV(), train_max_length=10)
     plain.fit(demo_docs(nlp), iterations=3)
     assert parser.to_bytes() == plain.to_bytes()

@@ -13,7 +13,7 @@ from helpers import DEMO, DOG, batch_for, batch_of, demo_docs, heads_of, tagged
 from spacy.cli.train import train as spacy_train
 from spacy.training import Example
 
-from spacy_induce.errors import InputError
+from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.kernels.dependency import siblings
 from spacy_induce.models.batch import NOT_GIVEN
 from spacy_induce.models.dependency.corrected import CorrectedDMV
@@ -228,10 +228,9 @@ def test_a_few_trees_overrule_the_prior_and_teach_labels(tmp_path):
     nlp = from_recipe("few_trees")
     text, heads = "a{0}/NOUN b{0}/VERB c{0}/ADP d{0}/NOUN", [1, 1, 1, 2]
     deps = ["agent", "ROOT", "prep", "pobj"]
-    fit(
-        nlp,
-        [tagged(nlp, text.format(i), heads=heads, deps=deps) for i in range(30)] + demo_docs(nlp),
-    )
+    trees = [tagged(nlp, text.format(i), heads=heads, deps=deps) for i in range(30)]
+    with pytest.warns(InduceWarning, match="--head-style function"):
+        fit(nlp, trees + demo_docs(nlp))
     nlp.to_disk(tmp_path)
     doc = spacy.load(tmp_path)(tagged(nlp, "dogs/NOUN ran/VERB to/ADP parks/NOUN"))
     assert (heads_of(doc), [token.dep_ for token in doc]) == (heads, deps)

@@ -85,7 +85,8 @@ def test_the_official_validator_and_scorer_agree(cli, model_folder, gold, tmp_pa
 
 @pytest.mark.parametrize("lang", ["xx", "en", "de"])
 def test_noun_chunks_in_any_language_after_reloading_and_in_other_processes(lang, tmp_path):
-    from_recipe("default", {"nlp.lang": lang}).to_disk(tmp_path)
+    fit(nlp := from_recipe("default", {"nlp.lang": lang}), DEMO)
+    nlp.to_disk(tmp_path)
     nlp = spacy.load(tmp_path)
     text = "A/DET dog/NOUN saw/VERB the/DET very/ADV old/ADJ door/NOUN of/ADP Ann/PROPN"
     here, (there,) = nlp(tagged(nlp, text)), nlp.pipe([tagged(nlp, text)], n_process=2)

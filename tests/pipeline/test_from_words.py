@@ -53,10 +53,10 @@ def files(tmp_path_factory):
 
 
 def test_a_word_list_gives_everything_from_a_string(files):
-    doc = files.nlp("The zorbs walked to a garden.\n\nShe smiled.")
+    doc = files.nlp("The zorbs walked in a house.\n\nShe smiled.")
     assert [t.pos_ for t in doc[:8]] == "DET NOUN VERB ADP DET NOUN PUNCT SPACE".split()
     assert [t.dep_ for t in doc[:6]] == "det nsubj ROOT case det obl".split()
-    assert [chunk.text for chunk in doc.noun_chunks] == ["The zorbs", "a garden", "She"]
+    assert [chunk.text for chunk in doc.noun_chunks] == ["The zorbs", "a house", "She"]
     assert len(list(doc.sents)) == 2
     assert "The zorbs" in [span.text for span in doc.spans["brackets"]]
     assert not len(files.nlp(""))

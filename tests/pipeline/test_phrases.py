@@ -131,13 +131,25 @@ def test_getters(trained):
     _, sentence, last = doc.sents
     assert [
         child.text for child in sentence._.induced_children
-    ] == "The old dog,chased,a cat,.".split(",")
-    assert [len(span) for span in sentence._.induced_constituents] == [7, 3, 1, 1, 1, 1, 2, 1, 1, 1]
+    ] == "The old dog,chased a cat,.".split(",")
+    assert [len(span) for span in sentence._.induced_constituents] == [
+        7,
+        3,
+        1,
+        1,
+        1,
+        3,
+        1,
+        2,
+        1,
+        1,
+        1,
+    ]
     assert doc[3]._.induced_parent.text == "The old dog"
     assert doc[3]._.induced_parent._.induced_parent[:] == sentence[:]
     assert sentence._.induced_parent is last._.induced_parent is None
     assert doc[3:4]._.induced_children == last._.induced_children == []
-    assert doc[6:8]._.induced_parse_string == "(X (DET a) (NOUN cat))"
+    assert doc[6:8]._.induced_parse_string == "(NP (DET a) (NOUN cat))"
     assert doc[6:7]._.induced_parse_string == "(DET a)"
     assert doc._.induced_parse_string.split("\n")[::2] == [
         "(X (INTJ Yes) (PUNCT !))",
@@ -152,7 +164,7 @@ def test_getters(trained):
 
 def test_getters_follow_the_spans_key_and_leave_benepars_names_free():
     nlp, _ = make_nlp(spans_key="mine")
-    assert len(nlp(tagged(nlp, DOG))[:]._.induced_children) == 4
+    assert len(nlp(tagged(nlp, DOG))[:]._.induced_children) == 3
     assert not any(map(Span.has_extension, ["children", "parent", "constituents", "parse_string"]))
 
 

@@ -108,7 +108,7 @@ def test_a_folder_of_text_trains_alike_in_all_three_ways(cli, tmp_path):
 def test_standard_input_serves_both_components(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("\n".join(SENTENCES).encode())))
     assert (
-        "Trained on 299 sentences" in cli("train", "-", "-o", tmp_path, "--pretokenized", *RAW).err
+        "Trained on 300 sentences" in cli("train", "-", "-o", tmp_path, "--pretokenized", *RAW).err
     )
 
 
@@ -140,7 +140,7 @@ def test_a_language_brings_its_own_tokenizer():
 
 
 def test_function_words_and_their_sides_are_found_in_mirrored_text_too():
-    for step, tag in ((1, "<before host>"), (-1, "<after host>")):
+    for step, tag in ((1, "<DET>"), (-1, "<PART>")):
         nlp = from_recipe("raw_text", {"training.max_epochs": 3})
         texts = [" ".join([t.text for t in doc[:-1]][::step]) for doc in demo_docs(nlp)]
         fit(nlp, texts)

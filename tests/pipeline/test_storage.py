@@ -1,5 +1,6 @@
 """Stored models: old formats, damage, and writes that fail half-way."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,7 @@ def test_damage_is_found_and_the_loaded_model_stays(data):
     flipped = [data[:i] + bytes([data[i] ^ 0x11]) + data[i + 1 :] for i in positions]
     cut = [data[:i] for i in positions[::20]]
     # A few bytes belong to a field of srsly's array encoding that nothing reads.
-    harmless = {data.index(b"kind", i) + j for i in positions[:600] for j in range(4)}
+    harmless = {found.start() + j for found in re.finditer(b"kind\xc4", data) for j in range(4)}
     flipped = [each for i, each in zip(positions, flipped, strict=True) if i not in harmless]
     for damaged in [*flipped, *cut, b"junk", srsly.msgpack_dumps([1]), srsly.msgpack_dumps({})]:
         with pytest.raises(InputError, match=r"is damaged|format version"):

@@ -84,7 +84,14 @@ def test_a_program_for_the_first_release_runs(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "digest"), [("labels.v1", "0df29b9a3583e2db"), ("prior.v1", "fec3591b8e3cec79")]
+    ("name", "digest"),
+    [
+        ("labels.v1", "0df29b9a3583e2db"),
+        ("prior.v1", "fec3591b8e3cec79"),
+        ("labels.v2", "f9892bb3e33a1825"),
+        ("prior.v2", "011c6f027cda0215"),
+        ("guessed.v1", "953957bd4443814d"),
+    ],
 )
 def test_a_released_table_of_rules_never_changes(name, digest):
     assert hashlib.sha256(repr(rule_table(name)).encode()).hexdigest().startswith(digest)

@@ -17,6 +17,7 @@ from .labeller import NO_RELATION, LabelledTrees, Labeller
 from .tidy import forbidden, tidied
 
 _SLOT_BITS = 22
+_TAG_ALONE = 1  # Its place among the templates.
 _PENALTY, _TRUST_IN_RULES = 1.0, 2.0
 _MARKERS = ("ADP", "SCONJ", "PART", "CCONJ", "AUX")
 
@@ -53,10 +54,12 @@ class RegressedLabeller(Labeller):
         first = self._by_rules(batch, heads, word_order)
         if not self.names:
             return first
-        features = Features.of_table(self._row_of[self._slots_of(batch, heads, first)])
-        scores = features.scores(self.weights, _trust(first, self.names))
+        rows = self._row_of[self._slots_of(batch, heads, first)]
+        scores = Features.of_table(rows).scores(self.weights, _trust(first, self.names))
         if not self.is_tidy or not is_universal(batch):
-            return self.names, scores.argmax(axis=1)
+            is_new = rows[:, _TAG_ALONE] == 0  # No example had this tag, so the rules know best.
+            by_rule = len(self.names) + first[1]
+            return self.names + first[0], np.where(is_new, by_rule, scores.argmax(axis=1))
         scores[forbidden(batch, heads, self.names)] = -1e4
         return tidied(batch, heads, self.names, scores.argmax(axis=1), softmax(scores).max(axis=1))
 

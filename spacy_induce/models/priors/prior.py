@@ -40,6 +40,11 @@ class Prior:
             )
         return traits
 
+    def rules_given(self, word_order: Collection[str]) -> list[Rule]:
+        """Where nothing is known of the word order, the lack of a trait says nothing either."""
+        is_unknown = self.version > 1 and not word_order
+        return [rule for rule in self.rules if not (is_unknown and rule.unless)]
+
     def digest(self) -> str:
         """Return a string that tells this table of rules from others."""
         rows = [

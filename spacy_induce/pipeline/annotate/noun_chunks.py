@@ -1,4 +1,4 @@
-"""`doc.noun_chunks` for Universal Dependencies trees, in any language."""
+"""`doc.noun_chunks` for trees in the style of Universal Dependencies or SUD, in any language."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ Chunks = Iterator[tuple[int, int, int]]
 
 _NOUNS = frozenset("NOUN PRON PROPN NN NNS NNP NNPS PRP".split())
 _MODIFIER_TAGS = _NOUNS | frozenset("ADJ DET NUM CD DT JJ JJR JJS PRP$".split())
-_MODIFIERS = frozenset("amod clf compound det fixed flat goeswith nummod".split())
+_MODIFIERS = frozenset("amod clf compound det fixed flat goeswith nummod unk".split())
 _HYPHENS = ("-", "‐", "‑")  # noqa: RUF001
 
 
@@ -47,8 +47,11 @@ def _modifies(word: Token) -> bool:
     relation = word.dep_.partition(":")[0]
     if any((each.pos_ or each.tag_) in ("ADP", "IN") for each in word.subtree):
         return False
+    tag = word.pos_ or word.tag_
+    if relation == "mod":  # SUD's one name for all of UD's modifiers.
+        relation = "nmod" if tag in _NOUNS else "dep"
     if relation == "dep":
-        return (word.pos_ or word.tag_) in _MODIFIER_TAGS
+        return tag in _MODIFIER_TAGS
     return relation in _MODIFIERS or (relation == "nmod" and word.i < word.head.i)
 
 

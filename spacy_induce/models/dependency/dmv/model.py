@@ -178,7 +178,7 @@ class DMV(EMModel):
         self._ids = {tag: index for index, tag in enumerate(tags)}
         rules = [Rule(self.punctuation_weight, {axes.ACROSS: frozenset({"PUNCT"})})]
         if self.prior and has_upos:
-            rules += self.prior.rules
+            rules += self.prior.rules_given(word_order)
         self._fixed = tabulate(rules, list(map(self._name_in_prior, [*tags, "X"])), word_order)
 
     def _set_probabilities(self, probabilities: Tables) -> None:
