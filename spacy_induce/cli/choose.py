@@ -18,7 +18,7 @@ from ..pipeline.choosing.sentences import LONGEST, choose_sentences
 from ..pipeline.choosing.tags import list_tags
 from ..pipeline.choosing.words import choose_words
 from ..pipeline.finding import open_text
-from .console import announcing_compilation, open_output, show_note
+from .console import announcing_compilation, open_output, show_note, show_warning
 from .options import Encoding, InputFormat, Lang, Pretokenized, option
 
 Texts = Annotated[
@@ -43,8 +43,10 @@ def words(
     with announcing_compilation():
         rows = choose_words(sources, top, nlp)
     sheets.write_sheet(output, "word", rows)
-    more = ", beside that for your earlier sheets" * bool(model)
+    more = ", and with another --words for each earlier sheet" * bool(model)
     _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
+    if folder := next((each for each in texts if each.resolve() in output.resolve().parents), None):
+        show_warning(f"Move {output} out of {folder}, or `train` will read it as part of the text.")
 
 
 def tags(
@@ -92,7 +94,8 @@ def select(
     show_note(
         f"Wrote {len(sentences):,} sentences ({sum(map(len, sentences)):,} tokens) to {output}. "
         f"{'Correct' if model else 'Fill in'} UPOS, HEAD and DEPREL in a treebank editor, from the "
-        "top down. Then give the file to `spacy-induce train --recipe from_words`, with the text."
+        "top down. Then give the file to `spacy-induce train --recipe from_words`, with the text "
+        "and any word sheets."
     )
 
 
