@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .pipeline.recipes import fit as fit
     from .pipeline.recipes import from_recipe as from_recipe
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Checkpoints": "checkpoints",

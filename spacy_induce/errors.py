@@ -1,5 +1,13 @@
 """The one error and the one warning that this package raises for its users."""
 
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
 
 class InputError(ValueError):
     """Bad data, settings or model files. The message names the cause, the place and a remedy."""
@@ -7,6 +15,27 @@ class InputError(ValueError):
 
 class InduceWarning(UserWarning):
     """Something that changes the result but does not stop the work."""
+
+
+def warn(message: str) -> None:
+    """Give an InduceWarning, in the name of the first caller outside this package."""
+    if (collected := _collected.get()) is not None:
+        collected.append(message)
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InduceWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Hold back this thread's warnings, so that they can be given in order, or somewhere else."""
+    token = _collected.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 def require(condition: bool, setting: str, value: object, expected: str) -> None:

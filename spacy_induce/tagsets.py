@@ -1,5 +1,6 @@
 """Facts about the tag sets that we know: UPOS, the twelve tags before it, and Penn's."""
 
+from collections import Counter
 from collections.abc import Collection
 
 UPOS = frozenset(
@@ -22,11 +23,11 @@ PENN_WORDS = frozenset(
     RBS RP SYM TO UH VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB XX""".split()
 )
 
-_SPELLINGS = {tag: tag for tag in (*UPOS, "SPACE")} | OLD_UPOS
-_SPELLINGS |= {tag.lower(): meaning for tag, meaning in _SPELLINGS.items()}
+SPELLINGS = {tag: tag for tag in (*UPOS, "SPACE")} | OLD_UPOS
+SPELLINGS |= {tag.lower(): meaning for tag, meaning in SPELLINGS.items()}
 
 # Returns the UPOS tag that a file means by a string, or None.
-read_upos = _SPELLINGS.get
+read_upos = SPELLINGS.get
 
 
 def _by_tag(groups: dict[str, str]) -> dict[str, str]:
@@ -63,3 +64,10 @@ def is_twelve(tags: Collection[str]) -> bool:
     return (
         set(tags) <= set(TWELVE_TO_UPOS) and bool({"PRT", "."} & set(tags)) and len(set(tags)) > 1
     )
+
+
+def is_penn(counts: Counter[str]) -> bool:
+    """Other languages' tag sets borrow from Penn's, so nearly all tokens must have its tags."""
+    known = sum(count for tag, count in counts.items() if tag in PENN_TO_UPOS)
+    has_own = any(tag in PENN_TO_UPOS and not read_upos(tag) and tag.isalpha() for tag in counts)
+    return has_own and known >= 0.97 * counts.total()

@@ -1,5 +1,6 @@
 """Small builders and checks that several test files use."""
 
+import io
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -10,9 +11,11 @@ from enumeration import is_projective_tree
 from spacy.tokens import Doc
 
 from spacy_induce.arrays import offsets_of
+from spacy_induce.formats.candidates import Sample
 from spacy_induce.formats.doc_tokens import tokens_of
 from spacy_induce.formats.docs import make_doc
-from spacy_induce.formats.reading import read_sentences
+from spacy_induce.formats.reading import Source, read_sentences
+from spacy_induce.formats.recognition import candidates, choose
 from spacy_induce.models.batch import Batch
 from spacy_induce.pipeline.encode.coding import code_tokens
 
@@ -126,3 +129,9 @@ def example_recipe(name):
     """Register the model in examples/, and return its config."""
     import_module(name)
     return ROOT / "examples" / f"{name}.cfg"
+
+
+def source_of(data, input_format, plain=None):
+    """An open file of these bytes, in a format that is named."""
+    found = candidates(Sample(data.decode(errors="replace").split("\n")), "", plain)
+    return Source("file", choose(found, "file", input_format), "utf-8", io.BytesIO(data), plain)

@@ -86,6 +86,7 @@ def test_its_trees_are_those_of_the_demo_corpus():
         assert trees(FILES / name).items() <= trees(DEMO).items()
 
 
-def test_a_sheet_among_the_text_gets_a_warning(cli, tmp_path):
+def test_a_sheet_among_the_text_is_not_read_as_text(cli, tmp_path):
     (tmp_path / "story.txt").write_text("The dog barks.")
-    assert "read it as part of the text" in cli("words", tmp_path, "-o", tmp_path / "w.csv").err
+    cli("words", tmp_path, "-o", tmp_path / "w.csv")
+    assert "w.csv: it is a sheet of words" in cli("words", tmp_path, "-o", tmp_path / "x.csv").err

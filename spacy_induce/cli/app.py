@@ -43,9 +43,16 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    shown = set[str]()
+
+    def show_once(message: object, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            show_warning(str(message))
+
     with warnings.catch_warnings():
         warnings.simplefilter("always", InduceWarning)
-        warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
+        warnings.showwarning = show_once
         try:
             app(arguments, prog_name="spacy-induce")
         except InputError as error:

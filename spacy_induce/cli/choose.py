@@ -10,7 +10,7 @@ from spacy.language import Language
 from ..errors import InputError, holds_work
 from ..formats.conllu import format_conllu
 from ..formats.guesses import is_untouched
-from ..formats.reading import Source, read_sentences
+from ..formats.reading import InputOptions, Source, read_sentences
 from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
 from ..pipeline import recipes
@@ -18,8 +18,16 @@ from ..pipeline.choosing.sentences import LONGEST, choose_sentences
 from ..pipeline.choosing.tags import list_tags
 from ..pipeline.choosing.words import choose_words
 from ..pipeline.finding import open_text
-from .console import announcing_compilation, open_output, show_note, show_warning
-from .options import Encoding, InputFormat, Lang, Pretokenized, option
+from .console import announcing_compilation, open_output, show_note
+from .options import (
+    Columns,
+    Encoding,
+    InputFormat,
+    Lang,
+    Pretokenized,
+    Separator,
+    option,
+)
 
 Texts = Annotated[
     list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
@@ -35,18 +43,20 @@ def words(
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
     pretokenized: Pretokenized = False,
 ) -> None:
     """Write a sheet of the words that are most worth tagging."""
     sheets.check_destination(output, "word")
-    nlp, sources = _open(texts, model, lang, input_format, encoding, pretokenized)
+    nlp, sources = _open(
+        texts, model, lang, InputOptions(input_format, encoding, pretokenized, columns, separator)
+    )
     with announcing_compilation():
         rows = choose_words(sources, top, nlp)
     sheets.write_sheet(output, "word", rows)
     more = ", and with another --words for each earlier sheet" * bool(model)
     _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
-    if folder := next((each for each in texts if each.resolve() in output.resolve().parents), None):
-        show_warning(f"Move {output} out of {folder}, or `train` will read it as part of the text.")
 
 
 def tags(
@@ -55,11 +65,20 @@ def tags(
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
     pretokenized: Pretokenized = False,
 ) -> None:
     """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
     sheets.check_destination(output, "tag")
-    rows = list_tags(_open(texts, None, lang, input_format, encoding, pretokenized)[1])
+    rows = list_tags(
+        _open(
+            texts,
+            None,
+            lang,
+            InputOptions(input_format, encoding, pretokenized, columns, separator),
+        )[1]
+    )
     sheets.write_sheet(output, "tag", rows)
     _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
 
@@ -81,11 +100,15 @@ def select(
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
     pretokenized: Pretokenized = False,
 ) -> None:
     """Write the sentences that are most worth annotating, as CoNLL-U."""
     _check_destination(output)
-    nlp, sources = _open(texts, model, lang, input_format, encoding, pretokenized)
+    nlp, sources = _open(
+        texts, model, lang, InputOptions(input_format, encoding, pretokenized, columns, separator)
+    )
     with announcing_compilation():
         sentences = choose_sentences(sources, number, nlp, max_length)
     _check_destination(output)
@@ -100,7 +123,7 @@ def select(
 
 
 def _open(
-    texts: list[Path], model: str | None, lang: str | None, *options: object
+    texts: list[Path], model: str | None, lang: str | None, options: InputOptions
 ) -> tuple[Language | None, Iterator[Source]]:
     """Return the model if one is named, and the text as that model or a new one would read it."""
     nlp = (
@@ -110,7 +133,7 @@ def _open(
     )
     if lang and lang != nlp.lang:
         raise InputError(f"{model} splits text as the language '{nlp.lang}'. Leave out --lang.")
-    return nlp if model else None, open_text(nlp, texts, *options)  # type: ignore[arg-type]
+    return nlp if model else None, open_text(nlp, texts, options)
 
 
 def _check_destination(path: Path) -> None:

@@ -9,7 +9,15 @@ import typer
 
 from ..pipeline import evaluating, recipes
 from .console import announcing_compilation, progress
-from .options import Encoding, InputFormat, ModelArgument, flag, option
+from .options import (
+    Columns,
+    Encoding,
+    InputFormat,
+    ModelArgument,
+    Separator,
+    flag,
+    option,
+)
 from .tables import score_tables
 
 
@@ -31,6 +39,8 @@ def evaluate(
     ignore_tags: bool = flag("--ignore-tags", "Parse from the words alone."),
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
 ) -> None:
     """Score a model against gold trees, beside the baselines."""
     nlp = recipes.load(model)
@@ -41,6 +51,8 @@ def evaluate(
             max_length=max_length,
             input_format=input_format,
             encoding=encoding,
+            columns=columns,
+            separator=separator,
             progress=partial(progress, "Scoring", "sentences"),
             errors=errors,
             determiner_heads=determiner_heads,

@@ -36,3 +36,14 @@ def flag(name: str, meaning: str) -> Any:
 Lang = Annotated[
     str | None, typer.Option(help="A spaCy language code, whose rules split plain text into words.")
 ]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="NAMES", help="What each column holds, such as word,lemma,tag."),
+]
+Separator = Annotated[
+    str | None,
+    typer.Option(metavar="MARK", help="What stands between columns, or a word and its tag."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+]

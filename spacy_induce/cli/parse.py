@@ -2,37 +2,59 @@
 
 import sys
 from collections.abc import Iterator
-from itertools import chain, starmap
+from contextlib import closing
+from itertools import starmap
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import InputError
-from ..formats.docs import read_doc_bin
-from ..formats.parsed import Parsed
-from ..formats.reading import Source
-from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, whole_doc, write_docs, write_parses
+from ..formats.docs import add_the_rest
+from ..formats.reading import InputOptions, Source
+from ..formats.streams import STANDARD_INPUT
+from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, write_docs, write_page
 from ..pipeline import recipes
+from ..pipeline.file_parsing import parse_files, remove_parts
 from ..pipeline.finding import open_text
 from ..pipeline.parsing import parse_sentences, parse_to_docs
-from .console import announcing_compilation, open_output, progress, show_warning
-from .options import Encoding, InputFormat, ModelArgument, Output, Pretokenized, flag, option
+from .console import Counters, announcing_compilation, open_output, show_warning
+from .options import (
+    Columns,
+    Encoding,
+    InputFormat,
+    ModelArgument,
+    Output,
+    Pretokenized,
+    Scheduler,
+    Separator,
+    flag,
+    option,
+)
 
 
 def parse(
     model: ModelArgument,
-    file: Annotated[Path, typer.Argument(help="A file, a folder, or - for a pipe.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Files, folders, or - for a pipe.")
+    ],
     output: Output = None,
     output_format: str | None = option(
         None, f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu.", "--format"
     ),
+    confidence: bool = flag("--confidence", "Add each head's probability, and each sentence's."),
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
     pretokenized: Pretokenized = False,
-    confidence: bool = flag("--confidence", "Add each head's probability, and each sentence's."),
+    threads: int | None = option(None, "How many cores to use. By default all.", min=1),
+    scheduler: Scheduler = None,
+    resume: bool = flag(
+        "--resume", "Keep finished files if the run breaks off, and skip them the next time."
+    ),
 ) -> None:
     """Write a tree for each sentence, and keep all else that the input has."""
     output_format = output_format or FORMAT_OF_SUFFIX.get(output.suffix if output else "", "conllu")
@@ -40,29 +62,48 @@ def parse(
         raise InputError(f"'{output_format}' is not an output format: {', '.join(OUTPUT_FORMATS)}.")
     if output_format == "spacy" and output is None and sys.stdout.isatty():
         raise InputError("The spacy format is binary. Name a file for it with -o.")
-    nlp = recipes.load(model)
-    if confidence:
-        recipes.find_parser(nlp).confidence = True
-    if recipes.find_parser(nlp).spans_key is None and output_format == "ptb":
+    if (scheduler or resume) and output_format in ("spacy", "html"):
+        raise InputError("--scheduler and --resume need one of the formats conllu, ptb and jsonl.")
+    is_to_file = output not in (None, STANDARD_INPUT)
+    if resume and not is_to_file:
+        raise InputError("--resume needs a file for the output. Name one with -o.")
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
+    parser = recipes.find_parser(nlp := recipes.load(model))
+    parser.confidence, parser.n_threads = (
+        confidence or parser.confidence,
+        threads or parser.n_threads,
+    )
+    if parser.spans_key is None and output_format == "ptb":
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
-    sources = open_text(nlp, [file], input_format, encoding, pretokenized)
-    with announcing_compilation(), open_output(output) as out:
+    parts = Path(f"{output}.parts") if is_to_file and (scheduler or resume) else None
+    has_parts, counts = parts is not None and parts.is_dir(), list[int]()
+    with announcing_compilation(), open_output(output) as out, closing(Counters()) as counters:
+
+        def count(more: int, item: Any = None) -> Any:
+            counts[:] = counts or [more] * bool(more)
+            if not out.isatty():
+                counters.count("Parsing", "sentences", more)
+            return item
+
+        sources = open_text(nlp, files, options)
         if output_format == "spacy":
-            with progress("Parsing", "Docs", _parse_to_docs(nlp, sources)) as docs:
-                count = write_docs(docs, out)
+            write_docs((count(1, doc) for doc in _parse_to_docs(nlp, sources)), out)
+        elif output_format == "html":
+            parses = parse_sentences(nlp, (each for s in sources for each in s.sentences()))
+            write_page((count(1, each.with_predicted_tags()) for each in parses), out)
         else:
-            sentences = chain.from_iterable(source.sentences() for source in sources)
-            parses = map(Parsed.with_predicted_tags, parse_sentences(nlp, sentences))
-            with progress("Parsing", "sentences", parses, hidden=out.isatty()) as counted:
-                count = write_parses(counted, output_format, out)
+            more: Any = {"scheduler": scheduler, "parts": parts, "on_sentences": count}
+            parse_files(nlp, files, out, output_format, options, **more)
         out.flush()
-    if not count:
-        show_warning(f"{file} has no sentences.")
+    if parts:
+        remove_parts(parts)
+    if not counts and not has_parts:
+        show_warning(f"{' and '.join(map(str, files))} has no sentences.")
 
 
 def _parse_to_docs(nlp: Language, sources: Iterator[Source]) -> Iterator[Doc]:
     for source in sources:
         if source.format == "spacy":  # Whole Docs keep their entities, spans and user data.
-            yield from nlp.pipe(read_doc_bin(source.stream.read(), source.name, nlp.vocab))
+            yield from nlp.pipe(source.docs(nlp.vocab))
         else:
-            yield from starmap(whole_doc, parse_to_docs(nlp, source.sentences()))
+            yield from starmap(add_the_rest, parse_to_docs(nlp, source.sentences()))

@@ -52,7 +52,7 @@ def score_tables(results: dict[str, Any]) -> str:
         }
         rows = [[name, results[key]] for key, name in names.items() if key in results]
         tables.append(format_table(["Tags" if "upos" in results else "Word classes", "all"], rows))
-    return "\n\n".join(tables)
+    return "\n\n".join([*tables, results["note"]] if "note" in results else tables)
 
 
 def _tree_tables(results: dict[str, Any]) -> list[str]:

@@ -9,16 +9,29 @@ from typing import Annotated, Any
 import typer
 from spacy.language import Language
 
+from ..atomic import can_be_swapped
 from ..errors import InputError
-from ..formats.reading import STANDARD_INPUT, Source
+from ..formats.reading import InputOptions, Source
+from ..formats.streams import STANDARD_INPUT
 from ..pipeline import recipes
 from ..pipeline.checkpoints import Checkpoints
+from ..pipeline.encode.tag_maps import SHEET
 from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import Counters, announcing_compilation, show_note, show_warning
-from .options import Encoding, InputFormat, Lang, Pretokenized, flag, option
+from .options import (
+    Columns,
+    Encoding,
+    InputFormat,
+    Lang,
+    Pretokenized,
+    Scheduler,
+    Separator,
+    flag,
+    option,
+)
 from .tables import estimate_table
 
 
@@ -47,6 +60,8 @@ def train(
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
+    columns: Columns = None,
+    separator: Separator = None,
     pretokenized: Pretokenized = False,
     resume: bool = flag("--resume", "Go on from the checkpoint of a run that broke off."),
     checkpoint_seconds: float = option(
@@ -55,7 +70,7 @@ def train(
     start_from: str | None = option(
         None, "Adapt this model, rather than start afresh.", metavar="MODEL"
     ),
-    scheduler: str | None = option(None, "A Dask scheduler to do the work.", metavar="ADDRESS"),
+    scheduler: Scheduler = None,
 ) -> None:
     """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
@@ -78,13 +93,15 @@ def train(
 
     if estimate and (start_from or STANDARD_INPUT in paths):
         raise InputError("--estimate trains afresh several times: name files, and no --start-from.")
-    checkpoint = Path(f"{output.resolve()}.checkpoint")
+    folder = output.resolve()
+    checkpoint = Path(f"{folder}.checkpoint") if can_be_swapped(folder) else folder / ".checkpoint"
     if resume and not checkpoint.exists():
         show_note(f"There is no {checkpoint}, so training starts from the beginning.")
     elif checkpoint.exists() and not resume:
         show_warning(f"{checkpoint} will be replaced. To go on from it, stop and add --resume.")
     pretokenized = pretokenized or overrides.get("corpora.train.pretokenized", False)
-    sources = open_text(nlp, paths, input_format, encoding, pretokenized)
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
+    sources = open_text(nlp, paths, options)
     checkpoints = Checkpoints(checkpoint, resume, checkpoint_seconds)
     try:
         fit_pipeline(
@@ -99,7 +116,7 @@ def train(
     show_note(f"Saved the model to {output}")
     if estimate:
         with closing(Counters()) as counters:
-            again = open_text(nlp, paths, input_format, encoding, pretokenized)
+            again = open_text(nlp, paths, options)
             print(estimate_table(cross_validate(nlp, again, progress=counters)))
 
 
@@ -115,6 +132,8 @@ def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> No
         report = recipes.fit(
             nlp, sources, progress=counters, on_iteration=counters.iterate, **options
         )
+    if parser.mapping and parser.mapping.name != SHEET:
+        show_note(f"The tags are {parser.mapping.name}, so they were mapped to UPOS.")
     show_note(summarize(report, parser.train_max_length))
 
 

@@ -1,6 +1,6 @@
 """Attachment scores. Heads are token indices, and -1 marks a root."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from operator import add
 
@@ -24,11 +24,11 @@ class Attachments:
         return {name: count / self.words if self.words else None for name, count in hits.items()}
 
 
-def is_scored(upos: str, xpos: str) -> bool:
+def is_scored(upos: str, xpos: str, mark_tags: Container[str] = ()) -> bool:
     """Return whether a token with these gold tags is a word. A missing tag is empty."""
     if upos:
         return upos not in ("PUNCT", "SPACE")
-    return xpos not in PENN_PUNCTUATION and xpos not in ("PUNCT", "_SP")
+    return xpos not in PENN_PUNCTUATION and xpos not in ("PUNCT", "_SP") and xpos not in mark_tags
 
 
 def same_relation(gold: str, predicted: str) -> bool:

@@ -19,7 +19,8 @@ WIDEST = 10
 class PhraseEvaluation:
     """Adds up scores, one sentence at a time. A dependency tree counts as its subtrees."""
 
-    def __init__(self, *, labelled: bool = False) -> None:
+    def __init__(self, *, labelled: bool = False, max_length: int | None = None) -> None:
+        self._max_length = max_length
         self._labelled = Tally(Matches(), ()) if labelled else None
         self._tally = Tally(Matches(), BASELINES)
         self._rng = random.Random(0)
@@ -47,8 +48,9 @@ class PhraseEvaluation:
         self._tally.add(n, scores)
         if self._labelled and gold.has_phrases:
             ours, theirs = (labelled_spans(each, gold.coarse_tags) for each in (brackets, labelled))
+            # For its limits on length, EVALB counts punctuation too.
             self._labelled.add(
-                n, {MODEL: Matches((ours & theirs).total(), ours.total(), theirs.total())}
+                len(gold), {MODEL: Matches((ours & theirs).total(), ours.total(), theirs.total())}
             )
 
         for start, end, label in set(without_tokens(labelled, is_word, 2)):
@@ -64,8 +66,10 @@ class PhraseEvaluation:
         results = self._tally.results()
         if self._labelled and (labelled := self._labelled.results())["sentences"]:
             results["labelled_f1"] = labelled["f1"]
-            for limit, each in labelled["by_length"].items():
-                results["by_length"][limit]["labelled_f1"] = each["f1"]
+            for limit, each in results["by_length"].items():
+                each["labelled_f1"] = self._labelled.up_to(int(limit))["f1"]
+            if self._max_length:
+                results["labelled_f1"] = self._labelled.up_to(self._max_length)["f1"]
         return results | {
             "by_label": {label: self._labels.result(label) for label in labels},
             "by_width": {

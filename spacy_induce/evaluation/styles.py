@@ -1,9 +1,8 @@
 """Which style of heads a treebank has, by whether its adpositions head anything."""
 
-import warnings
 from collections.abc import Sequence
 
-from ..errors import InduceWarning
+from ..errors import warn
 
 _LEAST_ADPOSITIONS, _SELDOM, _MOSTLY = 10, 0.2, 0.7
 _HEADS = {"content": "content words", "function": "adpositions and auxiliaries"}
@@ -27,9 +26,7 @@ class HeadStyle:
         share = self._heading / max(self._adpositions, 1)
         found = "content" if share < _SELDOM else "function" if share > _MOSTLY else style
         if found != style and self._adpositions >= _LEAST_ADPOSITIONS:
-            warnings.warn(
+            warn(
                 f"The gold trees have {_HEADS[found]} as heads, and this parser has "
-                f"{_HEADS[style]}. {remedy}",
-                InduceWarning,
-                stacklevel=3,
+                f"{_HEADS[style]}. {remedy}"
             )

@@ -14,7 +14,8 @@ _ERRORS_TO_LIST = 10
 
 def words_of(gold: Sentence) -> list[bool]:
     """Return which tokens count as words."""
-    return [is_scored(upos, xpos) for upos, xpos in zip(gold.upos, gold.xpos, strict=True)]
+    pairs = zip(gold.upos, gold.xpos, strict=True)
+    return [is_scored(upos, xpos, gold.mark_tags) for upos, xpos in pairs]
 
 
 def percent(share: float | None) -> float | None:
@@ -38,10 +39,10 @@ class Tally:
         """Return percentages for all sentences, and under `by_length` for the shorter ones."""
         longest = max(self._sentences, default=0)
         limits = [limit for limit in LENGTH_LIMITS if limit < longest]
-        by_length = {str(limit): self._up_to(limit) for limit in limits}
-        return self._up_to(longest) | {"by_length": by_length}
+        by_length = {str(limit): self.up_to(limit) for limit in limits}
+        return self.up_to(longest) | {"by_length": by_length}
 
-    def _up_to(self, limit: int) -> dict[str, Any]:
+    def up_to(self, limit: int) -> dict[str, Any]:
         lengths = [n for n in self._sentences if n <= limit]
         systems = {}
         for system, scores in self._scores.items():

@@ -1,13 +1,13 @@
 """CoNLL-U, and its ancestor CoNLL-X, which has a coarse tag of any kind in place of UPOS."""
 
 import re
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain
 
 from .. import tagsets
-from ..errors import InduceWarning, InputError
+from ..errors import InputError, warn
+from .candidates import FAINT, LIKELY, SURE, UNFIT, WEAK, Candidate, Lines, Sample
 from .sentence import (
     EMPTY,
     FORM,
@@ -18,12 +18,15 @@ from .sentence import (
     UPOS,
     XPOS,
     Sentence,
+    first_sentences,
     too_long,
 )
 
 NOT_A_WORD = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")  # A multiword token or an empty node.
 HEAD_VALUE = re.compile(r"_|-?[0-9]{1,9}")
-_SENTENCES_TO_SAMPLE = 200
+
+# The UPOS tag that each value of column 4 means. It is empty for another tag set.
+Meanings = Mapping[str, str]
 
 
 @dataclass
@@ -32,52 +35,62 @@ class _Block:
     lines: list[int] = field(default_factory=list)
     extras: list[tuple[int, str]] = field(default_factory=list)
 
+    def __len__(self) -> int:
+        return len(self.rows) + len(self.extras)
 
-def looks_like_conllu(lines: list[str], strictly: bool = False) -> bool:
-    """Return whether a file's first lines are, or try to be, CoNLL-U."""
-    rows = [line.split() for line in lines if line.strip() and not line.lstrip().startswith("#")]
-    if strictly:
-        return any(
-            row[0] == "1" and len(row) >= N_COLUMNS - 1 and row.count(EMPTY) > 1
-            for row in rows[:20]
+
+def consider_conllu(sample: Sample) -> Candidate:
+    """A file that only tries to be CoNLL-U counts too, so that this reader names its fault."""
+    lines = [line for line in sample.filled if not line.lstrip().startswith("#")][:20]
+    rows, weight = [line.split() for line in lines], UNFIT
+    firsts = [row for row in rows if row[0] == "1" and len(row) >= N_COLUMNS - 1]
+    if any(row.count(EMPTY) > 1 for row in firsts):
+        weight = LIKELY + 5 if sample.columns and len(firsts[0]) != N_COLUMNS else SURE
+    elif any(row[0][0].isdigit() and EMPTY in row[1:] for row in rows) or any(
+        len(row) == N_COLUMNS and row[HEAD].isdigit() for row in firsts
+    ):
+        weight = (
+            LIKELY + 5
+            if all("\t" in line for line in lines)
+            else WEAK + 1
+            if len(rows) > 2
+            else FAINT + 1
         )
-    return (
-        not rows
-        or any(row[0][0].isdigit() and EMPTY in row[1:] for row in rows[:20])
-        or (rows[0][0] == "1" and len(rows[0]) == N_COLUMNS and rows[0][HEAD].isdigit())
-    )
+    elif not rows and all(re.match(r"\s*#(\s|$|\w+ ?=)", line) for line in sample.filled):
+        weight = FAINT if sample.filled else LIKELY
+    return Candidate("conllu", "CoNLL-U", weight, read_conllu, "from its columns 4 and 5")
 
 
-def column_4_is_upos(lines: Iterable[tuple[int, str]], name: str) -> bool:
-    return _is_upos(list(islice(_read_blocks(lines, name), _SENTENCES_TO_SAMPLE)))
+def meanings_of_column_4(lines: Lines, name: str) -> Meanings:
+    return _meanings(first_sentences(_read_blocks(lines, name)))
 
 
-def _is_upos(sample: list[_Block]) -> bool:
+def _meanings(sample: list[_Block]) -> Meanings:
     coarse = [row[UPOS] for block in sample for row in block.rows if row[UPOS] != EMPTY]
-    return sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
+    if tagsets.is_twelve(set(coarse)):
+        return tagsets.TWELVE_TO_UPOS
+    is_upos = sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
+    return tagsets.SPELLINGS if is_upos else {}
 
 
-def read_conllu(
-    lines: Iterable[tuple[int, str]], name: str, has_upos: bool | None = None
-) -> Iterator[Sentence]:
-    """has_upos: Whether column 4 is UPOS. By default the first sentences decide."""
+def read_conllu(lines: Lines, name: str, meanings: Meanings | None = None) -> Iterator[Sentence]:
+    """meanings: By default the first sentences decide."""
     blocks = _read_blocks(lines, name)
-    sample = list(islice(blocks, _SENTENCES_TO_SAMPLE))
-    has_upos = _is_upos(sample) if has_upos is None else has_upos
+    sample = first_sentences(blocks)
+    meanings = _meanings(sample) if meanings is None else meanings
+    is_upos = meanings == tagsets.SPELLINGS
     for block in chain(sample, blocks):
         xpos = [row[XPOS] if row[XPOS] != EMPTY else "" for row in block.rows]
-        if has_upos:
-            upos = _read_upos(block, name)
-        else:
-            upos = [""] * len(xpos)
+        upos = _read_upos(block, name, meanings) if meanings else [""] * len(xpos)
+        if not is_upos:
             coarse = [row[UPOS] if row[UPOS] != EMPTY else "" for row in block.rows]
             xpos = [fine or tag for fine, tag in zip(xpos, coarse, strict=True)]
         place = f"sentence at line {block.lines[0]}"
         yield Sentence(block.rows, upos, xpos, name, place, block.lines, block.extras)
 
 
-def _read_upos(block: _Block, name: str) -> list[str]:
-    upos = [tagsets.read_upos(row[UPOS], "") for row in block.rows]
+def _read_upos(block: _Block, name: str, meanings: Meanings) -> list[str]:
+    upos = [meanings.get(row[UPOS], "") for row in block.rows]
     for tag, row, line in zip(upos, block.rows, block.lines, strict=True):
         if not tag and row[UPOS] != EMPTY:
             raise InputError(
@@ -96,6 +109,8 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
                 yield block
                 block = _Block()
             continue
+        if len(block.extras) == MAX_SENTENCE_TOKENS:
+            raise too_long(name, number, "lines that are no words")
         if line[0] == "#":
             block.extras.append((len(block.rows), raw.lstrip(" \t")))
             continue
@@ -126,7 +141,7 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
         message = (
             f"{name}: the last {len(block.extras)} line(s) belong to no sentence, and are left out."
         )
-        warnings.warn(message, InduceWarning, stacklevel=2)
+        warn(message)
 
 
 def _tidy(row: list[str], line: str, where: str) -> list[str]:

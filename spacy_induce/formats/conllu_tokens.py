@@ -4,43 +4,48 @@ Only a block that is wholly regular goes this way. Any other goes to the full re
 it or names its fault.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from ..arrays import MIXER, Numbering, offsets_of
-from ..tagsets import read_upos
-from .conllu import HEAD_VALUE, NOT_A_WORD, column_4_is_upos, read_conllu
-from .passages import Passage
-from .sentence import EMPTY, FEATS, FORM, HEAD, ID, N_COLUMNS, OUTER_TAG, UPOS, XPOS, Sentence
+from ..tagsets import SPELLINGS, read_upos
+from .cells import Frame, cells, tree_cells
+from .conllu import HEAD_VALUE, NOT_A_WORD, Meanings, meanings_of_column_4, read_conllu
+from .passages import Passage, Piece
+from .sentence import DEPS, EMPTY, FEATS, FORM, HEAD, ID, N_COLUMNS, OUTER_TAG, UPOS, XPOS, Sentence
 from .text import TextBlock
 from .tokens import Tokens, Wanted
 
 _NO_WORD, _IRREGULAR = -1, -2
-_TAB, _NEWLINE, _HASH = b"\t\n#"
+_TAB, _NEWLINE, _HASH, _SPACE = b"\t\n# "
 _MASKS = np.array([(1 << 8 * n_bytes) - 1 for n_bytes in range(9)], np.uint64)
 
 
-def read_conllu_passages(
-    blocks: Iterable[TextBlock], name: str, wanted: Wanted
-) -> Iterator[Passage]:
-    has_upos = None
+def conllu_pieces(blocks: Iterable[TextBlock], wanted: Wanted) -> Iterator[Piece]:
+    meanings = None
     for block in blocks:
-        if has_upos is None:
-            has_upos = column_4_is_upos(block.lines(), name)
-        sentences = partial(_sentences, block, has_upos)
-        tokens = _regular_tokens(block, wanted) if has_upos and block.is_clean else None
-        yield Passage.of(sentences(), wanted) if tokens is None else Passage(tokens, sentences)
+        if meanings is None:
+            meanings = meanings_of_column_4(block.lines(), block.name)
+        yield partial(_passage, block, meanings, wanted)
 
 
-def _sentences(block: TextBlock, has_upos: bool) -> list[Sentence]:
-    return list(read_conllu(block.lines(), block.name, has_upos))
+def _passage(block: TextBlock, meanings: Meanings, wanted: Wanted) -> Passage:
+    sentences = partial(_sentences, block, meanings)
+    regular = _regular_tokens(block, wanted) if meanings == SPELLINGS and block.is_clean else None
+    return (
+        Passage(regular[0], sentences, regular[1]) if regular else Passage.of(sentences(), wanted)
+    )
 
 
-def _regular_tokens(block: TextBlock, wanted: Wanted) -> Tokens | None:
+def _sentences(block: TextBlock, meanings: Meanings) -> list[Sentence]:
+    return list(read_conllu(block.lines(), block.name, meanings))
+
+
+def _regular_tokens(block: TextBlock, wanted: Wanted) -> tuple[Tokens, Frame | None] | None:
     # The blank line ends the last sentence. The zeros let any value be read 8 bytes at a time.
-    data = block.text.encode(errors="surrogatepass") + b"\n\n" + bytes(8)
+    data = block.text.encode(errors="surrogatepass").rstrip(b"\n") + b"\n\n" + bytes(8)
     octets = np.frombuffer(data, np.uint8)[:-8]
     cuts = np.flatnonzero(octets <= _NEWLINE)
     is_end = octets[cuts] == _NEWLINE
@@ -63,7 +68,8 @@ def _regular_tokens(block: TextBlock, wanted: Wanted) -> Tokens | None:
 
     values, inverse = column(ID, rows)
     ids = np.array([_read_id(value) for value in values])[inverse]
-    words, ids = rows[ids != _NO_WORD], ids[ids != _NO_WORD]
+    is_word = ids != _NO_WORD
+    words, ids = rows[is_word], ids[is_word]
     firsts = np.flatnonzero(np.diff(np.cumsum(is_blank)[words], prepend=-1))
     lengths = np.diff(firsts, append=len(words))
     if (
@@ -95,7 +101,45 @@ def _regular_tokens(block: TextBlock, wanted: Wanted) -> Tokens | None:
     tokens = Tokens(strings.names, by_form, by_upos, by_xpos, offsets, offsets, origin)
     if OUTER_TAG in block.text:
         tokens = tokens.with_features(*column(FEATS, words))
-    return tokens.without_heads() if wanted.heads else tokens
+    # The full reader tidies stray spaces, empty cells and blank lines, and the writer renews these.
+    around = octets[np.stack([cuts - 1, np.minimum(cuts + 1, len(octets) - 1)])]
+    is_tidy = not (
+        np.any(around[:, ~is_end] == _SPACE)
+        or np.any(around[0, ~is_end] == _TAB)
+        or np.any(is_blank[1:] & (is_blank | is_comment)[:-1])
+        or is_blank[0]
+        or b"# log_probability" in data
+    )
+    frame = partial(_spliced, data, cuts, last_cuts[rows] - (N_COLUMNS - 1), is_word)
+    return tokens.without_heads() if wanted.heads else tokens, frame if is_tidy else None
+
+
+def _spliced(
+    data: bytes,
+    cuts: np.ndarray,
+    first_cuts: np.ndarray,
+    is_word: np.ndarray,
+    tokens: Tokens,
+    tagged: Sequence[str],
+) -> bytes:
+    """Return the block's own bytes, but for the cells that the parse replaces or outdates."""
+    edits, words, others = [], first_cuts[is_word], first_cuts[~is_word]
+
+    def edit(rows: np.ndarray, first: int, last: int, values: list[str], picks: np.ndarray) -> None:
+        new = cells([value.encode() for value in values], picks)
+        edits.append((cuts[rows + first - 1] + 1, cuts[rows + last], new))
+
+    for name in tagged:
+        column = UPOS if name == "upos" else XPOS
+        edit(words, column, column, *tokens.distinct(getattr(tokens, name)))
+    edit(words, HEAD, DEPS, *tree_cells(tokens))
+    edit(others, DEPS, DEPS, [EMPTY], np.zeros(len(others), int))
+    starts, ends, new = map(np.concatenate, zip(*edits, strict=True))
+    order = np.argsort(starts, kind="stable")
+    kept = zip([0, *ends[order].tolist()], [*starts[order].tolist(), len(data) - 8], strict=True)
+    parts = [b""] * (2 * len(order) + 1)
+    parts[::2], parts[1::2] = [data[start:end] for start, end in kept], new[order].tolist()
+    return b"".join(parts)
 
 
 def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], np.ndarray]:

@@ -11,7 +11,9 @@ from spacy.training import Example
 from spacy.util import minibatch
 
 from ..arrays import Numbering, offsets_of
-from .docs import brackets_of, guess_sentence_starts, has_boundaries, origin_of, spans_named
+from ..errors import warn
+from .docs import brackets_of, origin_of, sentence_starts_of, spans_named
+from .predicted import BRACKETS_ALONE, WITH_HEADS, has_our_heads, set_predicted
 from .tokens import WORDS_AND_TAGS, Tokens, Wanted
 from .trees import Bracket, Tree
 
@@ -24,8 +26,15 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
             raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
     lengths = [len(doc) for doc in docs]
     offsets, doc_of = offsets_of(lengths), np.repeat(np.arange(len(docs)), lengths)
-    rows = [doc.to_array([ORTH, POS, TAG, MORPH, SENT_START]) for doc in docs if len(doc)]
-    table = np.concatenate([np.empty((0, 5), np.uint64), *rows]).T
+    rows = [
+        doc.to_array([ORTH, POS, TAG, MORPH, SENT_START, DEP, HEAD]) for doc in docs if len(doc)
+    ]
+    table = np.concatenate([np.empty((0, 7), np.uint64), *rows]).T
+    if wanted.heads and wanted.only_gold and any(map(has_our_heads, docs)):
+        warn(
+            "Some of the Docs have heads that an induced parser wrote. They are learnt from as if "
+            "they were right, so leave out any that you have not checked."
+        )
     stores = [doc.vocab.strings for doc in docs]
 
     def read(column: np.ndarray) -> tuple[list[str], np.ndarray]:
@@ -40,15 +49,19 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
 
     is_start = np.append(table[4] == 1, True)
     is_start[offsets] = True
-    for index in np.unique(doc_of[table[4] == 0]).tolist():
-        if not has_boundaries(docs[index]):
-            is_start[offsets[index] + np.array(guess_sentence_starts(docs[index]))] = True
+    is_open = (table[4] == 0) | (is_start[:-1] & (table[5] != 0) & (table[6] == 0))
+    is_open[offsets[:-1][np.diff(offsets) > 0]] = False
+    for index in np.unique(doc_of[is_open]).tolist():
+        is_start[offsets[index] : offsets[index + 1]] = sentence_starts_of(docs[index])
     names, origin = Numbering(), [origin_of(doc) for doc in docs].__getitem__
     forms, upos, xpos = (names.number(texts)[inverse] for texts, inverse in map(read, table[:3]))
     tokens = Tokens(names.names, forms, upos, xpos, is_start.nonzero()[0], offsets, origin)
     return tokens.with_features(*read(table[3])).with_trees(
         list(map(_tree_in, docs)) if wanted.heads else None,
-        {name: [brackets_of(spans_named(doc, name)) for doc in docs] for name in wanted.spans},
+        {
+            name: [brackets_of(spans_named(doc, name, wanted.only_gold)) for doc in docs]
+            for name in wanted.spans
+        },
     )
 
 
@@ -62,7 +75,7 @@ def tokens_of_examples(
         return _known_heads(heads, labels), labels
 
     def brackets(example: Example, name: str) -> list[Bracket]:
-        spans = spans_named(example.reference, name)
+        spans = spans_named(example.reference, name, wanted.only_gold)
         return brackets_of(example.get_aligned_spans_y2x(spans, allow_overlap=True))
 
     tokens, names = tokens_of([example.predicted for example in examples]), Numbering()
@@ -111,7 +124,7 @@ def _write(docs: Sequence[Doc], tokens: Tokens, columns: dict[int, np.ndarray]) 
     # rebuilds the sentence boundaries only once, from finished trees.
     table: Any = np.stack([column.view(np.uint64) for column in columns.values()], axis=1)
     for doc, (start, end) in zip(docs, pairwise(tokens.doc_offsets.tolist()), strict=True):
-        if start < end and not (SENT_START in columns and has_boundaries(doc)):
+        if start < end:
             doc.from_array(list(columns), table[start:end])
 
 
@@ -124,7 +137,7 @@ def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
 
 
 def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
-    """Write the heads and labels; or if the table has none, the sentences of Docs without any."""
+    """Write the heads and labels; or if the table has none, the sentences."""
     if tokens.heads is None or tokens.labels is None:
         starts = np.full(len(tokens), -1)
         starts[tokens.offsets[:-1]] = 1
@@ -135,7 +148,9 @@ def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
 
 
 def write_spans(docs: Sequence[Doc], tokens: Tokens, name: str) -> None:
-    spans = tokens.spans[name]
+    spans, mark = tokens.spans[name], BRACKETS_ALONE if tokens.heads is None else WITH_HEADS
     labels = iter(_hashes(docs, tokens, spans[:, 2]).tolist())
     for doc, brackets in zip(docs, tokens.brackets_by_doc(name), strict=True):
-        doc.spans[name] = [Span(doc, start, end, next(labels)) for start, end, _ in brackets]
+        key = doc.vocab.strings.add(mark)
+        group = [Span(doc, i, j, next(labels), span_id=key) for i, j, _ in brackets]
+        set_predicted(doc, name, group, mark)

@@ -1,35 +1,32 @@
-"""Sentences to spaCy Docs and back, and spaCy's own `.spacy` files."""
+"""Sentences to spaCy Docs and back."""
 
 import re
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.pipeline import Sentencizer
-from spacy.tokens import Doc, DocBin, MorphAnalysis, Span, Token
+from spacy.tokens import Doc, MorphAnalysis, Span, Token
 from spacy.vocab import Vocab
 
-from ..errors import InputError
 from . import sentence as columns
+from .plain.sentences import starts_in
+from .predicted import anchored, gold_brackets, is_predicted
 from .sentence import EMPTY, Sentence
-from .trees import Bracket, share_out, without_tokens
+from .trees import GOLD_KEY, Bracket, share_out, without_tokens
 
 # Among the names of span groups, this one stands for `doc.ents`.
 ENTITIES = "ents"
 
-# Under this key, `user_data` has a row for each token: its head's posterior or NaN, and for a
-# sentence's first word the sentence's log-probability.
-CONFIDENCE_KEY = "spacy_induce.confidence"
-
-_ORIGIN = "spacy_induce.origin"
+_ORIGIN = anchored("origin")
+# Under these keys, `user_data` keeps what a sentence of CoNLL-U has and a Doc lacks.
+_COMMENTS, _REST = "comments", "spacy_induce.conllu"
 _INSIDE_A_SENTENCE = np.uint64(2**64 - 1)
 _LINE_BREAKING = re.compile(r"[\t\n\r]")
 _ESCAPED_SPACES = str.maketrans({" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
-_SENTENCIZER = Sentencizer()
 
 
 def origin_of(doc: Doc) -> str | None:
@@ -37,35 +34,33 @@ def origin_of(doc: Doc) -> str | None:
     return doc.user_data.get(_ORIGIN)
 
 
-def confidences_of(doc: Doc) -> np.ndarray | None:
-    """Return the table under CONFIDENCE_KEY, unless the tokens have changed since."""
-    table = doc.user_data.get(CONFIDENCE_KEY)
-    return table if table is not None and len(table) == len(doc) else None
+def set_origin(doc: Doc, origin: str | None) -> None:
+    doc.user_data[_ORIGIN] = origin
 
 
-def has_boundaries(doc: Doc) -> bool:
-    return doc.has_annotation("SENT_START")
-
-
-def guess_sentence_starts(doc: Doc) -> list[int]:
-    """Return the first token, and those that follow sentence-final punctuation."""
-    (is_start,) = _SENTENCIZER.predict([doc])
-    return [index for index, starts in enumerate(is_start) if starts]
+def sentence_starts_of(doc: Doc) -> np.ndarray:
+    """Return which tokens start sentences: as the Doc says, and where it is silent, by its text."""
+    given, heads, labels = doc.to_array([SENT_START, HEAD, DEP]).reshape(-1, 3).T
+    # spaCy makes a sentence of each token that has a label but no head.
+    if not heads.any() and np.array_equal(given[1:] == 1, labels[1:] != 0):
+        names = {doc.vocab.strings[key].lower() for key in labels.tolist()}
+        given = given * (names <= {"", "root"})
+    is_start = given == 1
+    if not given[1:].all():
+        guessed = starts_in(doc)
+        is_start[guessed[given[guessed] == 0]] = True
+    is_start[:1] = True
+    return is_start
 
 
 def sentence_bounds(doc: Doc) -> list[tuple[int, int]]:
-    """Return the Doc's own sentences, or guessed ones if it marks none."""
-    if not len(doc):
-        return []
-    if has_boundaries(doc):
-        starts = sorted({0, *np.flatnonzero(doc.to_array(SENT_START) == 1).tolist()})
-    else:
-        starts = guess_sentence_starts(doc)
-    return list(pairwise([*starts, len(doc)]))
+    return list(pairwise([*np.flatnonzero(sentence_starts_of(doc)).tolist(), len(doc)]))
 
 
-def spans_named(doc: Doc, name: str | None) -> Sequence[Span]:
+def spans_named(doc: Doc, name: str | None, only_gold: bool = False) -> Sequence[Span]:
     """Return the Doc's entities or one of its span groups, which it may lack."""
+    if only_gold and name == GOLD_KEY:
+        return gold_brackets(doc)
     return doc.ents if name == ENTITIES else doc.spans.get(name, ())
 
 
@@ -114,12 +109,32 @@ def make_doc(
     return doc
 
 
-def add_morphology(doc: Doc, sentence: Sentence) -> None:
-    """Copy LEMMA and FEATS, which no grammar reads, onto a Doc from `make_doc`."""
+def add_the_rest(doc: Doc, sentence: Sentence) -> Doc:
+    """Copy what no grammar reads onto a Doc from `make_doc`: LEMMA, FEATS, MISC and other lines."""
     for token, row in zip(doc, sentence.rows, strict=True):
         if row[columns.LEMMA] != EMPTY:
             token.lemma_ = row[columns.LEMMA]
         _set_features(token, row[columns.FEATS])
+    if comments := sentence.comments:
+        doc.user_data[_COMMENTS] = comments
+    misc = sentence.column(columns.MISC)
+    if len(comments) < len(sentence.extras) or set(misc) - {EMPTY, "SpaceAfter=No"}:
+        lines = [extra for extra in sentence.without_deps().extras if extra[1][0] != "#"]
+        doc.user_data[_REST] = {"text": doc.text, "misc": misc, "lines": lines}
+    return doc
+
+
+def _with_the_rest(sentence: Sentence, doc: Doc) -> Sentence:
+    """Undo `add_the_rest` for a Doc that is still that sentence."""
+    comments, rest = doc.user_data.get(_COMMENTS), doc.user_data.get(_REST)
+    extras = sentence.extras
+    if isinstance(comments, list | tuple) and all(str(each)[:1] == "#" for each in comments):
+        extras = [(0, _LINE_BREAKING.sub(" ", each)) for each in comments]
+    if rest and rest["text"] == doc.text and len(rest["misc"]) == len(sentence):
+        extras = [*extras, *map(tuple, rest["lines"])]
+        for row, misc in zip(sentence.rows, rest["misc"], strict=True):
+            row[columns.MISC] = misc
+    return replace(sentence, extras=extras)
 
 
 def _set_features(token: Token, features: str) -> None:
@@ -138,37 +153,25 @@ def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:
     kept = [POS, TAG, LEMMA, MORPH, SENT_START]
     values: Any = doc.to_array(kept)
     for name, brackets in _span_groups(doc).items() if keep_spans else ():
-        _set_spans(bare, name, brackets)
+        if name == ENTITIES or not is_predicted(doc.spans[name]):
+            _set_spans(bare, name, brackets)
     return bare.from_array(kept, values) if len(doc) else bare
 
 
-def _span_groups(doc: Doc) -> dict[str, list[Bracket]]:
-    groups = dict(doc.spans) | ({ENTITIES: doc.ents} if doc.ents else {})
-    return {name: brackets_of(group) for name, group in groups.items()}
-
-
-def read_doc_bin(data: bytes, name: str, vocab: Vocab) -> Iterator[Doc]:
-    """Yield the Docs of a `.spacy` file, each with its origin."""
-    try:
-        docs = DocBin(store_user_data=True).from_bytes(data).get_docs(vocab)
-        for number, doc in enumerate(docs, 1):
-            doc.user_data[_ORIGIN] = f"{name}, Doc {number}"
-            yield doc
-    except (ValueError, KeyError, TypeError, IndexError, AssertionError, zlib.error):
-        raise InputError(
-            f"{name} is not a whole .spacy file. Write it again with DocBin.to_disk, or name its "
-            "format with --input-format."
-        ) from None
+def _span_groups(doc: Doc, only_gold: bool = False) -> dict[str, list[Bracket]]:
+    names = [*doc.spans, *[ENTITIES] * bool(doc.ents)]
+    groups = {name: brackets_of(spans_named(doc, name, only_gold)) for name in names}
+    return {name: spans for name, spans in groups.items() if spans or not only_gold}
 
 
 def forget_origin(doc: Doc) -> None:
     doc.user_data.pop(_ORIGIN, None)
 
 
-def sentences_of(doc: Doc, name: str, place: str) -> Iterator[Sentence]:
+def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> Iterator[Sentence]:
     """Yield a Doc's sentences. CoNLL-U has no whitespace tokens, so those go to SpacesAfter."""
     bounds = sentence_bounds(doc)
-    groups = {key: share_out(brackets, bounds) for key, brackets in _span_groups(doc).items()}
+    groups = {key: share_out(each, bounds) for key, each in _span_groups(doc, only_gold).items()}
     for number, (start, end) in enumerate(bounds):
         words = [token for token in doc[start:end] if not token.text.isspace()]
         if not words:
@@ -180,7 +183,9 @@ def sentences_of(doc: Doc, name: str, place: str) -> Iterator[Sentence]:
         where = f"{place}, sentence at token {start}"
         is_kept = [not token.text.isspace() for token in doc[start:end]]
         spans = {key: without_tokens(shares[number], is_kept) for key, shares in groups.items()}
-        yield Sentence(rows, upos, xpos, name, where, extras=[(0, f"# text = {text}")], spans=spans)
+        comment = (0, f"# text = {text}")
+        sentence = Sentence(rows, upos, xpos, name, where, extras=[comment], spans=spans)
+        yield _with_the_rest(sentence, doc) if len(bounds) == 1 else sentence
 
 
 def _row(token: Token, numbers: dict[int, str]) -> list[str]:
@@ -190,9 +195,14 @@ def _row(token: Token, numbers: dict[int, str]) -> list[str]:
             break
         head = head.head
     number = "0" if head.i == token.i else numbers.get(head.i, "0")
-    values = [numbers[token.i], token.text, token.lemma_, token.pos_, token.tag_, str(token.morph)]
+    values = [numbers[token.i], token.text, token.lemma_, token.pos_, token.tag_, _features(token)]
     values += [number if token.dep else "", _label(token.dep_), "", _spaces_after(token)]
     return [_LINE_BREAKING.sub(" ", value) or EMPTY for value in values]
+
+
+def _features(token: Token) -> str:
+    """UD sorts features without regard to case, and spaCy with."""
+    return "|".join(sorted(str(token.morph).split("|"), key=str.lower))
 
 
 def _spaces_after(token: Token) -> str:

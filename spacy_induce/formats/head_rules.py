@@ -4,10 +4,13 @@ They follow the version in Spitkovsky's report on DMV, with its table's directio
 with NX and X, which it lacks. Punctuation heads a phrase only if nothing else can.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
-from ..tagsets import PENN_PUNCTUATION
+from ..tagsets import PENN_PUNCTUATION, PENN_TO_UPOS, UPOS
 from .trees import Node, base_label
+
+FOR_ENGLISH = "Collins's head rules are for English labels, and these trees have others"
 
 # A search takes the first child, from one end, that has any of its labels.
 _FORWARDS, _BACKWARDS = 1, -1
@@ -94,3 +97,10 @@ def _choose(parent: str, labels: list[str], determiner_heads: bool) -> int:
             if labels[index] in wanted:
                 return index
     return range(len(labels))[::last_resort][0]
+
+
+def are_english(labels: Counter[str], tags: Counter[str]) -> bool:
+    """Return whether the rules know most of these phrase labels and tags."""
+    known = sum(n for label, n in labels.items() if base_label(label) in (*_RULES, "INTJ", "PRN"))
+    tagged = sum(n for tag, n in tags.items() if tag in PENN_TO_UPOS or tag in UPOS)
+    return known >= 0.85 * labels.total() and tagged >= 0.8 * tags.total()

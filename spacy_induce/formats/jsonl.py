@@ -6,16 +6,18 @@ from typing import Any
 
 from ..errors import InputError
 from ..tagsets import read_upos
-from .sentence import EMPTY, Sentence
+from .candidates import SURE, UNFIT, Candidate, Sample
+from .sentence import EMPTY, MAX_SENTENCE_TOKENS, Sentence
 from .trees import GOLD_KEY
 
 _LISTS = {"words": str, "spaces": bool, "pos": str, "tags": str, "heads": int, "deps": str}
 _LINE_BREAKING = str.maketrans("\t\n\r", "   ")
 
 
-def looks_like_jsonl(lines: list[str], strictly: bool = False) -> bool:
-    first = next((line.strip() for line in lines if line.strip()), "")
-    return first.startswith('{"') and '"words"' in first
+def consider_jsonl(sample: Sample) -> Candidate:
+    first = "".join(sample.filled[:1]).strip()
+    fits = first.startswith('{"') and '"words"' in first
+    return Candidate("jsonl", "JSON lines", SURE if fits else UNFIT, read_jsonl, "from its lists")
 
 
 def read_jsonl(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
@@ -23,7 +25,7 @@ def read_jsonl(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence
         if line.strip():
             try:
                 yield _read_record(json.loads(line), name, f"line {number}")
-            except (ValueError, TypeError, AttributeError, RecursionError) as error:
+            except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
                 raise InputError(f"{name}, line {number}: this is no sentence: {error}.") from None
 
 
@@ -31,6 +33,8 @@ def _read_record(record: dict[str, Any], name: str, place: str) -> Sentence:
     n = len(record.get("words") or ())
     if not n or not all(record["words"]):
         raise ValueError("it needs a list of words, none of them empty")
+    if n > MAX_SENTENCE_TOKENS:
+        raise ValueError(f"it has over {MAX_SENTENCE_TOKENS:,} tokens")
     columns = []
     for key, kind in _LISTS.items():
         values = record.get(key)

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import compress
 
 from ..errors import InputError
-from .sentence import Sentence
-from .tagged import TaggedWords, make_sentences
+from .candidates import FAINT, SURE, UNFIT, Candidate, Lines, Sample
+from .penn_dialects import is_bare_mark, is_null, tokens_in, unescaped, without_escapes
+from .sentence import LEMMA, MAX_SENTENCE_TOKENS, Sentence, too_long
+from .tagged.words import TaggedWords, make_sentences
 from .trees import GOLD_KEY, NO_LABEL, Bracket, Node, without_tokens
 
-_TOKEN = re.compile(r"[()]|[^\s()]+")
-_EMPTY_ELEMENT = "-NONE-"
 _WRAPPERS = ("", "ROOT", "TOP", "VROOT")
 # The Penn Treebank's files open with a notice between *x* marks, and the Chinese one has SGML.
 _COMMENTS = ("#", "*x*", "<", "//")
@@ -33,23 +34,30 @@ class _Open:
     has_children: bool = False
 
 
-def looks_like_penn(lines: list[str], strictly: bool = False) -> bool:
+def consider_penn(sample: Sample) -> Candidate:
     text = "\n".join(
         line
-        for _, line in _marking_comments(enumerate(lines))
+        for _, line in _marking_comments(enumerate(sample.lines))
         if not line.lstrip().startswith(_COMMENTS)
     )
-    opens = re.match(r"\s*\(\s*[^\s()/]*\s*\(|\s*\([^\s()/]+ +[^\s()]+\)", text)
+    opens = re.match(r"\s*\(\s{0,99}[^\s()/]*\s*\(|\s*\([^\s()/]+[ \t]+[^\s()]+\)", text)
     # Prose may open with a bracket too, but has far fewer of them than words.
-    return bool(opens) and 4 * (text.count("(") - strictly) >= len(text.split())
+    surplus = 4 * text.count("(") - len(text.split()) if opens else -1
+    weight = SURE - 5 if surplus >= 4 else FAINT + 2 if surplus >= 0 else UNFIT
+    sizes = [len(leaf.split()) for leaf in re.findall(r"\(([^()]*)\)", text)]
+    read = partial(read_penn, has_lemmas=len(sizes) > 1 and sizes.count(3) > 0.6 * len(sizes))
+    return Candidate("ptb", "bracketed trees", weight, read, "from their leaves")
 
 
-def read_penn(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
-    """Yield a sentence for each tree, without empty elements and the phrases that they fill."""
-    return make_sentences(_read_trees(lines, name), name)
+def read_penn(lines: Lines, name: str, has_lemmas: bool = False) -> Iterator[Sentence]:
+    """Yield a sentence for each tree, without empty elements and the phrases that they fill.
+
+    has_lemmas: A leaf may be (TAG word lemma).
+    """
+    return make_sentences(_read_trees(lines, name, 2 + has_lemmas), name)
 
 
-def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedWords]:
+def _read_trees(lines: Lines, name: str, most_atoms: int) -> Iterator[TaggedWords]:
     stack: list[_Open] = []
     brackets: list[Bracket | None] = []
     tree, first_line = TaggedWords(name), 0
@@ -60,12 +68,15 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
             f"lacks {len(stack)} ')' {where}."
         )
 
-    for number, line in _marking_comments(lines):
+    for number, line in without_escapes(_marking_comments(lines)):
         if not stack and line.lstrip().startswith(_COMMENTS):
-            tree.comments.append(line.strip() if line.lstrip()[0] == "#" else f"# {line.strip()}")
+            tree.comment(unescaped(line), number)
             continue
-        for token in _TOKEN.findall(line):
-            if token == "(":
+        for token in tokens_in(line):
+            if token.isspace():  # Such as a no-break space, which some treebanks have as a word.
+                for node in stack[-1:]:
+                    node.has_children |= len(node.atoms) == 1
+            elif token == "(":
                 if not stack:
                     first_line = number
                 elif len(stack) > 1 and not stack[-1].atoms:  # Only a tree's top has no label.
@@ -80,6 +91,8 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
                         f"{name}, line {number}: the tree is over {MAX_DEPTH:,} brackets deep. "
                         f"Check those from line {first_line} on."
                     )
+                if len(brackets) == 4 * MAX_SENTENCE_TOKENS:
+                    raise too_long(name, number, "phrases")
                 stack.append(_Open(len(tree.words), len(brackets)))
                 brackets.append(None)
             elif not stack:
@@ -87,15 +100,18 @@ def _read_trees(lines: Iterable[tuple[int, str]], name: str) -> Iterator[TaggedW
                 since = f" Check the tree that starts at line {first_line}." if first_line else ""
                 raise InputError(f"{name}, line {number}: unbalanced brackets, with {what}.{since}")
             elif token != ")":
-                if stack[-1].has_children or len(stack[-1].atoms) == 2:
+                if stack[-1].has_children or len(stack[-1].atoms) == most_atoms:
                     raise _misplaced(name, number, token)
-                stack[-1].atoms.append(token)
+                stack[-1].atoms.append(unescaped(token))
             else:
                 node = stack.pop()
                 label = node.atoms[0] if node.atoms else ""
-                if len(node.atoms) == 2:
-                    if label != _EMPTY_ELEMENT:
-                        tree.add(node.atoms[1], label, number)
+                if len(node.atoms) > 1:
+                    if not is_null(label, node.atoms[1]):
+                        lemma = dict.fromkeys([LEMMA] * (len(node.atoms) > 2), node.atoms[-1])
+                        tree.add(node.atoms[1], label, number, lemma)
+                elif not node.has_children and stack and is_bare_mark(label):
+                    tree.add(label, label, number)
                 elif not node.has_children and (label or stack):
                     raise _misplaced(name, number, label or "()")
                 elif node.start < len(tree.words) and (stack or label not in _WRAPPERS):
@@ -137,8 +153,8 @@ def _without_notes(tree: TaggedWords) -> TaggedWords:
         is_kept[start:end] = [False] * (end - start)
         key = "sent_id" if label == "ID" else label.lower()
         bare.comments.append(f"# {key} = {' '.join(tree.words[start:end])}")
-    for word, tag, line in compress(zip(tree.words, tree.tags, tree.lines, strict=True), is_kept):
-        bare.add(word, tag, line)
+    for index in compress(range(len(is_kept)), is_kept):
+        bare.add(tree.words[index], tree.tags[index], tree.lines[index], tree.cells.get(index))
     bare.spans[GOLD_KEY] = without_tokens(brackets, is_kept)
     return bare
 

@@ -1,11 +1,12 @@
 """The sentence that every reader yields and every writer takes: CoNLL-U's ten columns."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import TypeVar, cast
 
 from ..errors import InputError
-from .head_rules import find_heads
+from .head_rules import are_english, find_heads
 from .trees import GOLD_KEY, Bracket, Node, Tree, nest
 
 N_COLUMNS = 10
@@ -14,13 +15,26 @@ EMPTY = "_"
 OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as a whole.
 
 MAX_SENTENCE_TOKENS = 1_000_000
+_SENTENCES_TO_SAMPLE = 200
+
+Item = TypeVar("Item", bound=Sized)
 
 
-def too_long(name: str, line: int) -> InputError:
+def too_long(name: str, line: int, things: str = "tokens") -> InputError:
     return InputError(
-        f"{name}, line {line}: the sentence has over {MAX_SENTENCE_TOKENS:,} tokens. "
+        f"{name}, line {line}: the sentence has over {MAX_SENTENCE_TOKENS:,} {things}. "
         "Mark where its sentences end."
     )
+
+
+def first_sentences(sentences: Iterator[Item]) -> list[Item]:
+    """Take the sentences by which a file's tags are judged."""
+    sample, size = [], 0
+    for sentence in sentences:
+        sample.append(sentence)
+        if len(sample) == _SENTENCES_TO_SAMPLE or (size := size + len(sentence)) > 50_000:
+            break
+    return sample
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,7 @@ class Sentence:
     lines: Each word's line number, in formats that have them.
     extras: Comments, multiword tokens and empty nodes, each after the given number of words.
     spans: Groups of spans by name, such as the brackets of a phrase tree under GOLD_KEY.
+    mark_tags: In a tag set that we do not know, the tags of punctuation. Only scoring fills it in.
     """
 
     rows: list[list[str]]
@@ -44,6 +59,7 @@ class Sentence:
     lines: Sequence[int] = ()
     extras: list[tuple[int, str]] = field(default_factory=list)
     spans: dict[str, list[Bracket]] = field(default_factory=dict)
+    mark_tags: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -165,9 +181,28 @@ class Sentence:
         return replace(self, rows=rows, **{name: list(tags)})  # type: ignore[arg-type]
 
     def with_tree(self, heads: Sequence[int], labels: Sequence[str]) -> "Sentence":
-        """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`."""
+        """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`.
+
+        That outdates the enhanced graph, so DEPS is emptied.
+        """
         rows = [
-            [*row[:HEAD], str(head + 1), label, *row[DEPS:]]
+            [*row[:HEAD], str(head + 1), label, EMPTY, row[MISC]]
             for row, head, label in zip(self.rows, heads, labels, strict=True)
         ]
-        return replace(self, rows=rows)
+        return replace(self.without_deps(), rows=rows)
+
+    def without_deps(self) -> "Sentence":
+        """Return the sentence with DEPS emptied on the lines that are no words."""
+        return replace(self, extras=[(at, _without_deps(line)) for at, line in self.extras])
+
+
+def suit_the_head_rules(sentences: Sequence[Sentence]) -> bool:
+    """Return whether those that have phrases but no heads can get heads by rule."""
+    trees = [each for each in sentences if each.has_phrases and not each.has_heads]
+    labels = Counter(label for each in trees for *_, label in each.spans[GOLD_KEY])
+    return are_english(labels, Counter(tag for each in trees for tag in each.fine_tags))
+
+
+def _without_deps(line: str) -> str:
+    row = line.split("\t")
+    return line if line[0] == "#" else "\t".join([*row[:DEPS], EMPTY, *row[MISC:]])

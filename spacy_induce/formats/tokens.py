@@ -16,10 +16,14 @@ UNKNOWN_HEAD = -1
 
 
 class Wanted(NamedTuple):
-    """What to read beside words and tags: heads with their labels, and groups of spans."""
+    """What to read beside words and tags: heads with their labels, and groups of spans.
+
+    only_gold: Brackets that a parser of ours wrote onto a Doc do not count.
+    """
 
     heads: bool = False
     spans: tuple[str, ...] = ()
+    only_gold: bool = False
 
 
 WORDS_AND_TAGS = Wanted()

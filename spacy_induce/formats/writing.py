@@ -10,10 +10,10 @@ import numpy as np
 from spacy.tokens import Doc, DocBin
 
 from .conllu import format_conllu
-from .docs import add_morphology, forget_origin
+from .docs import forget_origin
 from .html import PAGE_END, page_start, sentence_section
 from .parsed import Parsed
-from .sentence import EMPTY, FORM, MISC, Sentence
+from .sentence import EMPTY, FORM, MISC
 
 OUTPUT_FORMATS = ("conllu", "ptb", "jsonl", "spacy", "html")
 FORMAT_OF_SUFFIX = {f".{name}": name for name in OUTPUT_FORMATS} | {".mrg": "ptb"}
@@ -21,33 +21,26 @@ _BRACKETS_COMMENT = "# brackets = "
 _PROBABILITY_COMMENT, _CONFIDENCE = "# log_probability = ", "Confidence="
 
 
-def write_parses(parses: Iterable[Parsed], output_format: str, file: BinaryIO) -> int:
-    """Write one of the text formats, in UTF-8, and return the number of sentences."""
-    as_text = {"conllu": _as_conllu, "ptb": _as_ptb, "jsonl": _as_jsonl}.get(output_format)
-    count = 0
-    file.write(b"" if as_text else page_start("Parses").encode())
-    for count, parsed in enumerate(parses, 1):
-        file.write((as_text(parsed) if as_text else _as_html(parsed, count)).encode())
-    file.write(b"" if as_text else PAGE_END.encode())
-    return count
+def format_parses(parses: Iterable[Parsed], output_format: str) -> bytes:
+    """Return conllu, ptb or jsonl in UTF-8."""
+    as_text = {"conllu": _as_conllu, "ptb": _as_ptb, "jsonl": _as_jsonl}[output_format]
+    return "".join(map(as_text, parses)).encode()
 
 
-def write_docs(docs: Iterable[Doc], file: BinaryIO) -> int:
-    """Write a `.spacy` file, and return the number of Docs."""
+def write_page(parses: Iterable[Parsed], file: BinaryIO) -> None:
+    file.write(page_start("Parses").encode())
+    for number, parsed in enumerate(parses, 1):
+        file.write(_as_html(parsed, number).encode())
+    file.write(PAGE_END.encode())
+
+
+def write_docs(docs: Iterable[Doc], file: BinaryIO) -> None:
+    """Write a `.spacy` file."""
     doc_bin = DocBin(store_user_data=True)
     for doc in docs:
         forget_origin(doc)
         doc_bin.add(doc)
     file.write(doc_bin.to_bytes())
-    return len(doc_bin)
-
-
-def whole_doc(doc: Doc, sentence: Sentence) -> Doc:
-    """Return the parsed Doc with the lemmas, features and comments of its sentence."""
-    add_morphology(doc, sentence)
-    if comments := sentence.comments:
-        doc.user_data["comments"] = comments
-    return doc
 
 
 def _as_conllu(parsed: Parsed) -> str:

@@ -8,7 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import njit
+from numba import config, njit
+
+from ..errors import InputError
+
+if config.DISABLE_JIT:
+    raise InputError("spacy_induce cannot run without compiling. Unset NUMBA_DISABLE_JIT.")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,9 +51,24 @@ def kernel(function: Function) -> Function:
     # RuntimeError: no folder is writable. AttributeError: numba's internals have moved.
     with contextlib.suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
+        files = compiled._cache._cache_file
         # numba watches only a kernel's own file, and would run stale subroutines from others.
-        compiled._cache._cache_file._source_stamp = _digest_of_sources()
+        files._source_stamp = _digest_of_sources()
+        # A cache that is damaged or cannot be written is as good as none.
+        files._load_index = _forgiving(files._load_index, dict)
+        compiled._cache.load_overload = _forgiving(compiled._cache.load_overload)
+        compiled._cache.save_overload = _forgiving(compiled._cache.save_overload)
     return compiled
+
+
+def _forgiving(method: Callable[..., Any], otherwise: Callable[[], Any] = lambda: None) -> Any:
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception:  # Unpickling can raise anything.
+            return otherwise()
+
+    return call
 
 
 @cache

@@ -1,14 +1,13 @@
 """Checkpoints: the state of a run in one file, from which a later run ends as this one would."""
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..atomic import replacing_file
-from ..errors import InduceWarning, InputError
+from ..errors import InputError, warn
 from ..training.run import Report, Run
 from . import storage
 from .checks import changed_settings
@@ -87,6 +86,6 @@ class _Keeper:
                     f"The checkpoint {self._path} could not be written: {error.strerror}. Any "
                     "earlier one is whole."
                 )
-                warnings.warn(message, InduceWarning, stacklevel=4)
+                warn(message)
             self._has_warned = True
         self._last_time = time.monotonic()

@@ -1,6 +1,5 @@
 """Checks that come before the damage: on settings, on tags, and on a `spacy train` config."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import dot_to_object, registry
 
-from ..errors import InduceWarning, InputError, require, require_at_least, require_choice
+from ..errors import InputError, require, require_at_least, require_choice, warn
 from ..models.base import Model, has_posteriors
 from ..models.batch import Batch
 from ..models.priors.prior import is_universal
@@ -91,7 +90,7 @@ class TagWatch:
 
     def _warn(self, topic: str, message: str) -> None:
         self._has_warned.add(topic)
-        warnings.warn(message, InduceWarning, stacklevel=5)
+        warn(message)
 
 
 def changed_settings(stored: dict[str, Any], present: dict[str, Any]) -> list[str]:
@@ -101,11 +100,9 @@ def changed_settings(stored: dict[str, Any], present: dict[str, Any]) -> list[st
 def warn_of_other_settings(name: str, trained: dict[str, Any], present: dict[str, Any]) -> None:
     """Warn if stored parameters are loaded under settings that make other trees of them."""
     if changed := changed_settings(trained, present):
-        warnings.warn(
+        warn(
             f"{name} was stored under other values of {', '.join(changed)}, so it will parse "
-            "differently here. spacy.load restores the settings too.",
-            InduceWarning,
-            stacklevel=4,
+            "differently here. spacy.load restores the settings too."
         )
 
 

@@ -4,9 +4,8 @@ spaCy's own reader hands components bare text, and its converter makes every wor
 without a tree into a sentence of its own.
 """
 
-import warnings
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from itertools import chain, islice
 from pathlib import Path
 
@@ -14,8 +13,9 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..errors import InduceWarning, InputError
-from ..formats.docs import make_doc, read_doc_bin, without_trees
+from ..errors import InputError, warn
+from ..formats.docs import make_doc, without_trees
+from ..formats.reading import InputOptions
 from ..formats.sentence import Sentence
 from .finding import find_parser, open_text
 from .fitting.training_text import wanted_for_training
@@ -28,6 +28,8 @@ def read_docs(
     input_format: str | None = None,
     encoding: str | None = None,
     pretokenized: bool = False,
+    columns: str | None = None,
+    separator: str | None = None,
 ) -> Iterator[Doc]:
     """Return an unparsed Doc for each sentence of some files or folders, one at a time.
 
@@ -35,12 +37,13 @@ def read_docs(
     The other arguments are the command line's flags of the same names.
     """
     wanted = wanted_for_training(find_parser(nlp))
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
     docs = (
         make_doc(
             each, nlp.vocab, heads=each.given_heads() if wanted.heads else None, spans=wanted.spans
         )
-        for source in open_text(nlp, [path, *more_paths], input_format, encoding, pretokenized)
-        for each in source.sentences()
+        for source in open_text(nlp, [path, *more_paths], options)
+        for each in source.sentences(wanted.only_gold)
     )
     return chain(list(islice(docs, 1)), docs)  # A wrong path or format is an error at once.
 
@@ -61,6 +64,8 @@ class Corpus:
     input_format: str | None = None
     encoding: str | None = None
     pretokenized: bool = False
+    columns: str | None = None
+    separator: str | None = None
     _has_warned: bool = field(default=False, init=False)
     _examples: list[Example] = field(default_factory=list, init=False, repr=False)
 
@@ -74,11 +79,10 @@ class Corpus:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
         is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
-        for source in open_text(
-            nlp, [self.path], self.input_format, self.encoding, self.pretokenized
-        ):
+        options = InputOptions(*(getattr(self, each.name) for each in fields(InputOptions)))
+        for source in open_text(nlp, [self.path], options):
             if source.format == "spacy":
-                for doc in read_doc_bin(source.stream.read(), source.name, nlp.vocab):
+                for doc in source.docs(nlp.vocab):
                     gold = (
                         doc if self.heads or is_supervised else without_trees(doc, keep_spans=True)
                     )
@@ -100,5 +104,5 @@ class Corpus:
                 if not self._has_warned:
                     self._has_warned = True
                     message = f"{error} This tree and any others like it are left out of dep_uas."
-                    warnings.warn(message, InduceWarning, stacklevel=2)
+                    warn(message)
         return make_doc(sentence, predicted.vocab, heads=heads, spans=sentence.spans)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,13 @@ from spacy.language import Language
 from ..errors import InputError
 from ..evaluation.classes import ClassEvaluation, TagEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
+from ..evaluation.marks import with_mark_tags
 from ..evaluation.phrases import PhraseEvaluation
 from ..evaluation.styles import HeadStyle
 from ..evaluation.tally import merge, percent, words_of
+from ..formats.head_rules import FOR_ENGLISH
 from ..formats.reading import read_sentences
-from ..formats.sentence import Sentence
+from ..formats.sentence import Sentence, first_sentences, suit_the_head_rules
 from .finding import find_parser
 from .parsing import parse_sentences, with_confidence
 
@@ -26,6 +29,8 @@ def evaluate(
     max_length: int | None = None,
     input_format: str | None = None,
     encoding: str | None = None,
+    columns: str | None = None,
+    separator: str | None = None,
     progress: Callable[[Any], Any] = iter,
     **options: bool,
 ) -> dict[str, Any]:
@@ -37,11 +42,13 @@ def evaluate(
     options: `errors`, `determiner_heads`, `include_punctuation`, `ignore_tags` and `confidence`,
         as the command's flags of those names.
     """
-    sentences = read_sentences([Path(gold)], input_format, encoding)
+    sentences = with_mark_tags(
+        read_sentences([Path(gold)], input_format, encoding, False, columns, separator)
+    )
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
     with with_confidence(nlp, options.pop("confidence", False)):
-        results = score_pipeline(nlp, progress(sentences), **options)
+        results = score_pipeline(nlp, progress(sentences), max_length=max_length, **options)
     if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
         raise InputError(f"{gold} has no words to score{limit}.")
@@ -56,6 +63,7 @@ def score_pipeline(
     determiner_heads: bool = False,
     include_punctuation: bool = False,
     ignore_tags: bool = False,
+    max_length: int | None = None,
 ) -> dict[str, Any]:
     """Parse gold sentences from their words and tags, and return the scores.
 
@@ -67,10 +75,12 @@ def score_pipeline(
     heads = DependencyEvaluation(
         determiner_heads=determiner_heads, include_punctuation=include_punctuation
     )
-    phrases = PhraseEvaluation(labelled=parser.model.heads_by_rule)
+    phrases = PhraseEvaluation(labelled=parser.model.heads_by_rule, max_length=max_length)
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
     taggings = {"xpos": ClassEvaluation(), "upos": TagEvaluation()}
-    first, style = None, HeadStyle()
+    first, style, sentences = None, HeadStyle(), iter(sentences)
+    sample = first_sentences(sentences)
+    sentences, has_heads = chain(sample, sentences), suit_the_head_rules(sample)
     for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         gold, first = parsed.sentence, first or parsed.sentence
         for name, tags in parsed.tags.items():
@@ -85,7 +95,7 @@ def score_pipeline(
             )
         if determiner_heads and gold.has_heads:
             raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
-        if parser.model.finds_heads and parsed.tree:
+        if parser.model.finds_heads and parsed.tree and has_heads:
             evaluations["arcs"] = heads
             style.add(gold.coarse_tags, gold.gold_heads())
             heads.add(gold, *parsed.tree, parsed.confidences)
@@ -100,6 +110,8 @@ def score_pipeline(
     for tagging in (each for each in taggings.values() if each.n_tokens):
         results |= {name: percent(share) for name, share in tagging.shares().items()}
         results["tokens"] = tagging.n_tokens
+    if parser.model.finds_heads and not has_heads:
+        results["note"] = f"Heads are not scored: {FOR_ENGLISH}."
     if errors:
         results["errors"] = {kind: each.errors.results() for kind, each in evaluations.items()}
     return results

@@ -7,7 +7,7 @@ from spacy.language import Language
 
 from ..errors import InputError
 from ..formats.plain import PlainText
-from ..formats.reading import Source, open_sources
+from ..formats.reading import InputOptions, Source, open_sources
 from .checks import is_tagged_earlier
 from .component import Tagger
 from .parser import InducedParser
@@ -30,19 +30,19 @@ def find_tagger(nlp: Language) -> Tagger | None:
     return taggers[-1] if taggers else None
 
 
-def open_text(
-    nlp: Language,
-    paths: Iterable[str | Path],
-    input_format: str | None = None,
-    encoding: str | None = None,
-    pretokenized: bool = False,
-) -> Iterator[Source]:
-    """Open files for a pipeline. Plain text is a known format unless a parser would lack tags."""
+def plain_text_for(nlp: Language, options: InputOptions) -> PlainText | None:
+    """Return how a pipeline reads plain text, or None if a parser would lack tags."""
     lacks_tags = any(
         isinstance(pipe, InducedParser)
         and pipe.model.needs_tags
         and not is_tagged_earlier(nlp, name)
         for name, pipe in nlp.pipeline
     )
-    plain = None if lacks_tags else PlainText(nlp.tokenizer, pretokenized)
-    return open_sources(map(Path, paths), input_format, encoding, plain)
+    return None if lacks_tags else PlainText(nlp.tokenizer, options.pretokenized)
+
+
+def open_text(
+    nlp: Language, paths: Iterable[str | Path], options: InputOptions | None = None
+) -> Iterator[Source]:
+    options = options or InputOptions()
+    return open_sources(map(Path, paths), options, plain_text_for(nlp, options))

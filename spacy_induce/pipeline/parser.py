@@ -12,6 +12,7 @@ from spacy.training import Example
 
 from ..errors import require
 from ..formats.doc_tokens import write_heads, write_pos, write_spans
+from ..formats.predicted import mark_heads
 from ..formats.tokens import Tokens, Wanted
 from ..models.base import Model, adopt, has_posteriors
 from ..models.labels.labeller import Labeller
@@ -21,7 +22,7 @@ from . import checks, scoring, storage
 from . import phrases as phrase_getters
 from .annotate import confidence as confidences
 from .annotate.annotation import with_parses
-from .annotate.noun_chunks import noun_chunks
+from .annotate.noun_chunks import install, noun_chunks
 from .checkpoints import Checkpoints
 from .component import Component
 from .encode.tag_maps import TagMap
@@ -79,9 +80,16 @@ class InducedParser(Component):
         self.report: Report | None = None
         self.trained_on = np.empty(0, np.uint64)
         self.watch, self._epochs = checks.TagWatch(name), Epochs()
+        self._register_extensions()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._register_extensions()  # This may be a new process.
+
+    def _register_extensions(self) -> None:
         confidences.register_extensions()
-        if spans_key is not None:
-            phrase_getters.register_extensions(spans_key)
+        if self.spans_key is not None:
+            phrase_getters.register_extensions(self.spans_key)
 
     @property
     def confidence(self) -> bool:
@@ -126,8 +134,12 @@ class InducedParser(Component):
             write_spans(docs, tokens, self.spans_key)
         if tokens.heads is not None:
             confidences.write_confidences(docs, tokens)
+            for vocab in {id(doc.vocab): doc.vocab for doc in docs}.values():
+                install(vocab, self.labels)
             for doc in docs:
                 doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
+                if self.spans_key is None:
+                    mark_heads(doc)
 
     def fit(
         self,

@@ -6,13 +6,16 @@ Each function reads the group `key`; by default, that of the latest parser that 
 
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
 from ..errors import InputError
 from ..formats.penn import format_tree
+from ..formats.predicted import is_predicted
 from ..formats.trees import GOLD_KEY, Node, nest
+from .annotate.mending import mend_brackets
 
 _keys = [GOLD_KEY]
 
@@ -65,7 +68,9 @@ def register_extensions(key: str) -> None:
 
 
 def _group(doc: Doc, key: str | None) -> Any:
-    for name in _keys if key is None else [key]:
+    mend_brackets(doc)
+    ours = (name for name, group in doc.spans.items() if is_predicted(group))
+    for name in chain(_keys, ours) if key is None else [key]:
         if name in doc.spans:
             return doc.spans[name]
     raise InputError(
@@ -84,7 +89,13 @@ def _path_to(span: Span, key: str | None) -> list[Any]:
     )
     brackets = [(group[i].start, group[i].end, group[i].label_) for i in range(first, end)]
     path: list[Any] = []
-    below: list[Node | int] = [nest(brackets, sentence.start, sentence.end)]
+    try:
+        below: list[Node | int] = [nest(brackets, sentence.start, sentence.end)]
+    except ValueError:
+        raise InputError(
+            f"The brackets do not fit the sentence {sentence.text[:60]!r}. Retokenising or another "
+            "component has moved its bounds since it was parsed, so parse the Doc again."
+        ) from None
     while holders := [n for n in below if _bounds(n)[0] <= span.start < span.end <= _bounds(n)[1]]:
         path.append(holders[0])
         below = holders[0].children if isinstance(holders[0], Node) else []

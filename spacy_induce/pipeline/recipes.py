@@ -11,7 +11,7 @@ from confection import ConfigValidationError
 from spacy.language import Language
 from spacy.util import dict_to_dot
 
-from ..atomic import replacing_folder
+from ..atomic import contents, finish_replacing, replacing_folder
 from ..errors import InputError
 from ..resources import recipes
 from .finding import find_parser, find_tagger
@@ -132,8 +132,9 @@ def check_destination(folder: Path) -> None:
             f"{folder} holds the working directory, and a model replaces its folder. "
             "Choose another output folder."
         )
+    finish_replacing(folder)
     is_model = (folder / "config.cfg").is_file() and (folder / "meta.json").is_file()
-    if folder.exists() and not is_model and not (folder.is_dir() and not any(folder.iterdir())):
+    if folder.exists() and not is_model and not (folder.is_dir() and not contents(folder)):
         raise InputError(
             f"{folder} exists and is not a spaCy pipeline, so it is left alone. "
             "Choose another output folder."
@@ -149,7 +150,7 @@ def save(nlp: Language, folder: Path) -> None:
 
 def load(model: str) -> Language:
     """Load a pipeline from a folder or an installed package."""
-    folder = Path(model)
+    finish_replacing(folder := Path(model))
     if not spacy.util.is_package(model) and not (folder / "config.cfg").is_file():
         inner = folder / "model-last"
         remedy = f"Use {inner}." if inner.is_dir() else "Make one with `spacy-induce train`."

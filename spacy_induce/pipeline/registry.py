@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
+from ..formats.plain.tokenizer import tokenizer_for_any_script
 from ..models.base import Model
 from ..models.constituency.ccm import CCM
 from ..models.dependency.corrected import CorrectedDMV
@@ -33,7 +35,9 @@ from ..models.priors.prior import Prior
 from ..models.priors.rules import read_rules
 from ..resources import rule_table, shipped_config
 from .annotate import noun_chunks
+from .annotate.mending import mend_brackets
 from .corpus import Corpus
+from .declarations import HEADS, PHRASES, SENTENCES, declare
 from .parser import InducedParser
 from .pos_tagger import InducedPosTagger
 from .tagger import InducedTagger
@@ -41,7 +45,7 @@ from .tagger import InducedTagger
 
 @Language.factory(
     "induced_parser",
-    assigns=["token.head", "token.dep", "token.is_sent_start", "doc.sents", "doc.spans"],
+    assigns=[*HEADS, *SENTENCES, *PHRASES],
     default_config=shipped_config("factory")["induced_parser"],
     # Any weight on dep_uas would let gold trees choose `model-best`.
     default_score_weights={"induced_likelihood": 1.0, "dep_uas": 0.0},
@@ -67,7 +71,9 @@ def make_induced_parser(
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
-    return InducedParser(**{key: value for key, value in locals().items() if key != "nlp"})
+    parser = InducedParser(**{key: value for key, value in locals().items() if key != "nlp"})
+    declare(nlp, parser)
+    return parser
 
 
 @Language.factory(
@@ -170,5 +176,16 @@ def make_corpus(
     input_format: str | None = None,
     encoding: str | None = None,
     pretokenized: bool = False,
+    columns: str | None = None,
+    separator: str | None = None,
 ) -> Callable[[Language], Iterator[Example]]:
     return Corpus(**locals())
+
+
+@registry.tokenizers("spacy_induce.Tokenizer.v1")
+def make_tokenizer() -> Callable[[Language], Callable[[str], Doc]]:
+    """Return the language's own tokenizer, with the punctuation of every script added."""
+    return tokenizer_for_any_script
+
+
+Language.component("induced_mender", assigns=["doc.spans"], func=mend_brackets)

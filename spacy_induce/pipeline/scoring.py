@@ -4,7 +4,8 @@ spaCy's own dependency scorer finds punctuation by its label, which an induced t
 """
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,7 @@ from spacy.training import Example
 from ..evaluation.attachment import Attachments, is_scored, score_attachments
 from ..evaluation.brackets import Matches, match_spans, scored_spans
 from ..evaluation.classes import ClassEvaluation
+from ..evaluation.marks import mark_tags
 from ..formats.doc_tokens import tokens_of
 from ..formats.docs import brackets_of, sentence_bounds
 from ..formats.trees import GOLD_KEY, share_out
@@ -41,28 +43,30 @@ def score_parser(parser: "InducedParser", examples: list[Example]) -> dict[str, 
     return {"induced_likelihood": likelihood} | heads | score_brackets(examples, parser.spans_key)
 
 
-def score_heads(examples: Iterable[Example]) -> dict[str, float | None]:
+def score_heads(examples: Sequence[Example]) -> dict[str, float | None]:
     """Return the shares of words with the right head, over the gold tokens that have one."""
-    total = Attachments()
+    total, marks = Attachments(), _mark_tags(examples)
     for example in examples:
         gold = example.reference
         if not len(gold) or not gold.has_annotation("DEP"):
             continue
         is_known = (gold.to_array(DEP) != 0).tolist()
-        total += score_attachments(_heads(gold), _predicted_heads(example), _words(gold), is_known)
+        total += score_attachments(
+            _heads(gold), _predicted_heads(example), _words(gold, marks), is_known
+        )
     shares = total.shares()
     return {"dep_uas": shares["uas"], "dep_undirected": shares["undirected"]}
 
 
-def score_brackets(examples: Iterable[Example], key: str | None) -> dict[str, float | None]:
+def score_brackets(examples: Sequence[Example], key: str | None) -> dict[str, float | None]:
     """Return both F1s of the spans under `key`, over the gold sentences that have brackets."""
-    total = Matches()
+    total, marks = Matches(), _mark_tags(examples)
     for example in examples:
         gold = example.reference
         if key not in example.predicted.spans or not gold.spans.get(GOLD_KEY):
             continue
         predicted = example.get_aligned_spans_x2y(example.predicted.spans[key], allow_overlap=True)
-        is_word, bounds = _words(gold), sentence_bounds(gold)
+        is_word, bounds = _words(gold, marks), sentence_bounds(gold)
         by_sentence = (share_out(brackets_of(s), bounds) for s in (gold.spans[GOLD_KEY], predicted))
         for (start, end), wanted, proposed in zip(bounds, *by_sentence, strict=True):
             if wanted:
@@ -93,8 +97,13 @@ def score_classes(examples: Iterable[Example]) -> dict[str, float | None]:
     return {f"induced_{name}": share for name, share in evaluation.shares().items()}
 
 
-def _words(gold: Doc) -> list[bool]:
-    return [is_scored(token.pos_, token.tag_) for token in gold]
+def _mark_tags(examples: Sequence[Example]) -> frozenset[str]:
+    untagged = (each.reference for each in examples if not each.reference.has_annotation("POS"))
+    return mark_tags(Counter((token.text, token.tag_) for doc in untagged for token in doc))
+
+
+def _words(gold: Doc, marks: frozenset[str]) -> list[bool]:
+    return [is_scored(token.pos_, token.tag_, marks) for token in gold]
 
 
 def _heads(doc: Doc) -> list[int]:

@@ -15,7 +15,7 @@ from ..atomic import replacing_file
 from ..errors import InputError
 from ..models.base import Model
 from ..training.run import Report
-from .checks import warn_of_other_settings
+from .checks import changed_settings, warn_of_other_settings
 from .encode.reading import model_for_other_tags
 from .encode.tag_maps import TagMap
 
@@ -58,6 +58,15 @@ def _parsing_settings(parser: "InducedParser", model: Model) -> dict[str, Any]:
     return {**model.parsing_settings, "punctuation": parser.punctuation}
 
 
+def _shaping_settings(model: Model) -> dict[str, str]:
+    """Return the settings that may decide the shapes of a model's tables."""
+    found = {f"model.{name}": str(getattr(model, name)) for name in model.setting_names}
+    for part in model.part_names:
+        inner = _shaping_settings(getattr(model, part)).items()
+        found |= {key.replace("model", f"model.{part}", 1): value for key, value in inner}
+    return {key: value for key, value in found.items() if len(value) < 50}
+
+
 def pack_parser(parser: "InducedParser") -> bytes:
     return pack(
         {
@@ -65,6 +74,7 @@ def pack_parser(parser: "InducedParser") -> bytes:
             "tag_source": parser.tag_source,
             "report": asdict(parser.report) if parser.report else None,
             "settings": _parsing_settings(parser, parser.model),
+            "trained_with": _shaping_settings(parser.model),
             "model": parser.model.to_dict(),
             "labels": parser.labeller.to_stored() if parser.labeller else [],
         }
@@ -88,7 +98,17 @@ def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
             raise ValueError(f"{source!r} is no source of tags")
         report = Report(**stored["report"]) if stored["report"] else None
         warn_of_other_settings(name, stored["settings"], _parsing_settings(parser, model))
-        model.from_dict(stored["model"])
+        changed = changed_settings(stored.get("trained_with", {}), _shaping_settings(model))
+        try:
+            model.from_dict(stored["model"])
+        except (ValueError, KeyError):
+            if not changed:
+                raise
+            values = ", ".join(f"{key} = {stored['trained_with'][key]}" for key in changed)
+            raise InputError(
+                f"{name} was trained with {values}, and does not fit the other values in the "
+                f"config of '{parser.name}'. Load it with those that it was trained with."
+            ) from None
         labeller = labeller and labeller.from_stored(stored["labels"])
         trained_on = np.array(stored.get("trained_on", ()), np.uint64)
     parser.trained_on, parser.mapping = trained_on, mapping

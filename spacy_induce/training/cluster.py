@@ -1,17 +1,22 @@
-"""Training on a Dask cluster. Workers keep the text; only parameters and counts travel.
+"""Work on a Dask cluster. In training, workers keep the text; only parameters and counts travel.
 
 The text is the result of a task, not scattered. So the scheduler can give a lost worker's shards
 to another, and every task can be run again.
 """
 
+import asyncio
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from functools import partial
+from importlib import import_module
 from typing import Any
 
+from .. import __version__
 from ..errors import InputError
 from ..models.batch import Batch
 from ..models.protocol import Counts, EMModel, Progress, SampledModel
 from .corpus import Corpus
+from .passes import in_order
 from .workers import Portion, Workers, count_portion
 
 _SECONDS_TO_CONNECT = 5
@@ -21,6 +26,24 @@ _SECONDS_BETWEEN_LOOKS = 1
 
 def _itself(value: Any) -> Any:
     return value
+
+
+def _apply(job: Callable[[Any], Any], item: Any) -> Any:
+    return job(item)
+
+
+def _under_release(release: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """A worker may join at any time, so every task checks."""
+    _compare_releases(release, import_module("spacy_induce").__version__)
+    return function(*arguments)
+
+
+def _compare_releases(ours: str, theirs: str) -> None:
+    if ours != theirs:
+        raise InputError(
+            f"A Dask worker has spacy_induce {theirs}, but this machine has {ours}. Install the "
+            "same release on all of them."
+        )
 
 
 def _advance(model: SampledModel, text: Batch, state: Any, done: int, planned: int) -> Progress:
@@ -36,7 +59,7 @@ class ClusterWorkers(Workers):
             from distributed import Client
         except ImportError:
             raise InputError(
-                "Training on a cluster needs Dask. Install spacy_induce with its extra `dask`, as "
+                "A cluster needs Dask. Install spacy_induce with its extra `dask`, as "
                 'with `pip install ".[dask]"` in a clone, here and on every worker.'
             ) from None
         self._is_ours = isinstance(scheduler, str)
@@ -54,6 +77,13 @@ class ClusterWorkers(Workers):
         self._address = self._client.scheduler.address
         self._text: object = None
         self._held: list[Any] = []
+        try:  # A lambda travels whole, so any release can run it.
+            releases = self._client.run(lambda: __import__("spacy_induce").__version__)
+            for release in releases.values():
+                _compare_releases(__version__, release)
+        except Exception as error:
+            self.close()
+            raise self._failure(error) from None
 
     def count(
         self, model: EMModel, corpus: Corpus, portions: Sequence[Portion]
@@ -70,6 +100,10 @@ class ClusterWorkers(Workers):
         tasks = [self._submit(_advance, model, held, state, done, planned) for state in states]
         return list(map(self._result, tasks))
 
+    def map(self, job: Callable[[Any], Any], items: Iterable[Any]) -> Generator[Any, None, None]:
+        sent, ahead = self._submit(_itself, job), 2 * sum(self._client.nthreads().values()) + 4
+        yield from in_order(partial(self._submit, _apply, sent), self._result, items, ahead)
+
     def close(self) -> None:
         self._text, self._held = None, []
         if self._is_ours:
@@ -84,7 +118,9 @@ class ClusterWorkers(Workers):
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                return self._client.submit(function, *arguments, pure=False)
+                return self._client.submit(
+                    _under_release, __version__, function, *arguments, pure=False
+                )
         except Exception as error:  # Dask has several for a lost scheduler.
             raise self._failure(error) from None
 
@@ -94,7 +130,7 @@ class ClusterWorkers(Workers):
             try:
                 try:
                     return task.result(timeout=_SECONDS_BETWEEN_LOOKS)
-                except TimeoutError:
+                except (TimeoutError, asyncio.TimeoutError):  # One class only from Python 3.11.
                     alone = 0 if self._client.nthreads() else alone + _SECONDS_BETWEEN_LOOKS
             except Exception as error:  # Also whatever went wrong on a worker.
                 raise self._failure(error) from None
@@ -104,6 +140,8 @@ class ClusterWorkers(Workers):
         )
 
     def _failure(self, error: Exception) -> InputError:
+        if isinstance(error, InputError):
+            return error
         return InputError(
             f"The Dask cluster at {self._address} failed: {type(error).__name__}: {error}\n"
             "Check that the scheduler is running, and that it and the workers have this release "

@@ -7,11 +7,13 @@ outlived the call would hang in a forked process.
 
 import operator
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import reduce
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +27,7 @@ Result = TypeVar("Result")
 
 _LEAST_CHUNK_NANOSECONDS = 2e6
 _MOST_CHUNKS = 64
+_POOL = "spacy_induce"
 
 
 def expected_counts(model: EMModel, corpus: Batch, n_threads: int) -> Counts:
@@ -76,15 +79,38 @@ def _chunk_bounds(model: Model, lengths: np.ndarray) -> list[tuple[int, int]]:
 
 
 def map_threads(
-    function: Callable[[Item], Result], items: Sequence[Item], n_threads: int
-) -> Iterator[Result]:
-    """Yield the results in the items' order. 0 threads are as many as there are cores."""
-    n_threads = min(n_threads or _available_cores(), len(items))
-    if n_threads <= 1:
+    function: Callable[[Item], Result], items: Iterable[Item], n_threads: int
+) -> Generator[Result, None, None]:
+    """Yield the results in the items' order. 0 threads are as many as there are cores.
+
+    Only a few items are taken ahead. Work that is already on one of these threads gets no more.
+    """
+    n_threads = n_threads or _available_cores()
+    is_single = isinstance(items, Sized) and len(items) < 2
+    if n_threads == 1 or is_single or threading.current_thread().name.startswith(_POOL):
         yield from map(function, items)
     else:
-        with ThreadPoolExecutor(n_threads) as pool:
-            yield from pool.map(function, items)
+        with ThreadPoolExecutor(n_threads, _POOL) as pool:
+            yield from in_order(
+                lambda item: pool.submit(function, item), Future.result, items, n_threads + 2
+            )
+
+
+def in_order(
+    submit: Callable[[Item], Any], result: Callable[[Any], Any], items: Iterable[Item], ahead: int
+) -> Iterator[Any]:
+    """Yield the result of each item's task. An error among the items waits for its turn too."""
+    tasks, rest = deque[Any](), iter(items)
+    while True:
+        try:
+            tasks.append(submit(next(rest)))
+        except Exception as error:
+            yield from map(result, tasks)
+            if isinstance(error, StopIteration):
+                return
+            raise
+        if len(tasks) > ahead:
+            yield result(tasks.popleft())
 
 
 def _available_cores() -> int:

@@ -1,6 +1,6 @@
 """Where a run's work is done. Here it is threads; `cluster` has the same for Dask."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,9 @@ class Workers:
             return model.advance(text, state, done, planned)
 
         return list(passes.map_threads(advance, states, self.n_threads))
+
+    def map(self, job: Callable[[Any], Any], items: Iterable[Any]) -> Generator[Any, None, None]:
+        return passes.map_threads(job, items, self.n_threads)
 
     def close(self) -> None:
         """Let go of what the run held."""

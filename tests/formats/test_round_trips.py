@@ -7,18 +7,20 @@ import conllu
 import nltk
 import pytest
 import spacy
+from helpers import source_of
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Doc
 
 from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu as our_conllu
-from spacy_induce.formats import penn, tagged
-from spacy_induce.formats.docs import sentences_of
+from spacy_induce.formats import penn
+from spacy_induce.formats.docs import add_the_rest, sentences_of
 from spacy_induce.formats.plain import PlainText
-from spacy_induce.formats.reading import Source, read_sentences
+from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
-from spacy_induce.formats.writing import whole_doc, write_docs, write_parses
+from spacy_induce.formats.tagged import words as tagged
+from spacy_induce.formats.writing import format_parses, write_docs
 from spacy_induce.pipeline.parsing import parse_sentences, parse_to_docs
 
 AWKWARD = st.sampled_from(["#", "_", "(", ")", "\\", "/", "*", "0", "|", '"', "<", "1-2", "#a=b"])
@@ -29,7 +31,7 @@ WORDS = st.lists(AWKWARD | st.text(LETTERS, min_size=1, max_size=4), min_size=1,
 
 
 def read(data, input_format, **options):
-    return list(Source("file", input_format, "utf-8", io.BytesIO(data), **options).sentences())
+    return list(source_of(data, input_format, **options).sentences())
 
 
 def written(nlp, words, output_format):
@@ -37,9 +39,9 @@ def written(nlp, words, output_format):
     doc = Doc(nlp.vocab, words, pos=pos, sent_starts=[True] + [False] * (len(words) - 1))
     (parsed,), file = parse_sentences(nlp, sentences_of(doc, "file", "here")), io.BytesIO()
     if output_format == "spacy":
-        write_docs([whole_doc(*next(parse_to_docs(nlp, [parsed.sentence])))], file)
+        write_docs([add_the_rest(*next(parse_to_docs(nlp, [parsed.sentence])))], file)
     else:
-        write_parses([parsed], output_format, file)
+        file.write(format_parses([parsed], output_format))
     return parsed, file.getvalue()
 
 

@@ -58,8 +58,7 @@ def test_a_doc_without_boundaries_is_split_at_final_punctuation(trained):
 def test_boundaries_are_kept(trained, starts, inside):
     marks = [True if index in starts else inside for index in range(6)]
     doc = trained(tagged(trained, TWO_SENTENCES, sent_starts=marks))
-    says_nothing = starts == [0] and inside is None
-    assert sentence_starts(doc) == ([0, 3] if says_nothing else starts)
+    assert sentence_starts(doc) == (sorted({*starts, 3}) if inside is None else starts)
 
 
 def test_an_earlier_tree_is_replaced_and_not_read(trained):

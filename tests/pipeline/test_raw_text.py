@@ -187,6 +187,7 @@ def test_a_failed_fit_leaves_both_components():
     nlp = from_recipe("raw_text", {"training.max_epochs": 1})
     fit(nlp, SENTENCES)
     before = [component.to_bytes() for _, component in nlp.pipeline]
-    with pytest.raises(ValueError, match="nothing to train on"):
+    lacking = pytest.warns(InduceWarning, match="lack of punctuation.*--pretokenized")
+    with lacking, pytest.raises(ValueError, match="nothing to train on"):
         fit(nlp, " ".join(SENTENCES).lower().translate(dict.fromkeys(map(ord, ".?!"))))
     assert [component.to_bytes() for _, component in nlp.pipeline] == before

@@ -9,6 +9,7 @@ import spacy
 import srsly
 from helpers import make_nlp
 
+from spacy_induce import atomic
 from spacy_induce.atomic import replacing_file
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.pipeline import recipes, storage
@@ -113,6 +114,7 @@ def test_a_failed_save_leaves_the_old_model(trained, tmp_path, monkeypatch, step
     if step == "write":
         monkeypatch.setattr(storage, "write", fail)
     else:
+        monkeypatch.setattr(atomic, "_swap", lambda *_: False)
         monkeypatch.setattr(
             Path, "rename", lambda a, b: (fail if a.suffix == ".new" else rename)(a, b)
         )

@@ -1,19 +1,17 @@
 """Shards, the reader of columns, stepwise EM and pruning."""
 
-import io
 import random
 import tempfile
 
 import numpy as np
 import pytest
-from helpers import DEMO, analyses, batch_for, batch_of, demo_docs, tagged
+from helpers import DEMO, analyses, batch_for, batch_of, demo_docs, source_of, tagged
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.cli.train import train as spacy_train
 
 from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu_tokens, text
-from spacy_induce.formats.reading import Source
 from spacy_induce.formats.tokens import Tokens
 from spacy_induce.models.constituency.ccm import CCM
 from spacy_induce.pipeline.fitting.training_text import TrainingText
@@ -133,7 +131,7 @@ def test_columns_are_those_of_the_full_reader(rng, block_size):
         data = (content[:at] + rng.choice(DAMAGE) + content[at + rng.randrange(2) :]).encode()
 
         def source(data=data):
-            return Source("file", "conllu", "utf-8", io.BytesIO(data))
+            return source_of(data, "conllu")
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(text, "BLOCK_CHARACTERS", block_size)
@@ -144,7 +142,7 @@ def test_columns_are_those_of_the_full_reader(rng, block_size):
 
 def test_a_regular_file_needs_no_full_reading(monkeypatch):
     monkeypatch.setattr(conllu_tokens, "read_conllu", None)
-    ((columns, _),) = Source("file", "conllu", "utf-8", io.BytesIO(DEMO.read_bytes())).passages()
+    ((columns, *_),) = source_of(DEMO.read_bytes(), "conllu").passages()
     assert len(np.diff(columns.offsets)) == 300
 
 

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ...errors import InduceWarning, InputError
+from ...errors import InputError, warn
 from ...tagsets import UPOS, read_upos
 from .cells import looks_converted, unprotect
 from .grids import Grid, read_grids
@@ -77,13 +76,11 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
             "column upos, and save the file."
         )
     if strangers and thing == "word":
-        warnings.warn(
+        warn(
             f"{path}: the text does not have the word in {_listed(strangers, ', ')}. If the "
             "spreadsheet made a number, a date or question marks of it, type it again behind an "
             "apostrophe, and save as .xlsx or as CSV in UTF-8. If the word is right, use the "
-            "text and the --lang that the sheet was made with.",
-            InduceWarning,
-            stacklevel=2,
+            "text and the --lang that the sheet was made with."
         )
     return entries
 

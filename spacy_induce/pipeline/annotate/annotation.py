@@ -1,13 +1,12 @@
 """Parsing a table of tokens: heads, labels and brackets for all its tokens, marks included."""
 
-import warnings
 from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...errors import InduceWarning
+from ...errors import warn
 from ...formats.head_rules import find_heads
 from ...formats.tokens import Tokens
 from ...formats.trees import NO_LABEL, nest, share_out
@@ -39,11 +38,9 @@ def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
     (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, coded.batch)
     parses = passes.parse(model, coded.batch, parser.n_threads, confidence=parser.confidence)
     if parses.fallbacks:
-        warnings.warn(
+        warn(
             f"The grammar of '{parser.name}' cannot derive {parses.fallbacks:,} of "
-            f"{len(coded.batch):,} sentences, so they get right-branching trees.",
-            InduceWarning,
-            stacklevel=5,
+            f"{len(coded.batch):,} sentences, so they get right-branching trees."
         )
     if model.heads_by_rule:
         parses = replace(parses, heads=_heads_by_rule(coded.batch, parses))

@@ -1,11 +1,12 @@
 """`doc.noun_chunks` for trees in the style of Universal Dependencies or SUD, in any language."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
+from ...formats.predicted import has_our_heads
 from ...tagsets import UD_RELATIONS
 
 Chunks = Iterator[tuple[int, int, int]]
@@ -13,6 +14,7 @@ Chunks = Iterator[tuple[int, int, int]]
 _NOUNS = frozenset("NOUN PRON PROPN NN NNS NNP NNPS PRP".split())
 _MODIFIER_TAGS = _NOUNS | frozenset("ADJ DET NUM CD DT JJ JJR JJS PRP$".split())
 _MODIFIERS = frozenset("amod clf compound det fixed flat goeswith nummod unk".split())
+_RELATIONS = UD_RELATIONS | {"comp", "mod", "subj", "udep", "unk"}
 _HYPHENS = ("-", "‐", "‑")  # noqa: RUF001
 
 
@@ -44,8 +46,12 @@ def _chunk_of(noun: Token) -> tuple[int, int]:
 
 
 def _modifies(word: Token) -> bool:
-    relation = word.dep_.partition(":")[0]
-    if any((each.pos_ or each.tag_) in ("ADP", "IN") for each in word.subtree):
+    relation, below = (
+        word.dep_.partition(":")[0],
+        word.doc[word.left_edge.i : word.right_edge.i + 1],
+    )
+    # Token.subtree never ends if the heads form a cycle.
+    if any((each.pos_ or each.tag_) in ("ADP", "IN") for each in below):
         return False
     tag = word.pos_ or word.tag_
     if relation == "mod":  # SUD's one name for all of UD's modifiers.
@@ -56,17 +62,26 @@ def _modifies(word: Token) -> bool:
 
 
 @dataclass(frozen=True)
-class _ByScheme:
-    """The language's own iterator still serves Docs that another parser labelled its way."""
+class _ByParser:
+    """A Doc that another parser labelled, before ours or after, gets its language's own chunks."""
 
     own: Callable[[Doc | Span], Chunks] | None
+    labels: set[str]
 
     def __call__(self, text: Doc | Span) -> Chunks:
-        labels = {token.dep_.partition(":")[0].lower() for token in text}
-        return noun_chunks(text) if self.own is None or labels <= UD_RELATIONS else self.own(text)
+        if self.own is None or (has_our_heads(text.doc) and self.knows(text)):
+            return noun_chunks(text)
+        return self.own(text)
+
+    def knows(self, text: Doc | Span) -> bool:
+        return all(
+            token.dep_ in self.labels or token.dep_.partition(":")[0].lower() in _RELATIONS
+            for token in text
+        )
 
 
-def install(vocab: Any) -> None:
+def install(vocab: Any, labels: Iterable[str] = ()) -> None:
     """Serve the vocabulary's Docs, also those that come back from bytes or other processes."""
-    if not isinstance(vocab.get_noun_chunks, _ByScheme):
-        vocab.get_noun_chunks = _ByScheme(vocab.get_noun_chunks)
+    if not isinstance(vocab.get_noun_chunks, _ByParser):
+        vocab.get_noun_chunks = _ByParser(vocab.get_noun_chunks, set())
+    vocab.get_noun_chunks.labels.update(labels)

@@ -1,6 +1,5 @@
 """The sentences that are most worth annotating: those with frequent words that no other has."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
@@ -9,7 +8,7 @@ import numpy as np
 from spacy.language import Language
 
 from ...arrays import Numbering, offsets_of
-from ...errors import InduceWarning, InputError
+from ...errors import InputError, warn
 from ...formats.guesses import signed
 from ...formats.reading import Source
 from ...formats.sentence import Sentence
@@ -76,11 +75,9 @@ def _of_a_good_length(
             "text, or raise --max-length."
         )
     if len(fitting) < n:
-        warnings.warn(
+        warn(
             f"The text has only {len(fitting):,} sentences of at most {longest} tokens that are "
-            "left to annotate. For more, add text or raise --max-length.",
-            InduceWarning,
-            stacklevel=3,
+            "left to annotate. For more, add text or raise --max-length."
         )
     good = fitting[lengths[fitting] >= _SHORTEST]
     return good if len(good) >= n else fitting

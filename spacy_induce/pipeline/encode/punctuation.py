@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...formats.plain.characters import is_blank
 from ...formats.tokens import Tokens
 from ...tagsets import OLD_UPOS, PENN_PUNCTUATION, PENN_WORDS, UPOS
 
 # JOINER is punctuation that says little about phrase boundaries.
 UNDECIDED, WORD, SPACE, MARK, JOINER = range(5)
 
-_JOINERS = frozenset("- ‐ ‑ / \" ' · ・ $ #".split())  # noqa: RUF001
+_JOINERS = frozenset("- ‐ ‑ / \" ' · ・ ፡ $ #".split())  # noqa: RUF001
 # Unicode counts these as punctuation, but they are read out as words.
 _SPOKEN = frozenset("% ‰ ％ & @ §".split())  # noqa: RUF001
 _PENN_ESCAPES = frozenset("-LRB- -RRB- -LCB- -RCB- -LSB- -RSB- ` ``".split())
@@ -49,7 +50,7 @@ def token_kinds(tokens: Tokens, punctuation: str) -> np.ndarray:
             strings, inverse = tokens.distinct(column[these])
             kinds[these] = np.array([judge(string) for string in strings])[inverse]
 
-    kinds[np.fromiter(map(str.isspace, tokens.strings), bool)[tokens.forms]] = SPACE
+    kinds[np.fromiter(map(is_blank, tokens.strings), bool)[tokens.forms]] = SPACE
     if punctuation == "auto":
         classify(tokens.upos, UNDECIDED, kind_of_tag)
         classify(tokens.xpos, UNDECIDED, kind_of_tag)

@@ -1,7 +1,6 @@
 """How a parser reads its tokens: which tags, through which map, and for which grammar."""
 
 import copy
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,13 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from spacy.util import registry
 
-from ...errors import InduceWarning, InputError
+from ...errors import InputError, warn
 from ...formats.tokens import Tokens
 from ...models.base import Model
 from ...resources import shipped_config
 from ...tagsets import read_upos
 from .coding import Coded, code_tokens
-from .tag_maps import TagMap, read_tag_map, recognise, with_gaps_filled, with_words
+from .tag_maps import TWELVE, TagMap, read_tag_map, recognise, with_gaps_filled, with_words
 
 if TYPE_CHECKING:
     from ..parser import InducedParser
@@ -58,6 +57,8 @@ class Reading:
                 model = model_for_other_tags() if model.wants_upos else model
                 _explain_other_tags(names)
         if parser.words:
+            if mapping is None and (twelve := recognise(tokens)) and twelve.name == TWELVE:
+                tags, mapping = "tag", twelve
             if mapping is None:
                 raise InputError(
                     f"The word list of '{parser.name}' refines a tag map, and this text needs or "
@@ -88,12 +89,10 @@ class Reading:
 
 def _explain_other_tags(names: list[str]) -> None:
     common = " ".join(tag for tag, _ in Counter(names).most_common(5))
-    warnings.warn(
+    warn(
         f"The tags ({common} and so on) are not UPOS, so the parser has to guess what they mean, "
         "and gives no labels. Its trees are much better if you say: write a sheet with "
-        "`spacy-induce tags FILE -o tags.csv`, fill it in, and train with --tag-map tags.csv.",
-        InduceWarning,
-        stacklevel=4,
+        "`spacy-induce tags FILE -o tags.csv`, fill it in, and train with --tag-map tags.csv."
     )
 
 
@@ -101,9 +100,7 @@ def warn_of_lacking_tags(lacking: Counter[str], mapping: TagMap | None) -> None:
     if lacking and mapping:
         listed = ", ".join(f"{tag} ({count:,})" for tag, count in lacking.most_common(30))
         rest = f" and {len(lacking) - 30:,} more" * (len(lacking) > 30)
-        warnings.warn(
+        warn(
             f"These tags are not among {mapping.name.replace('the tag', 'those of the tag')}, so "
-            f"their words count as X: {listed}{rest}. A row in a tag map gives each its UPOS.",
-            InduceWarning,
-            stacklevel=4,
+            f"their words count as X: {listed}{rest}. A row in a tag map gives each its UPOS."
         )

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...formats.sheets.reading import read_sheet
 from ...formats.tokens import Tokens
 from ...models.tagging.lexicon import folded
-from ...tagsets import PENN_TO_UPOS, TWELVE_TO_UPOS, UPOS, is_twelve, read_upos
+from ...tagsets import PENN_TO_UPOS, TWELVE_TO_UPOS, UPOS, is_penn, is_twelve
 from .punctuation import WORD, token_kinds
 
 PENN, TWELVE, SHEET = "Penn Treebank tags", "the twelve universal tags", "the tag map"
@@ -113,10 +113,7 @@ def recognise(tokens: Tokens) -> TagMap | None:
     counts = _tag_counts(tokens)
     if is_twelve(counts):
         return TagMap(TWELVE, {tag: (upos,) for tag, upos in TWELVE_TO_UPOS.items()})
-    # Other languages' tag sets borrow from Penn's, so nearly all tokens must have one of its tags.
-    known = sum(count for tag, count in counts.items() if tag in PENN_TO_UPOS)
-    has_own = any(tag in PENN_TO_UPOS and not read_upos(tag) and tag.isalpha() for tag in counts)
-    if has_own and known >= 0.97 * counts.total():
+    if is_penn(counts):
         return TagMap(PENN, {tag: (upos,) for tag, upos in PENN_TO_UPOS.items()})
     return None
 

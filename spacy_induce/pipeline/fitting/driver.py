@@ -1,7 +1,6 @@
 """Training a pipeline: its tagger and then its parser. The command line does it through here."""
 
 import copy
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,8 +11,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...errors import InduceWarning
-from ...formats.passages import as_passages
+from ...errors import warn
 from ...formats.plain import PlainText
 from ...formats.reading import Source
 from ...formats.tokens import Tokens
@@ -21,6 +19,7 @@ from ...training.run import Report
 from ..component import Tagger
 from ..finding import find_parser, find_tagger, open_text
 from ..parser import InducedParser
+from .input_summary import InputSummary
 from .training_text import wanted_for_training
 
 Text = str | Path | Doc | Source
@@ -75,7 +74,7 @@ def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
     rule = parser.configured_model.stopping_rule
     if 0 < (epochs := nlp.config.interpolate()["training"]["max_epochs"]) < rule.max_iterations:
         message = f"training.max_epochs = {epochs} limits max_iterations. Raise it for more."
-        warnings.warn(message, InduceWarning, stacklevel=3)
+        warn(message)
         for model in (parser.model, parser.configured_model):
             model.stopping_rule = replace(rule, max_iterations=epochs)
 
@@ -84,28 +83,26 @@ def read_text(
     nlp: Language, texts: Iterable[Text] | Text, progress: Progress
 ) -> Iterator[Doc | Tokens]:
     """Yield Docs as they are, and all else as tables."""
-    wanted, n_guesses = wanted_for_training(find_parser(nlp)), 0
+    wanted, summary = wanted_for_training(find_parser(nlp)), InputSummary()
     for are_strings, run in groupby(
         [texts] if isinstance(texts, Text) else texts, key=lambda text: isinstance(text, str)
     ):
         if are_strings:
-            sentences = PlainText(nlp.tokenizer).read_strings(run)  # type: ignore[arg-type]
-            yield from (passage.tokens for passage in as_passages(sentences, wanted))
+            lines = (x for text in run for x in enumerate([*text.splitlines(), ""], 1))  # type: ignore[union-attr]
+            pieces = PlainText(nlp.tokenizer).pieces(lines, "a string", wanted)
+            yield from (piece().tokens for piece in pieces)
             continue
         for text in run:
             if not isinstance(text, Path | Source):
                 yield text  # type: ignore[misc]
                 continue
             for source in open_text(nlp, [text]) if isinstance(text, Path) else [text]:
-                for tokens, _ in source.passages(wanted):
-                    progress.count("Reading", "sentences", len(tokens.offsets) - 1)
-                    n_guesses += tokens.n_guesses
-                    yield tokens
-    if n_guesses:
-        progress.note(
-            f"{n_guesses:,} of the annotated sentences are still exactly our own guess. They are "
-            "learnt from as if they were right, so take out any that you have not checked."
-        )
+                for passage in source.passages(wanted):
+                    progress.count("Reading", "sentences", len(passage.tokens.offsets) - 1)
+                    summary.add(source, passage, wanted)
+                    yield passage.tokens
+    for line in summary.lines():
+        progress.note(line)
 
 
 def _tagged(tagger: Tagger, text: Iterable[Any]) -> Iterator[Doc | Tokens]:

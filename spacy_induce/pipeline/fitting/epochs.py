@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from spacy.language import Language
 from spacy.training import Example
 
-from ...errors import InduceWarning
+from ...errors import InduceWarning, warn
 from ...formats.doc_tokens import tokens_of
 from ...training.run import Run
 from ...training.workers import Workers
@@ -84,11 +84,9 @@ class Epochs:
             take_over(parser, self.run, text, afresh=False)
             return
         if not self.size and corpus.digest != self.run.corpus.digest:
-            warnings.warn(
+            warn(
                 f"'{parser.name}' takes each call of update as the whole corpus, and forgets the "
                 "text of earlier calls. For minibatches, call nlp.initialize with all examples "
-                "first, or else use fit.",
-                InduceWarning,
-                stacklevel=4,
+                "first, or else use fit."
             )
         self.run.use(corpus)

@@ -1,6 +1,5 @@
 """Collecting a parser's training text. It keeps arrays, not Docs."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ...arrays import Numbering
-from ...errors import InduceWarning, InputError
+from ...errors import InputError, warn
 from ...evaluation.styles import HeadStyle
 from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples
 from ...formats.tokens import Tokens, Wanted
@@ -36,7 +35,7 @@ def wanted_for_training(parser: "InducedParser") -> Wanted:
     """Return what training reads. Where phrase trees are missing, heads stand in for them."""
     gold = _gold(parser)
     spans = parser.wanted.spans + (GOLD_KEY,) * (gold in ("spans", "phrase_trees"))
-    return Wanted(gold in ("heads", "phrase_trees"), spans)
+    return Wanted(gold in ("heads", "phrase_trees"), spans, only_gold=gold is not None)
 
 
 class TrainingText:
@@ -134,5 +133,5 @@ class TrainingText:
             )
         if self._constraints and not self._has_given:
             message = f"constraints is {self._constraints!r}, but the training text has none."
-            warnings.warn(message, InduceWarning, stacklevel=4)
+            warn(message)
         return corpus

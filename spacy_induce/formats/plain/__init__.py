@@ -1,0 +1,3 @@
+"""Plain text: from lines to paragraphs, tokens and sentences, in any script."""
+
+from .reader import PlainText as PlainText

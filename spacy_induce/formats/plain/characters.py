@@ -1,0 +1,44 @@
+"""What Unicode says of the characters that end sentences and words, and our exceptions to it."""
+
+from functools import cache
+
+import regex
+
+# They steer the direction of writing, or allow a line break. The zero-width joiners are not among
+# them, since those belong to the spelling of a word.
+ZERO_WIDTH_SPACE = "\u200b"
+INVISIBLE = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
+# Ethiopic writes this where other scripts have a space.
+WORD_SEPARATOR = "\u1361"
+
+# Unicode's Sentence_Terminal, with the Tibetan shad and the Greek question mark. The Burmese little
+# section and the Armenian middle dot are left out, since they stand within sentences.
+TERMINAL = r"[[\p{Sentence_Terminal}\u0f0d-\u0f12\u037e]--[\u104a\u2024]]"
+# Marks that may stand at a word's edge as part of it: apostrophes, hyphens, the Hebrew geresh, the
+# Tibetan tsheg, and Armenian's marks of stress and question.
+_PART_OF_A_WORD = r"[\p{Word_Break=MidLetter}\p{Word_Break=ALetter}\p{Pd}\u2019\u05f3\u0f0b\u0f0c]"
+MARK_BESIDE_A_WORD = rf"[[[\p{{P}}--\p{{ASCII}}]--{_PART_OF_A_WORD}]{TERMINAL}]"
+
+# A token that has this much of a script without spaces is probably several words.
+SEVERAL_WORDS = regex.compile(
+    r"[\p{Han}\p{Hiragana}\p{Katakana}]{3}|\p{Line_Break=SA}{11}|\p{Tibetan}{16}"
+)
+_LAST_LETTER = 0x1FFFF  # Beyond it are only more ideographs.
+
+
+def pattern(text: str) -> regex.Pattern[str]:
+    """Compile an expression with Unicode's properties, and differences between sets."""
+    return regex.compile(text, regex.VERSION1)
+
+
+def is_blank(token: str) -> bool:
+    """Return whether a token shows nothing."""
+    return token.isspace() or (token != "" and not token.strip(INVISIBLE))
+
+
+@cache
+def spelt_out(character_class: str) -> str:
+    """Return a class beyond ASCII in the notation of `re`, which spaCy's tokenizer is stored in."""
+    everything = "".join(map(chr, range(0x80, _LAST_LETTER)))
+    runs = pattern(f"{character_class}+").findall(everything)
+    return "[" + "".join(f"{run[0]}-{run[-1]}" for run in runs) + "]"

@@ -1,0 +1,140 @@
+"""Tokens: a language's own tokenizer, taught the punctuation of every script."""
+
+import re
+import threading
+from collections.abc import Callable, Sequence
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.attrs import ORTH, SPACY
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.tokens import Doc
+from spacy.util import registry
+from spacy.vocab import Vocab
+
+from ...arrays import Numbering, offsets_of, ranges
+from .characters import (
+    INVISIBLE,
+    MARK_BESIDE_A_WORD,
+    TERMINAL,
+    WORD_SEPARATOR,
+    ZERO_WIDTH_SPACE,
+    is_blank,
+    spelt_out,
+)
+
+_MOST_REMEMBERED = 300_000
+# spaCy's rules take time that is cubic in the length of a run of marks.
+_LONGEST_STRETCH = 2000
+
+
+class Words(NamedTuple):
+    """The tokens of some paragraphs.
+
+    forms: Each token's index in `strings`, whose first is "".
+    spaces: Whether a space follows each.
+    offsets: Each paragraph's first token, and then the total.
+    """
+
+    strings: list[str]
+    forms: np.ndarray
+    spaces: np.ndarray
+    offsets: np.ndarray
+
+    def visible(self) -> tuple["Words", np.ndarray]:
+        """Return them without the blank tokens, and the places of those that stay."""
+        blank = np.fromiter(map(is_blank, self.strings), bool, len(self.strings))
+        if len(kept := np.flatnonzero(~blank[self.forms])) == len(self.forms) or not len(kept):
+            offsets = self.offsets * bool(len(kept))
+            return Words(self.strings, self.forms[kept], self.spaces[kept], offsets), kept
+        parts = np.array([each.isspace() or ZERO_WIDTH_SPACE in each for each in self.strings])
+        spaces = np.logical_or.reduceat(self.spaces | (parts & blank)[self.forms], kept)
+        offsets = np.searchsorted(kept, self.offsets)
+        return Words(self.strings, self.forms[kept], spaces, offsets), kept
+
+
+def words_of(docs: Sequence[Doc]) -> Words:
+    """Return the tokens of Docs that share a vocabulary. Each Doc is a paragraph."""
+    table = np.concatenate([doc.to_array([ORTH, SPACY]).reshape(-1, 2) for doc in docs])
+    (keys, inverse), strings = np.unique(table[:, 0], return_inverse=True), Numbering()
+    forms = strings.number([docs[0].vocab.strings[key] for key in keys.tolist()])[inverse]
+    return Words(strings.names, forms, table[:, 1] > 0, offsets_of(list(map(len, docs))))
+
+
+def tokenizer_for_any_script(nlp: Language) -> Callable[[str], Doc]:
+    """spaCy's rules know the marks of a few scripts, and split a full stop only after those."""
+    tokenizer = registry.resolve({"own": nlp.default_config["nlp"]["tokenizer"]})["own"](nlp)
+    if isinstance(tokenizer, Tokenizer):
+        unseen, mark = f"[{INVISIBLE}]+", spelt_out(MARK_BESIDE_A_WORD)
+        not_capital = spelt_out(r"[\p{L}\p{M}\p{N}\p{P}--\p{Sentence_Break=Upper}]")
+        inner = f"{spelt_out(TERMINAL)}+|{WORD_SEPARATOR}+|[.,!?]+(?={unseen})|{unseen}"
+        suffix = rf"{unseen}$|{mark}$|(?<={not_capital})\.$"
+        own: Any = tokenizer
+        own.prefix_search = _extended(own.prefix_search, f"^{unseen}|^{mark}").search
+        own.suffix_search = _extended(own.suffix_search, suffix).search
+        own.infix_finditer = _extended(own.infix_finditer, inner).finditer
+    return tokenizer
+
+
+def _extended(search: Any, more: str) -> re.Pattern[str]:
+    return re.compile(f"{search.__self__.pattern}|{more}" if search else more)
+
+
+class BatchTokenizer:
+    """Tokenizes many paragraphs at a time, whose words are set apart by single spaces.
+
+    spaCy's rules never look past a space, so each stretch between two spaces is split only once.
+
+    is_by_rule: Whether the tokenizer is of that kind, and not a segmenter such as that for Thai.
+    """
+
+    def __init__(self, tokenizer: Any) -> None:
+        self._tokenizer, self._lock = tokenizer, threading.Lock()
+        self._known: dict[str, Sequence[str]] = {}
+        self._bare: Any = None
+        self.is_by_rule = type(tokenizer) is Tokenizer
+        self._is_local = self.is_by_rule and all(
+            len(case.split()) < 2 for case in tokenizer.rules or ()
+        )
+
+    def __call__(self, paragraphs: Sequence[str]) -> Words:
+        if not self._is_local:
+            with self._lock:
+                return words_of(list(map(self._tokenizer, paragraphs)))
+        whole, strings = split_at_spaces(paragraphs), Numbering()
+        with self._lock:
+            parts = self._split(whole.strings)
+        sizes = np.fromiter(map(len, parts), np.int64, len(parts))
+        numbers = strings.number(list(chain.from_iterable(parts)))
+        forms = numbers[ranges(offsets_of(sizes)[whole.forms], sizes[whole.forms])]
+        ends, spaces = offsets_of(sizes[whole.forms]), np.zeros(len(forms), bool)
+        spaces[ends[1:] - 1] = True
+        return Words(strings.names, forms, spaces, ends[whole.offsets])
+
+    def _split(self, stretches: list[str]) -> list[Sequence[str]]:
+        if self._bare is None or len(self._known) > _MOST_REMEMBERED:
+            # A vocabulary of its own has no attributes to work out, and keeps no word for good.
+            old, self._known = self._tokenizer, {"": ()}
+            rules = old.prefix_search, old.suffix_search, old.infix_finditer, old.token_match
+            self._bare = Tokenizer(Vocab(), old.rules, *rules, old.url_match)
+        new = [each for each in stretches if each not in self._known]
+        self._known.update((each, (each,)) for each in new if _is_junk(each))
+        if new := [each for each in new if each not in self._known]:
+            words = words_of([self._bare(" ".join(new) + " ")])
+            texts = list(map(words.strings.__getitem__, words.forms.tolist()))
+            bounds = pairwise([0, *(np.flatnonzero(words.spaces) + 1).tolist()])
+            self._known.update(zip(new, (tuple(texts[i:j]) for i, j in bounds), strict=True))
+        return list(map(self._known.__getitem__, stretches))
+
+
+def _is_junk(stretch: str) -> bool:
+    """Return whether it is far too long for a word, and not of a script without spaces."""
+    return len(stretch) > _LONGEST_STRETCH and stretch.isascii()
+
+
+def split_at_spaces(paragraphs: Sequence[str]) -> Words:
+    forms = (strings := Numbering()).number(" ".join(paragraphs).split(" "))
+    offsets = offsets_of([text.count(" ") + 1 for text in paragraphs])
+    return Words(strings.names, forms, np.ones(len(forms), bool), offsets)
