@@ -45,6 +45,7 @@ def parse(
         None, f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu.", "--format"
     ),
     confidence: bool = flag("--confidence", "Add each head's probability, and each sentence's."),
+    no_empty_nodes: bool = flag("--no-empty-nodes", "Leave out CoNLL-U's lines such as 2.1."),
     input_format: InputFormat = None,
     encoding: Encoding = None,
     columns: Columns = None,
@@ -93,7 +94,15 @@ def parse(
             write_page((count(1, each.with_predicted_tags()) for each in parses), out)
         else:
             more: Any = {"scheduler": scheduler, "parts": parts, "on_sentences": count}
-            parse_files(nlp, files, out, output_format, options, **more)
+            parse_files(
+                nlp,
+                files,
+                out,
+                output_format,
+                options,
+                keeps_empty_nodes=not no_empty_nodes,
+                **more,
+            )
         out.flush()
     if parts:
         remove_parts(parts)

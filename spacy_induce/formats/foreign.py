@@ -28,7 +28,9 @@ BINARY = Candidate(
     remedy="If it is UTF-16 text, name its encoding with --encoding.",
 )
 _TAG = re.compile(r"</?[A-Za-z][\w:.-]*(?:\s[^<>]{0,500})?/?>")
-_SHEET = re.compile(r'"?(word|tag)\W{1,3}upos\W{1,3}count\W{1,3}examples', re.IGNORECASE)
+_SHEET = re.compile(
+    r'"?(word|tag)\W{1,3}upos\W{1,3}count\W{1,3}examples|(?=tag\W{1,3}upos\s*\n)', re.IGNORECASE
+)
 
 
 def binary_format(start: bytes) -> Candidate | None:
@@ -57,9 +59,10 @@ def consider_foreign(sample: Sample) -> Candidate:
         return Candidate("", title, weight, remedy=f"{remedy} {_AS_IT_IS}")
 
     if match := _SHEET.match(text):
-        flag = "--words" if match[1].lower() == "word" else "--tag-map"
+        thing = (match[1] or "tag").lower()
+        flag = "--words" if thing == "word" else "--tag-map"
         remedy = f"Name it with {flag}, and keep it apart from the text."
-        return Candidate("", f"a sheet of {match[1].lower()}s", SURE, remedy=remedy)
+        return Candidate("", f"a sheet of {thing}s", SURE, remedy=remedy)
     if share(r"@(Begin|UTF8|Participants:)") or share(r"\*[A-Z0-9]{3}:\t") >= 0.4:
         return found("a CHAT transcript", "Write its utterances one to a line, as CLAN's FLO does.")
     if text.startswith("\\_sh ") or share(r"\\[a-z_][\w-]{0,11}( |$)") >= 0.6:

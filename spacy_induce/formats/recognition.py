@@ -32,7 +32,10 @@ def candidates(sample: Sample, suffix: str, plain: PlainText | None) -> list[Can
     """Return every reading, the best first. Plain text is one only if there is a way to read it."""
     found = [test(sample) for test in _TESTS] + [replace(SPACY, weight=UNFIT)]
     if sample.is_all_comments:
-        found = [replace(e, weight=UNFIT) if e.format == "slashed" else e for e in found]
+        found = [
+            replace(e, weight=UNFIT) if e.tags and e.weight <= FAIR and e.format != "conllu" else e
+            for e in found
+        ]
     found = [
         replace(each, weight=max(each.weight, FAIR + 11))
         if each.format == _SUFFIXES.get(suffix)

@@ -30,6 +30,8 @@ from .component import Component, Tagger
 from .finding import find_parser, open_text, plain_text_for
 from .parsing import parse_sentences, parse_tokens
 
+_EMPTY_NODE = re.compile(rb"^[0-9]+\.[0-9]+\t.*\n", re.MULTILINE)
+
 
 class Result(NamedTuple):
     text: bytes
@@ -44,6 +46,7 @@ class Job:
     nlp: Language
     plain: PlainText | None
     output_format: str
+    keeps_empty_nodes: bool = True
 
     @property
     def is_all_ours(self) -> bool:
@@ -65,10 +68,15 @@ class Job:
                 tagged = [p.column for _, p in self.nlp.pipeline if isinstance(p, Tagger)]
                 is_plain = tokens.heads is not None and tokens.confidences is None
                 if frame and is_plain and self.output_format == "conllu":
-                    return Result(frame(tokens, list(dict.fromkeys(tagged))), count, messages)
+                    return self._result(frame(tokens, list(dict.fromkeys(tagged))), count, messages)
                 parses = Parsed.each(sentences(), tokens, key, tagged)
             text = format_parses(map(Parsed.with_predicted_tags, parses), self.output_format)
-        return Result(text, count, messages)
+        return self._result(text, count, messages)
+
+    def _result(self, text: bytes, count: int, messages: list[str]) -> Result:
+        return Result(
+            text if self.keeps_empty_nodes else _EMPTY_NODE.sub(b"", text), count, messages
+        )
 
 
 def parse_files(
@@ -78,6 +86,7 @@ def parse_files(
     output_format: str,
     options: InputOptions,
     *,
+    keeps_empty_nodes: bool = True,
     scheduler: object = None,
     parts: Path | None = None,
     on_sentences: Callable[[int], object] = int,
@@ -87,10 +96,22 @@ def parse_files(
     scheduler (str | Client | None): A Dask cluster to do the work.
     parts: A folder that keeps each file's output, so that a later run need not parse it again.
     """
-    job, parser = Job(nlp, plain_text_for(nlp, options), output_format), find_parser(nlp)
+    job, parser = (
+        Job(nlp, plain_text_for(nlp, options), output_format, keeps_empty_nodes),
+        find_parser(nlp),
+    )
     ours = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
     wanted = Wanted(spans=sum((pipe.wanted.spans for pipe in ours), ()))
-    run = repr((__version__, output_format, options, parser.confidence, nlp.config.to_str()))
+    run = repr(
+        (
+            __version__,
+            output_format,
+            keeps_empty_nodes,
+            options,
+            parser.confidence,
+            nlp.config.to_str(),
+        )
+    )
     identity = hashlib.sha256(b"".join([run.encode(), *(p.to_bytes() for p in ours if parts)]))
     kept: list[Path] = []
     owners: deque[Path | None] = deque()  # The part of each file that is under way.

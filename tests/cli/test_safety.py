@@ -11,6 +11,7 @@ from itertools import count
 import pytest
 import spacy
 from helpers import DEMO
+from udtools import Validator
 
 from spacy_induce import atomic, from_recipe
 from spacy_induce.pipeline import recipes
@@ -138,6 +139,8 @@ def test_conllu_comes_back_through_spacy_files(cli, model_folder, tmp_path):
     (file := tmp_path / "in.conllu").write_text(RICH)
     direct = cli("parse", model_folder, file).out
     assert {line.split("\t")[8] for line in direct.splitlines() if "\t" in line} == {"_"}
+    cli("parse", model_folder, file, "-o", valid := tmp_path / "valid", "--no-empty-nodes")
+    assert Validator(lang="ud", level=2, output=None).validate_files([str(valid)])
     cli("parse", model_folder, file, "-o", tmp_path / "p.spacy")
     assert cli("parse", model_folder, tmp_path / "p.spacy").out == direct
 

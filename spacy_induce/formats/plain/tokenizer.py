@@ -70,6 +70,7 @@ def tokenizer_for_any_script(nlp: Language) -> Callable[[str], Doc]:
         unseen, mark = f"[{INVISIBLE}]+", spelt_out(MARK_BESIDE_A_WORD)
         not_capital = spelt_out(r"[\p{L}\p{M}\p{N}\p{P}--\p{Sentence_Break=Upper}]")
         inner = f"{spelt_out(TERMINAL)}+|{WORD_SEPARATOR}+|[.,!?]+(?={unseen})|{unseen}"
+        inner += r"|(?<=[\u0300-\u036f])-(?=[^\W\d])"  # After an accent that is written apart.
         suffix = rf"{unseen}$|{mark}$|(?<={not_capital})\.$"
         own: Any = tokenizer
         own.prefix_search = _extended(own.prefix_search, f"^{unseen}|^{mark}").search

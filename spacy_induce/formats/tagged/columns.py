@@ -49,14 +49,14 @@ class Table:
         }
         for number, line in lines:
             row, markup = self.split(line), self.has_markup and _MARKUP.fullmatch(line)
-            if text.words and (_is_gap(row, reader.width) or (markup and markup[2] in _BOUNDARIES)):
+            if text.words and (reader.is_gap(row) or (markup and markup[2] in _BOUNDARIES)):
                 yield text
                 text = TaggedWords(name)
             if markup:
                 _note_markup(text, markup, number)
             elif number <= self.n_titles or row == self.header:
                 self._note_title(text, row, number)
-            elif _is_gap(row, reader.width):
+            elif reader.is_gap(row):
                 continue
             elif not text.words and (_is_comment(row, reader.width) or row[0] == _DOCUMENT_START):
                 text.comment(line, number)
@@ -111,10 +111,6 @@ def _note_markup(text: TaggedWords, markup: re.Match[str], number: int) -> None:
 def _starts_anew(earlier: dict[str, str], counters: dict[str, str]) -> bool:
     is_first = counters.get("id") in ("0", "1") and earlier.get("id") != "0"
     return is_first or counters.get("sentence", earlier.get("sentence")) != earlier.get("sentence")
-
-
-def _is_gap(row: list[str], width: int) -> bool:
-    return not any(row) and len(row) <= width
 
 
 def _is_comment(row: list[str], width: int) -> bool:
@@ -182,7 +178,7 @@ def _table(lines: list[str], split: Splitter, named: list[str] | None) -> tuple[
             weight = WEAK
     if header is None and "tag" in roles and _is_odd_first(rows, roles.index("tag")):
         header, n_titles, is_doubtful = rows[0], every.index(rows[0]) + 1, True
-    inner = "".join("w" if any(row) else " " for row in body).strip()
+    inner = "".join(" " if RowReader(roles).is_gap(row) else "w" for row in body).strip()
     counts = [row[roles.index("id")] for row in rows[2:]] if "id" in roles else []
     has_ends = " " in inner or "sentence" in roles or "1" in counts
     return Table(split, roles, n_titles, header, is_doubtful, False, not has_ends), weight, share

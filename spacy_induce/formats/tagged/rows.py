@@ -23,6 +23,12 @@ class RowReader:
         ]
         self._others = [index for index, role in rest if role == OTHER]
 
+    def is_gap(self, row: Sequence[str]) -> bool:
+        """Return whether a row ends a sentence, for lack of both a word and a tag."""
+        if len(row) == self.width and self.tag is not None:
+            return not (row[self.word] or row[self.tag])
+        return not any(row) and len(row) <= self.width
+
     def add(self, text: TaggedWords, row: Sequence[str], line: int) -> None:
         if not row[self.word]:
             raise InputError(

@@ -60,8 +60,11 @@ def _relations(
     names, labels = parser.labeller.label_all(coded.batch, heads, tuple(parser.model.word_order))
     if parser.labeller.is_tidy and tokens.outer_upos is not None:
         outer, names = tokens.outer_upos[coded.word_tokens], list(names)
+        is_head = np.bincount(heads[heads != NO_HEAD], minlength=len(heads)) > 0
         for word in np.flatnonzero(outer).tolist():
-            names.append(fitting_label(names[labels[word]], tokens.strings[outer[word]]))
+            label = fitting_label(names[labels[word]], tokens.strings[outer[word]])
+            # The plain labels are those of function words, which may not have dependents.
+            names.append("dep" if label != names[labels[word]] and is_head[word] else label)
             labels[word] = len(names) - 1
     return names, labels
 
