@@ -1,0 +1,32 @@
+"""What the official UD validator says of the parses of `default`, at level 3."""
+
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from common import data_folder, print_table, treebanks
+from speaker import run
+from udtools import Validator
+
+
+def errors(file, language):
+    state = Validator(lang=language, level=3, output=None, max_store=0).validate_files([str(file)])
+    return Counter(each.testid for each in state.error_tracker if each.is_error())
+
+
+def new_errors(treebank, folder):
+    """Return how often each error occurs in the parsed test file."""
+    test, parsed = treebank / "test.conllu", folder / "parsed.conllu"
+    run("train", test, "-o", folder / "model")
+    run("parse", folder / "model", test, "-o", parsed, "--no-empty-nodes")
+    return errors(parsed, treebank.name.partition("_")[0])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        found = {
+            each.name: new_errors(each, Path(scratch)) for each in treebanks(data_folder(__doc__))
+        }
+    print_table(
+        ["Treebank", "Errors"], [[name, dict(each) or "none"] for name, each in found.items()]
+    )
