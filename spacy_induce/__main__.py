@@ -1,11 +1,41 @@
 """The `spacy-induce` command."""
 
 import gc
+import os
+import re
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from . import __version__
+
+
+@contextmanager
+def _without_pytorch(arguments: list[str]) -> Iterator[None]:
+    """spaCy imports PyTorch wherever it is installed. That takes a second, and is of use only to
+    the components of others. An encoder imports it later.
+    """
+    configs = [path for each in arguments if os.path.isfile(path := f"{each}/config.cfg")]  # noqa: PTH113
+    texts = [Path(path).read_text("utf-8", "replace") for path in configs]
+    has_model = arguments[:1] in (["parse"], ["evaluate"], ["inspect"]) or any(
+        each.startswith("--model") for each in arguments
+    )
+    is_ours = texts and not re.search(r'^factory *= *(?! |"induced_)', "".join(texts), re.MULTILINE)
+    if is_hidden := (is_ours or not has_model) and "torch" not in sys.modules:
+        sys.modules["torch"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if is_hidden:
+            del sys.modules["torch"]
 
 
 def main() -> None:
+    if sys.argv[1:] == ["--version"]:
+        print(f"spacy-induce {__version__}")
+        return
     received = []
 
     def stop(number: int, _: object) -> None:
@@ -21,7 +51,8 @@ def main() -> None:
     try:
         # Importing makes many objects that all stay, and each collection would visit them.
         gc.disable()
-        from .cli import app
+        with _without_pytorch(sys.argv[1:]):
+            from .cli import app
 
         gc.freeze()
         gc.set_threshold(50_000)

@@ -139,7 +139,7 @@ def _weigh(
     if len(start) == BYTES_TO_SAMPLE and len(lines) > 1:
         lines.pop()
     sample = Sample(lines, options.columns, options.separator)
-    found = [known] if known else candidates(sample, file.suffix, plain)
+    found = [known] if known else candidates(sample, file.suffix, plain, bool(options.input_format))
     # The reader of a format that is plain to see can name the line of a stray byte.
     if not known and not looks_like_text(text) and found[0].weight <= FAIR + 10:
         found = [BINARY]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import InputError, warn
-from .candidates import FAINT, FAIR, LIKELY, TEXT, UNFIT, WEAK, Candidate, Sample
+from .candidates import FAINT, FAIR, LIKELY, SURE, TEXT, UNFIT, WEAK, Candidate, Sample
 from .conllu import consider_conllu
 from .conllu_plus import consider_conllu_plus
 from .foreign import consider_foreign
@@ -28,9 +28,15 @@ _TESTS = (
 _SUFFIXES = {".conllu": "conllu", ".mrg": "ptb", ".ptb": "ptb", ".spacy": "spacy"}
 
 
-def candidates(sample: Sample, suffix: str, plain: PlainText | None) -> list[Candidate]:
+def candidates(
+    sample: Sample, suffix: str, plain: PlainText | None, is_named: bool = True
+) -> list[Candidate]:
     """Return every reading, the best first. Plain text is one only if there is a way to read it."""
-    found = [test(sample) for test in _TESTS] + [replace(SPACY, weight=UNFIT)]
+    found = [replace(SPACY, weight=UNFIT)]
+    for test in _TESTS:
+        found.append(test(sample))
+        if found[-1].weight >= SURE and not is_named:  # Nothing later could beat it.
+            break
     if sample.is_all_comments:
         found = [
             replace(e, weight=UNFIT) if e.tags and e.weight <= FAIR and e.format != "conllu" else e

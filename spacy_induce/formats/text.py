@@ -10,7 +10,8 @@ from ..errors import InputError
 from .sentence import MAX_SENTENCE_TOKENS
 
 MAX_LINE_CHARACTERS = 10_000_000
-BLOCK_CHARACTERS = 1 << 22
+# Blocks start small, since the first ones are parsed on one core.
+BLOCK_CHARACTERS, _FIRST_CHARACTERS = 1 << 22, 1 << 19
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -63,7 +64,7 @@ class TextBlock:
 def read_blocks(stream: BinaryIO, name: str, encoding: str) -> Iterator[TextBlock]:
     """Yield blocks that end with a blank line, though not with one that follows a comment."""
     text, before = io.TextIOWrapper(stream, encoding, errors=__name__), 0
-    while start := text.read(BLOCK_CHARACTERS):
+    while start := text.read(min(BLOCK_CHARACTERS, max(40 * before, _FIRST_CHARACTERS))):
         parts, may_end = [start, text.readline(MAX_LINE_CHARACTERS)], False
         while 0 < len(parts[-1]) < MAX_LINE_CHARACTERS and not (may_end and parts[-1].isspace()):
             if len(parts) > 2 * MAX_SENTENCE_TOKENS:

@@ -111,6 +111,10 @@ class Model(metaclass=_KnownByItsMethods):
         """Return each arc's probability. A model that leaves this out gives no confidences."""
         raise NotImplementedError
 
+    def parse_heads(self, batch: Batch) -> Parses:
+        """Like `parse`, but free to leave out the brackets."""
+        return self.parse(batch)
+
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         """Return rough nanoseconds for sentences of these lengths, to share out the work."""
         return lengths**2 * (lengths + 20) / 4

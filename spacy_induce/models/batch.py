@@ -28,6 +28,7 @@ class PhraseEdges(NamedTuple):
 
 
 NO_TREE = PhraseEdges((), -1)
+_MOST_REMEMBERED, _MOST_ARRAYS = 200_000, 15
 
 
 @dataclass(frozen=True)
@@ -235,17 +236,28 @@ class Batch:
 
 
 class ByForm:
-    """Remembers a value for each of `form_names`: all chunks of a corpus share one long tuple."""
+    """Remembers a value for each word, and for the latest `form_names` an array of them.
 
-    _known: tuple[object, np.ndarray] = None, np.empty(0)
+    All chunks of a batch share one long tuple, and each thread may be at another batch.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[str, Any] = {}
+        self._arrays: list[tuple[object, np.ndarray]] = []
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return ByForm, ()
 
     def of(self, batch: Batch, value: Callable[[str], Any]) -> np.ndarray:
         """Return the whole numbers that `value` gives for each word's form."""
-        names, values = self._known
-        if names is not batch.form_names:
-            values = np.array(list(map(value, batch.form_names)), np.int64)
-            self._known = batch.form_names, values
-        return values[batch.forms]
+        for names, array in self._arrays:
+            if names is batch.form_names:
+                return array[batch.forms]
+        known = self._values = self._values if len(self._values) < _MOST_REMEMBERED else {}
+        known.update([(name, value(name)) for name in batch.form_names if name not in known])
+        array = np.array(list(map(known.__getitem__, batch.form_names)), np.int64)
+        self._arrays = [(batch.form_names, array), *self._arrays[:_MOST_ARRAYS]]
+        return array[batch.forms]
 
 
 def ids_of(names: Iterable[Any]) -> dict[Any, int]:

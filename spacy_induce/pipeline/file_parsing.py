@@ -6,7 +6,7 @@ import shutil
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, takewhile
 from pathlib import Path
@@ -28,6 +28,7 @@ from ..training.cluster import ClusterWorkers
 from ..training.workers import Workers
 from .component import Component, Tagger
 from .finding import find_parser, open_text, plain_text_for
+from .parser import InducedParser
 from .parsing import parse_sentences, parse_tokens
 
 _EMPTY_NODE = re.compile(rb"^[0-9]+\.[0-9]+\t.*\n", re.MULTILINE)
@@ -129,7 +130,12 @@ def parse_files(
 
     threads = parser.n_threads if job.is_all_ours else 1
     workers = Workers(threads) if scheduler is None else ClusterWorkers(scheduler)
-    with closing(workers), closing(workers.map(job, pieces())) as results:
+    has_no_use = output_format == "conllu" and job.is_all_ours and parser.model.finds_heads
+    with (
+        closing(workers),
+        _without_brackets(parser) if has_no_use else nullcontext(),
+        closing(workers.map(job, pieces())) as results,
+    ):
         for first in results:
             part = owners.popleft()
             with replacing_file(part) if part else nullcontext(out) as file:
@@ -141,6 +147,15 @@ def parse_files(
     for part in kept:
         with part.open("rb") as finished:
             shutil.copyfileobj(finished, out)
+
+
+@contextmanager
+def _without_brackets(parser: InducedParser) -> Iterator[None]:
+    key, parser.spans_key = parser.spans_key, None
+    try:
+        yield
+    finally:
+        parser.spans_key = key
 
 
 def _name_of_part(source: Source, identity: str) -> str:

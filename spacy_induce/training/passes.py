@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 
 _LEAST_CHUNK_NANOSECONDS = 2e6
 _MOST_CHUNKS = 64
-_POOL = "spacy_induce"
+POOL = "spacy_induce"
 
 
 def expected_counts(model: EMModel, corpus: Batch, n_threads: int) -> Counts:
@@ -43,12 +43,14 @@ def log_likelihood(model: Model, batch: Batch, n_threads: int) -> float:
     return sum(map_threads(model.log_likelihood, chunks, n_threads))
 
 
-def parse(model: Model, batch: Batch, n_threads: int, *, confidence: bool = False) -> Parses:
+def parse(
+    model: Model, batch: Batch, n_threads: int, *, confidence: bool = False, brackets: bool = True
+) -> Parses:
     """Parse sentences of any length. Those too long for the chart are parsed in pieces."""
     pieces = batch.in_pieces(model.max_length)
 
     def parse_some(some: Batch) -> Parses:
-        parses = model.parse(some)
+        parses = model.parse(some) if brackets else model.parse_heads(some)
         return parses.with_confidences(some, model.arc_posteriors(some)) if confidence else parses
 
     def parse_chunk(sentences: np.ndarray) -> tuple[np.ndarray, Parses]:
@@ -85,12 +87,12 @@ def map_threads(
 
     Only a few items are taken ahead. Work that is already on one of these threads gets no more.
     """
-    n_threads = n_threads or _available_cores()
+    n_threads = n_threads or available_cores()
     is_single = isinstance(items, Sized) and len(items) < 2
-    if n_threads == 1 or is_single or threading.current_thread().name.startswith(_POOL):
+    if n_threads == 1 or is_single or threading.current_thread().name.startswith(POOL):
         yield from map(function, items)
     else:
-        with ThreadPoolExecutor(n_threads, _POOL) as pool:
+        with ThreadPoolExecutor(n_threads, POOL) as pool:
             yield from in_order(
                 lambda item: pool.submit(function, item), Future.result, items, n_threads + 2
             )
@@ -113,7 +115,7 @@ def in_order(
             yield result(tasks.popleft())
 
 
-def _available_cores() -> int:
+def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

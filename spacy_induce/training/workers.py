@@ -9,6 +9,7 @@ from ..models.batch import Batch
 from ..models.protocol import Counts, EMModel, Progress, SampledModel
 from . import passes
 from .corpus import Corpus
+from .processes import map_processes
 
 # A shard's number, and which of its sentences: from the first given, every so many.
 Portion = tuple[int, int, int]
@@ -45,7 +46,7 @@ class Workers:
         return list(passes.map_threads(advance, states, self.n_threads))
 
     def map(self, job: Callable[[Any], Any], items: Iterable[Any]) -> Generator[Any, None, None]:
-        return passes.map_threads(job, items, self.n_threads)
+        return map_processes(job, items, self.n_threads)
 
     def close(self) -> None:
         """Let go of what the run held."""

@@ -1,7 +1,9 @@
 """What Unicode says of the characters that end sentences and words, and our exceptions to it."""
 
+from collections.abc import Sequence
 from functools import cache
 
+import numpy as np
 import regex
 
 # They steer the direction of writing, or allow a line break. The zero-width joiners are not among
@@ -34,6 +36,12 @@ def pattern(text: str) -> regex.Pattern[str]:
 def is_blank(token: str) -> bool:
     """Return whether a token shows nothing."""
     return token.isspace() or (token != "" and not token.strip(INVISIBLE))
+
+
+def are_blank(tokens: Sequence[str]) -> np.ndarray:
+    text = "".join(tokens)
+    test = is_blank if any(char in text for char in INVISIBLE) else str.isspace
+    return np.fromiter(map(test, tokens), bool, len(tokens))
 
 
 @cache

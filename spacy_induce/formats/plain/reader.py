@@ -17,7 +17,8 @@ from .paragraphs import Line, paragraphs
 from .sentences import sentence_starts, warn_if_unspaced
 from .tokenizer import BatchTokenizer, Words, split_at_spaces
 
-_CHARACTERS_AT_A_TIME = 500_000
+# Pieces start small, since the first ones are parsed on one core.
+_CHARACTERS_AT_A_TIME, _FIRST_CHARACTERS = 500_000, 60_000
 _UNLIKELY_SENTENCE_TOKENS = 150
 _JOINED = "SpaceAfter=No"
 
@@ -51,12 +52,12 @@ class PlainText:
             units: Iterable[Line] = ((n, " ".join(x)) for n, line in lines if (x := line.split()))
         else:
             units = paragraphs(lines)
-        some, size = [], 0
+        some, size, most = [], 0, _FIRST_CHARACTERS
         for unit in units:
             some.append(unit)
-            if (size := size + len(unit[1])) >= _CHARACTERS_AT_A_TIME:
+            if (size := size + len(unit[1])) >= most:
                 yield TextPiece(self, some, name, wanted)
-                some, size = [], 0
+                some, size, most = [], 0, min(2 * most, _CHARACTERS_AT_A_TIME)
         if some:
             yield TextPiece(self, some, name, wanted)
 

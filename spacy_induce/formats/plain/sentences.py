@@ -40,9 +40,9 @@ _IS_SHORTENED = pattern(r"\p{SB=Upper}|[B-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{1,2}
 _SEGMENTED_LANGUAGES = ("ja", "ko", "th", "vi", "zh")
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 18)
 def kind_of(token: str) -> int:
-    if token.isascii() and token.isalpha():
+    if token.isascii() and token[:1].isalpha():
         return LOWER if token[0].islower() else UPPER
     return next((kind for kind, fits in _KINDS if fits(token[-250:] if kind == STOP else token)), 0)
 

@@ -3,11 +3,13 @@
 import re
 import threading
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.attrs import ORTH, SPACY
+from spacy.lang.punctuation import TOKENIZER_INFIXES, TOKENIZER_PREFIXES, TOKENIZER_SUFFIXES
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
@@ -21,7 +23,7 @@ from .characters import (
     TERMINAL,
     WORD_SEPARATOR,
     ZERO_WIDTH_SPACE,
-    is_blank,
+    are_blank,
     spelt_out,
 )
 
@@ -45,7 +47,7 @@ class Words(NamedTuple):
 
     def visible(self) -> tuple["Words", np.ndarray]:
         """Return them without the blank tokens, and the places of those that stay."""
-        blank = np.fromiter(map(is_blank, self.strings), bool, len(self.strings))
+        blank = are_blank(self.strings)
         if len(kept := np.flatnonzero(~blank[self.forms])) == len(self.forms) or not len(kept):
             offsets = self.offsets * bool(len(kept))
             return Words(self.strings, self.forms[kept], self.spaces[kept], offsets), kept
@@ -66,21 +68,42 @@ def words_of(docs: Sequence[Doc]) -> Words:
 def tokenizer_for_any_script(nlp: Language) -> Callable[[str], Doc]:
     """spaCy's rules know the marks of a few scripts, and split a full stop only after those."""
     tokenizer = registry.resolve({"own": nlp.default_config["nlp"]["tokenizer"]})["own"](nlp)
-    if isinstance(tokenizer, Tokenizer):
-        unseen, mark = f"[{INVISIBLE}]+", spelt_out(MARK_BESIDE_A_WORD)
-        not_capital = spelt_out(r"[\p{L}\p{M}\p{N}\p{P}--\p{Sentence_Break=Upper}]")
-        inner = f"{spelt_out(TERMINAL)}+|{WORD_SEPARATOR}+|[.,!?]+(?={unseen})|{unseen}"
-        inner += r"|(?<=[\u0300-\u036f])-(?=[^\W\d])"  # After an accent that is written apart.
-        suffix = rf"{unseen}$|{mark}$|(?<={not_capital})\.$"
-        own: Any = tokenizer
-        own.prefix_search = _extended(own.prefix_search, f"^{unseen}|^{mark}").search
-        own.suffix_search = _extended(own.suffix_search, suffix).search
-        own.infix_finditer = _extended(own.infix_finditer, inner).finditer
+    for name, more in _additions().items() if isinstance(tokenizer, Tokenizer) else ():
+        old = getattr(tokenizer, name)
+        new = re.compile(f"{old.__self__.pattern}|{more}" if old else more)
+        setattr(tokenizer, name, getattr(new, name.partition("_")[2]))
     return tokenizer
 
 
-def _extended(search: Any, more: str) -> re.Pattern[str]:
-    return re.compile(f"{search.__self__.pattern}|{more}" if search else more)
+@cache
+def _additions() -> dict[str, str]:
+    unseen, mark = f"[{INVISIBLE}]+", spelt_out(MARK_BESIDE_A_WORD)
+    not_capital = spelt_out(r"[\p{L}\p{M}\p{N}\p{P}--\p{Sentence_Break=Upper}]")
+    inner = f"{spelt_out(TERMINAL)}+|{WORD_SEPARATOR}+|[.,!?]+(?={unseen})|{unseen}"
+    return {
+        "prefix_search": f"^{unseen}|^{mark}",
+        "suffix_search": rf"{unseen}$|{mark}$|(?<={not_capital})\.$",
+        # The last is a hyphen after an accent that is written apart.
+        "infix_finditer": inner + r"|(?<=[\u0300-\u036f])-(?=[^\W\d])",
+    }
+
+
+def _rules_for_letters(tokenizer: Tokenizer) -> list[Callable[[str], object]]:
+    """Return the rules that might split a run of letters. The general ones and ours never do."""
+    general = {
+        "prefix_search": "|".join(f"^{piece}" for piece in TOKENIZER_PREFIXES),
+        "suffix_search": "|".join(f"{piece}$" for piece in TOKENIZER_SUFFIXES),
+        "infix_finditer": "|".join(TOKENIZER_INFIXES),
+    }
+    rules: list[Callable[[str], object]] = []
+    for name, text in general.items():
+        if rule := getattr(tokenizer, name):
+            found = getattr(rule, "__self__", None)
+            if not isinstance(found, re.Pattern):
+                return [bool]
+            if found.pattern not in (text, f"{text}|{_additions()[name]}"):
+                rules.append(found.search)
+    return rules
 
 
 class BatchTokenizer:
@@ -121,6 +144,10 @@ class BatchTokenizer:
             rules = old.prefix_search, old.suffix_search, old.infix_finditer, old.token_match
             self._bare = Tokenizer(Vocab(), old.rules, *rules, old.url_match)
         new = [each for each in stretches if each not in self._known]
+        whole, cases = [each for each in new if each.isalpha()], self._tokenizer.rules or ()
+        for rule in _rules_for_letters(self._tokenizer) if whole else ():
+            whole = [each for each in whole if not rule(each)]
+        self._known.update((each, (each,)) for each in whole if each not in cases)
         self._known.update((each, (each,)) for each in new if _is_junk(each))
         if new := [each for each in new if each not in self._known]:
             words = words_of([self._bare(" ".join(new) + " ")])

@@ -12,7 +12,7 @@ not only its cached share (the paper's footnote 12).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,12 +33,13 @@ class Chart(NamedTuple):
 
     cells: np.ndarray
     items: np.ndarray
-    slots: np.ndarray  # int64[3, parts]: a part's item in an edge's two children and its node, or 0
+    slots: np.ndarray  # int64[5, parts]: a part's item in an edge's two children and its node, or 0
     stack: np.ndarray  # int64[rules in the largest tree, 2]
     steps: np.ndarray
 
 
-_IN_LEFT, _IN_RIGHT, _IN_NODE = range(3)
+# `inside` has two more rows of slots, which it never clears.
+_IN_LEFT, _IN_RIGHT, _IN_NODE, _LAST_LEFT, _LAST_RIGHT = range(5)
 _MANY_PARTS = 200
 # Item 0 is always 0. While an edge is worked on, the next two are its children as sites.
 _LEFT_SITE, _RIGHT_SITE, _FIRST_ITEM = 1, 2, 3
@@ -97,71 +98,101 @@ def _pair_items(
     return end
 
 
+@small_subroutine
+def _point(items: np.ndarray, cell: Any, slots: np.ndarray) -> None:
+    """Let `slots` find a node's items. Most have under five, so four are always done, backwards."""
+    for item in range(cell.first + 4, cell.end):
+        slots[np.uintp(items[np.uintp(item)].part)] = item
+    for item in (cell.first + 3, cell.first + 2, cell.first + 1, cell.first):
+        slots[np.uintp(items[np.uintp(item)].part)] = item
+
+
+@small_subroutine
+def _fitting(
+    items: np.ndarray, slots: np.ndarray, part: int, first: int, end: int, site: float
+) -> float:
+    """Return a part's weight among a node's items. Slots of other nodes are stale, and say 0."""
+    item = np.uintp(slots[np.uintp(part)])
+    is_there = (first <= item) & (item < end) & (items[item].part == part)
+    return site * (part == FRONTIER) + items[item].value * is_there
+
+
 @subroutine
 def inside(
     grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, best: bool
 ) -> bool:
-    """Fill the chart for one sentence. Return False if it has too little room for the items."""
+    """Fill the chart for one sentence. Return False if it has too little room for the items.
+
+    Its loops are so short that the time goes into mispredicted branches. So it clears no slots,
+    writes items before it knows whether they count, and skips exponents until one is needed.
+    """
     cells, items, parts, seats = chart.cells, chart.items, grammar.parts, grammar.fragment_seats
-    lefts, rights, own = chart.slots[_IN_LEFT], chart.slots[_IN_RIGHT], chart.slots[_IN_NODE]
-    lefts[FRONTIER], rights[FRONTIER] = _LEFT_SITE, _RIGHT_SITE
+    lefts, rights, own = chart.slots[_LAST_LEFT], chart.slots[_LAST_RIGHT], chart.slots[_IN_NODE]
     cells[LEAF].site = cells[LEAF].child = 1.0
-    cells[LEAF].end = end = _FIRST_ITEM
-    is_tree = nodes[-1] - nodes[0] == len(nodes) - 2
-    for node in range(1, len(nodes) - 1):
-        if end + len(parts) > len(items):
+    cells[LEAF].first = cells[LEAF].end = end = _FIRST_ITEM
+    is_tree, is_scaled = nodes[-1] - nodes[0] == len(nodes) - 2, False
+    for node in range(np.uintp(1), np.uintp(len(nodes) - 1)):
+        if end + len(parts) + 4 > len(items):
             return False
         cell, first, base = cells[node], end, 0.0
+        own_edges = range(np.uintp(nodes[node]), np.uintp(nodes[node + np.uintp(1)]))
         cell.symbol = symbol = grammar.rules[edges[nodes[node]].rule].symbol
-        cell.exponent = -(2**62)
-        for edge in edges[nodes[node] : nodes[node + 1]]:
-            exponent = cells[edge.left].exponent + cells[edge.right].exponent
-            cell.exponent = max(cell.exponent, exponent)
-        for edge in edges[nodes[node] : nodes[node + 1]]:
-            left, right = cells[edge.left], cells[edge.right]
-            weight = edge.weight * _scale(cells, node, edge.left, edge.right)
+        cell.exponent = -(2**62) if is_scaled else 0
+        if is_scaled:
+            for index in own_edges:
+                exponent = cells[edges[index].left].exponent + cells[edges[index].right].exponent
+                cell.exponent = max(cell.exponent, exponent)
+        for index in own_edges:
+            edge = edges[index]
+            left, right, weight = (
+                cells[np.uintp(edge.left)],
+                cells[np.uintp(edge.right)],
+                edge.weight,
+            )
+            if is_scaled:
+                weight *= _scale(cells, np.intp(node), edge.left, edge.right)  # type: ignore[arg-type]
             term = rule_probability(grammar.rules, grammar.rule_seats, edge.rule)
             term *= weight * left.child * right.child
             base = max(base, term) if best else base + term
-            part = grammar.first_parts[edge.rule]
+            part = grammar.first_parts[np.uintp(edge.rule)]
             if part == FRONTIER:
                 continue
-            items[_LEFT_SITE].value, items[_RIGHT_SITE].value = left.site, right.site
             if is_tree and grammar.part_counts[edge.rule] > _MANY_PARTS:
+                items[_LEFT_SITE].value, items[_RIGHT_SITE].value = left.site, right.site
                 end = _pair_items(
                     grammar, cells, items, edge.rule, edge.left, edge.right, weight, end
                 )
                 continue
-            _index(cells, items, edge.left, lefts, TRUE)
-            _index(cells, items, edge.right, rights, TRUE)
+            _point(items, left, lefts)
+            _point(items, right, rights)
             while part != FRONTIER:
-                this = parts[part]
-                term = items[lefts[this.left]].value * items[rights[this.right]].value * weight
-                if term > 0:
-                    if own[part]:
-                        item = items[own[part]]
-                        item.value = max(item.value, term) if best else item.value + term
-                    else:
-                        items[end].part, items[end].value, own[part] = part, term, end
-                        end += 1
+                this = parts[np.uintp(part)]
+                term = _fitting(items, lefts, this.left, left.first, left.end, left.site)
+                term *= _fitting(items, rights, this.right, right.first, right.end, right.site)
+                term *= weight
+                old = own[np.uintp(part)]
+                slot, so_far = old + (old == 0) * end, items[np.uintp(old)].value
+                items[np.uintp(slot)].part = part
+                items[np.uintp(slot)].value = max(so_far, term) if best else so_far + term
+                is_new = (old == 0) & (term > 0)
+                own[np.uintp(part)] = old + is_new * end
+                end += is_new
                 part = this.next
-            _index(cells, items, edge.left, lefts, FALSE)
-            _index(cells, items, edge.right, rights, FALSE)
-        site = base * base_share(seats, symbol)
-        for item in items[first:end]:
-            own[item.part] = 0
-            term = item.value * _fragment_weight(parts, seats, symbol, item.part, best)
+        site, greatest = base * base_share(seats, symbol), 0.0
+        for index in range(np.uintp(first), np.uintp(end)):
+            found = items[index]
+            own[np.uintp(found.part)], greatest = 0, max(greatest, found.value)
+            term = found.value * _fragment_weight(parts, seats, symbol, found.part, best)
             site = max(site, term) if best else site + term
-        if site > 0 and not _LEAST < site < _GREATEST:
-            shift = int(math.log2(site))
-            factor = 2.0 ** float(-shift)
+        is_extreme = site > 0 and not _LEAST < site < _GREATEST
+        if is_extreme or greatest > _GREATEST_ITEM:
+            shift = int(math.log2(site)) if is_extreme else 0
+            factor, is_scaled = 2.0 ** float(-shift), True
             cell.exponent, site, base = cell.exponent + shift, site * factor, base * factor
-            for item in items[first:end]:
-                item.value *= factor
-        for item in items[first:end]:
-            item.value = min(item.value, _GREATEST_ITEM)
-        stop = grammar.stops[symbol]
-        cell.site, cell.base, cell.end = site, base, end
+            for found in items[first:end]:
+                found.value = min(found.value * factor, _GREATEST_ITEM)
+        stop = grammar.stops[np.uintp(symbol)]
+        cell.site, cell.base, cell.first, cell.end = site, base, first, end
         stops, goes_on = stop * site, (1 - stop) * base
         cell.child = max(stops, goes_on) if best else stops + goes_on
     return True
@@ -180,6 +211,7 @@ def outside(
     """Add each edge's probability of being in the tree, by differentiating log(total)."""
     cells, items, parts, seats = chart.cells, chart.items, grammar.parts, grammar.fragment_seats
     lefts, rights, own = chart.slots[_IN_LEFT], chart.slots[_IN_RIGHT], chart.slots[_IN_NODE]
+    lefts[FRONTIER], rights[FRONTIER] = _LEFT_SITE, _RIGHT_SITE
     root = len(nodes) - 2
     for cell in cells[: root + 1]:
         cell.d_site = cell.d_child = 0.0

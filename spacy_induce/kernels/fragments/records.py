@@ -43,8 +43,8 @@ EDGE = _record("rule left right", "weight")
 # Node 0 of each forest stands for no child.
 LEAF = 0
 
-# A node's sums in `fragment_chart`, all to be multiplied by 2 ** exponent. Its items end at `end`.
-CELL = _record("symbol exponent end", "site base child d_site d_child")
+# A node's sums in `fragment_chart`, all to be multiplied by 2 ** exponent. Then its items.
+CELL = _record("symbol exponent first end", "site base child d_site d_child")
 ITEM = _record("part", "value derivative")
 
 # A node of a derivation, top down and left to right: its edge, and whether a fragment starts there.

@@ -128,16 +128,15 @@ class CorrectedDMV(Composite, EMModel):
             return batch
         scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
         self._visit(batch, scores, np.empty(0))
-        return replace(batch, factors=np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE)))
+        return replace(
+            batch, factors=np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE, scores), scores)
+        )
 
     def _visit(self, batch: Batch, arcs: np.ndarray, gradient: np.ndarray) -> None:
-        from ...kernels.dependency import (
-            arc_features,
-        )  # Imports numba, which loading a model must not.
+        from ...kernels.dependency import arc_features  # Imports numba.
 
         by_form = self._keys.of(batch, lambda w: (text_hash(w), text_hash(w[-_LETTERS_OF_ENDING:])))
         by_tag = np.array([text_hash(tag) for tag in batch.tag_names], np.int64)
-        keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2)])
+        keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2), batch.tags + 1])
         words = arc_features.Words(keys, batch.marks, batch.offsets)
-        room = np.empty(arc_features.MOST_FEATURES, np.int64)
-        arc_features.visit_arcs(words, self.weights, arcs, gradient, room)
+        arc_features.visit_arcs(words, self.weights, arcs, gradient)

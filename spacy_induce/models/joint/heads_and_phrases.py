@@ -78,6 +78,9 @@ class HeadsAndPhrases(Composite, EMModel):
     def parse(self, batch: Batch) -> Parses:
         return replace(self.phrases.parse(batch), heads=self.heads.parse(batch).heads)
 
+    def parse_heads(self, batch: Batch) -> Parses:
+        return self.heads.parse_heads(batch)
+
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         return self.heads.arc_posteriors(batch)
 

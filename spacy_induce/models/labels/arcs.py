@@ -1,5 +1,6 @@
 """What a labeller sees of each arc. Arcs that look alike are labelled once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,21 @@ class Arc(NamedTuple):
 
 def arc_keys(batch: Batch, heads: np.ndarray) -> np.ndarray:
     """Return a number for each word's arc, which `read_arc` unpacks. A root has -1."""
+    keys = np.ravel_multi_index(arc_columns(batch, heads), _shape(batch.tag_names))
+    return np.where(heads == NO_HEAD, -1, keys)
+
+
+def values_of(tag_names: tuple[str, ...]) -> dict[str, Sequence[object]]:
+    """Return the values that `arc_columns` index, for each field of an Arc."""
+    return {
+        **dict.fromkeys(("dependent", "head"), tag_names),
+        **dict.fromkeys(("has", "head_has"), _MARKER_SETS),
+        "side": ("right", "left"),
+        **dict.fromkeys(("adjacent", "across_mark", "after_nominal"), (False, True)),
+    }
+
+
+def arc_columns(batch: Batch, heads: np.ndarray) -> tuple[np.ndarray, ...]:
     words, is_root = np.arange(len(heads)), heads == NO_HEAD
     heads = np.where(is_root, words, heads)
     bits = batch.tags_as({tag: 1 << bit for bit, tag in enumerate(MARKERS)}, unknown=0)
@@ -42,8 +58,7 @@ def arc_keys(batch: Batch, heads: np.ndarray) -> np.ndarray:
     np.minimum.at(first_bare, heads[bare], bare)
     marks = np.cumsum(batch.marks)
     flags = words < heads, abs(words - heads) == 1, marks != marks[heads], first_bare[heads] < words
-    columns = batch.tags, batch.tags[heads], has, has[heads], *flags
-    return np.where(is_root, -1, np.ravel_multi_index(columns, _shape(batch.tag_names)))
+    return batch.tags, batch.tags[heads], has, has[heads], *(each.view(np.int8) for each in flags)
 
 
 def read_arc(key: int, tag_names: tuple[str, ...]) -> Arc:

@@ -14,7 +14,7 @@ from ..priors.prior import is_universal
 from ..regression import Features, softmax
 from ..stored import read_array, read_strings
 from .labeller import NO_RELATION, LabelledTrees, Labeller
-from .tidy import forbidden, tidied
+from .tidy import RIVALS, forbidden, tidied
 
 _SLOT_BITS = 22
 _TAG_ALONE = 1  # Its place among the templates.
@@ -61,7 +61,12 @@ class RegressedLabeller(Labeller):
             by_rule = len(self.names) + first[1]
             return self.names + first[0], np.where(is_new, by_rule, scores.argmax(axis=1))
         scores[forbidden(batch, heads, self.names)] = -1e4
-        return tidied(batch, heads, self.names, scores.argmax(axis=1), softmax(scores).max(axis=1))
+        best = scores.argmax(axis=1)
+        # Only rival subjects and objects need their probabilities.
+        rivals = np.array([name.partition(":")[0] in RIVALS for name in self.names])[best]
+        merits = np.zeros(len(best))
+        merits[rivals] = softmax(scores[rivals]).max(axis=1)
+        return tidied(batch, heads, self.names, best, merits)
 
     def _by_rules(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]

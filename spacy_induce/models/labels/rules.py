@@ -1,6 +1,7 @@
 """Relations from a table of rules over UPOS tags. The first rule that fits an arc labels it."""
 
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..batch import Batch
 from ..priors.prior import is_universal
 from ..priors.rules import read_table, read_tags, read_traits
-from .arcs import MARKERS, Arc
+from .arcs import MARKERS, Arc, arc_columns, values_of
 from .labeller import NO_RELATION, ArcLabeller
 from .tidy import tidied
 
@@ -25,6 +26,12 @@ _KEYS = (
     "unless",
     *_FLAGS,
 )
+_FIELDS = {key: key for key in _KEYS} | {
+    "lacks": "has",
+    "when": "word_order",
+    "unless": "word_order",
+}
+_MOST_TABLES = 5000
 
 
 class RuleLabeller(ArcLabeller):
@@ -33,6 +40,7 @@ class RuleLabeller(ArcLabeller):
     def __init__(self, rows: Any) -> None:
         super().__init__()
         self._rules = read_table(rows, "the labels", _read_rule)
+        self._tables: dict[tuple[str, object], np.ndarray] = {}
 
     @property
     def labels(self) -> set[str]:
@@ -46,6 +54,40 @@ class RuleLabeller(ArcLabeller):
             if all(_holds(key, wanted, arc, word_order) for key, wanted in conditions.items()):
                 return label
         return NO_RELATION
+
+    def label_all(
+        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
+    ) -> tuple[list[str], np.ndarray]:
+        # Each field of an arc allows some of the rules, and the first that all allow is taken.
+        fits = self._allowed("word_order", (word_order,))
+        fields = values_of(batch.tag_names).items()
+        for (field, values), column in zip(fields, arc_columns(batch, heads), strict=True):
+            fits = fits & self._allowed(field, tuple(values)).take(column, axis=0)
+        names = [*(label for label, _ in self._rules), NO_RELATION]
+        ids = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        first = np.unpackbits(fits, axis=1).view(bool).argmax(axis=1)
+        return list(ids), np.array([ids[name] for name in names])[first]
+
+    def _allowed(self, field: str, values: tuple[Any, ...]) -> np.ndarray:
+        """Return for each value a bit for each rule that it allows, and a last one for no rule."""
+        if (field, values) not in self._tables and len(self._tables) > _MOST_TABLES:
+            self._tables = {}
+        tables = self._tables
+        for value in () if (field, values) in tables else values:
+            if (f"one {field}", value) not in tables:
+                arc: Any = SimpleNamespace(**{field: value})
+                tables[f"one {field}", value] = np.packbits(
+                    [
+                        all(
+                            _holds(k, x, arc, value) for k, x in rule.items() if _FIELDS[k] == field
+                        )
+                        for rule in [conditions for _, conditions in self._rules] + [{}]
+                    ]
+                )
+        if (field, values) not in tables:
+            rows = [tables[f"one {field}", value] for value in values]
+            tables[field, values] = np.array(rows, np.uint8).reshape(-1, len(self._rules) // 8 + 1)
+        return tables[field, values]
 
 
 class TidyRuleLabeller(RuleLabeller):

@@ -34,6 +34,7 @@ _DEPENDENTS = {
 }
 _AFTER_THEIR_HEAD = ("conj", "fixed", "flat", "appos")
 _PLAIN = {"ADV": "advmod", "ADP": "case", "SCONJ": "mark", "CCONJ": "cc", "DET": "det"}
+RIVALS = ("nsubj", "csubj", "obj")
 _SPARE = ["dep", "obl", "nmod"]
 
 
@@ -72,7 +73,7 @@ def tidied(
         is_wanted = [_base(name) in wanted and not name.endswith(":outer") for name in names]
         return np.array(is_wanted)[labels] & is_arc
 
-    for kind in (("nsubj", "csubj"), ("obj",)):
+    for kind in (RIVALS[:2], RIVALS[2:]):
         rivals = np.flatnonzero(having(*kind))
         rivals = rivals[np.lexsort((-merits[rivals], heads[rivals]))]
         labels[rivals[1:][np.diff(heads[rivals]) == 0]] = obl

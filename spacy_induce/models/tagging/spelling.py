@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cache
 
 from .lexicon import OPENING
 
@@ -30,7 +31,7 @@ class Speller:
     def features(self, name: str) -> dict[str, float]:
         written = name.removeprefix(OPENING)
         word = written.lower()
-        script = unicodedata.name(word[:1] or " ", "?").partition(" ")[0]
+        script = _script_of(word[:1] or " ")
         found = {"bias": 1.0, f"length {min(len(word), 10)}": 0.5, f"script {script}": 1.0}
         for size in range(1, _LONGEST_SUFFIX + 1):
             found[f"suffix {f' {word}'[-size:]}"] = 1.0
@@ -56,6 +57,11 @@ class Speller:
         return found
 
 
-def _splits(word: str) -> Iterator[tuple[str, str]]:
-    for size in range(len(word), max(len(word) - _LONGEST_SUFFIX, _SHORTEST_STEM) - 1, -1):
-        yield word[:size], word[size:]
+@cache
+def _script_of(letter: str) -> str:
+    return unicodedata.name(letter, "?").partition(" ")[0]
+
+
+def _splits(word: str) -> list[tuple[str, str]]:
+    sizes = range(len(word), max(len(word) - _LONGEST_SUFFIX, _SHORTEST_STEM) - 1, -1)
+    return [(word[:size], word[size:]) for size in sizes]

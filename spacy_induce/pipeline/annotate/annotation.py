@@ -36,7 +36,13 @@ def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
     warn_of_lacking_tags(parser.watch.new_among(lacking), reading.mapping)
     model, coded = parser.model, reading.code(parser, tokens)
     (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, coded.batch)
-    parses = passes.parse(model, coded.batch, parser.n_threads, confidence=parser.confidence)
+    parses = passes.parse(
+        model,
+        coded.batch,
+        parser.n_threads,
+        confidence=parser.confidence,
+        brackets=parser.spans_key is not None,
+    )
     if parses.fallbacks:
         warn(
             f"The grammar of '{parser.name}' cannot derive {parses.fallbacks:,} of "

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...formats.plain.characters import is_blank
+from ...formats.plain.characters import are_blank
 from ...formats.tokens import Tokens
 from ...tagsets import OLD_UPOS, PENN_PUNCTUATION, PENN_WORDS, UPOS
 
@@ -29,7 +29,7 @@ def kind_of_tag(tag: str) -> int:
 
 def kind_of_text(text: str) -> int:
     """Return WORD, MARK or JOINER from the characters of a token that is no whitespace."""
-    if text in _SPOKEN:
+    if text.isalnum() or text in _SPOKEN:
         return WORD
     if text in _PENN_ESCAPES or all(unicodedata.category(char)[0] == "P" for char in text):
         return kind_of_mark(text)
@@ -50,7 +50,7 @@ def token_kinds(tokens: Tokens, punctuation: str) -> np.ndarray:
             strings, inverse = tokens.distinct(column[these])
             kinds[these] = np.array([judge(string) for string in strings])[inverse]
 
-    kinds[np.fromiter(map(is_blank, tokens.strings), bool)[tokens.forms]] = SPACE
+    kinds[are_blank(tokens.strings)[tokens.forms]] = SPACE
     if punctuation == "auto":
         classify(tokens.upos, UNDECIDED, kind_of_tag)
         classify(tokens.xpos, UNDECIDED, kind_of_tag)

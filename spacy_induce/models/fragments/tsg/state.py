@@ -126,7 +126,7 @@ class Workspace:
         self.chart = Chart(
             cells=np.zeros(0, records.CELL),
             items=np.zeros(0, records.ITEM),
-            slots=np.zeros((3, len(grammar.parts)), np.int64),
+            slots=np.zeros((5, len(grammar.parts)), np.int64),
             stack=np.empty((len(grammar.scratch), 2), np.int64),
             steps=np.empty(len(grammar.scratch), records.STEP),
         )
