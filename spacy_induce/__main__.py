@@ -35,7 +35,7 @@ def _without_pytorch(arguments: list[str]) -> Iterator[None]:
 def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(f"spacy-induce {__version__}")
-        return
+        sys.exit(0)
     received = []
 
     def stop(number: int, _: object) -> None:

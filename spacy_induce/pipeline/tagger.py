@@ -16,7 +16,7 @@ from ..formats.doc_tokens import in_tables, write_tags
 from ..formats.tokens import Tokens
 from ..models.word_classes import WordClasses
 from ..models.word_classes.model import MOST_CLASSES, classes_for
-from ..models.word_classes.text import Text
+from ..models.word_classes.pairs import Pairs
 from . import checks, storage
 from .component import Tagger
 from .encode.coding import code_words
@@ -89,7 +89,7 @@ class InducedTagger(Tagger):
         """
         if self.model and not afresh:
             return
-        text, given = Text.join([code_words(some)[0] for some in in_tables(docs)]), None
+        text, given = Pairs.of(code_words(some)[0] for some in in_tables(docs)), None
         if self.paths is not None:
             n_classes = self.classes or classes_for(text.n_tokens or 10**9)
             given = read_paths(Path(self.paths), n_classes)
@@ -102,7 +102,7 @@ class InducedTagger(Tagger):
             on_pass=on_pass,
         )
 
-    def _enough_classes(self, text: Text) -> int:
+    def _enough_classes(self, text: Pairs) -> int:
         """Raise the number that suits the text's size to `least_classes`, if it has the words."""
         n_words = len({word.lower() for word in text.words})
         return max(classes_for(text.n_tokens), min(self.least_classes, n_words // 10))

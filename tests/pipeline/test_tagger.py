@@ -79,7 +79,8 @@ def test_each_word_makes_the_best_move_by_brute_force(seed):
     words = ["", *(f"{a}{b}" for a in "aB7" for b in ("x", "xy", "y", "-x"))]
     tokens = np.array([0, *rng.zipf(1.3, 300) % len(words), *range(len(words)), 0])
     choices = np.array([(0, 1), *[(1, 5)] * (len(words) - 1)])
-    clustering = Clustering(tokens, spelling.Spellings(words), choices, seed)
+    pairs, counts = np.unique([tokens[:-1], tokens[1:]], axis=1, return_counts=True)
+    clustering = Clustering((*pairs, counts), spelling.Spellings(words), choices, seed)
     for _ in range(3):
         expected = clustering.classes.tolist()
         for word in range(1, len(words)):

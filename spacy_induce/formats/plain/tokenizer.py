@@ -91,8 +91,8 @@ def _additions() -> dict[str, str]:
 def _rules_for_letters(tokenizer: Tokenizer) -> list[Callable[[str], object]]:
     """Return the rules that might split a run of letters. The general ones and ours never do."""
     general = {
-        "prefix_search": "|".join(f"^{piece}" for piece in TOKENIZER_PREFIXES),
-        "suffix_search": "|".join(f"{piece}$" for piece in TOKENIZER_SUFFIXES),
+        "prefix_search": "|".join(f"^{piece}" for piece in TOKENIZER_PREFIXES if piece.strip()),
+        "suffix_search": "|".join(f"{piece}$" for piece in TOKENIZER_SUFFIXES if piece.strip()),
         "infix_finditer": "|".join(TOKENIZER_INFIXES),
     }
     rules: list[Callable[[str], object]] = []

@@ -59,23 +59,19 @@ def _unfold(parts: np.ndarray, part: int, found: np.ndarray) -> int:
     return size
 
 
-@small_subroutine
+@subroutine
 def _log_of_base(grammar: Grammar, part: int) -> tuple[float, float]:
     """Return the logarithms of P_E's two factors: the coins and the rules. Unfolds to `scratch`."""
     coins = rules = 0.0
-    of_coins = of_rules = 1.0  # Logarithms are slow, so products wait as long as they can.
     for index in range(_unfold(grammar.parts, part, grammar.scratch)):
         this = grammar.parts[grammar.scratch[index]]
-        rule = grammar.rules[this.rule]
+        rule, chance = grammar.rules[this.rule], 1.0
         for symbol, child in ((rule.left, this.left), (rule.right, this.right)):
             if symbol != NO_SYMBOL:
-                stop = grammar.stops[symbol]
-                of_coins *= stop if child == FRONTIER else 1 - stop
-        of_rules *= rule_probability(grammar.rules, grammar.rule_seats, this.rule)
-        if min(of_coins, of_rules) < 1e-100:
-            coins, rules = coins + math.log(of_coins), rules + math.log(of_rules)
-            of_coins = of_rules = 1.0
-    return coins + math.log(of_coins), rules + math.log(of_rules)
+                chance *= grammar.stops[symbol] if child == FRONTIER else 1 - grammar.stops[symbol]
+        coins += math.log(chance)
+        rules += math.log(rule_probability(grammar.rules, grammar.rule_seats, this.rule))
+    return coins, rules
 
 
 @small_subroutine

@@ -16,6 +16,7 @@ from ...arrays import Numbering
 from ...errors import InputError
 from ..regression import Features, normalized, softmax
 from ..word_classes.model import WordClasses, classes_for
+from ..word_classes.pairs import Pairs
 from ..word_classes.text import BOUNDARY, Text
 from .lexicon import NO_TAG, OPENING, K, Lexicon, as_types
 from .model import (
@@ -224,7 +225,7 @@ def _classes_of(text: Text, seed: int) -> list[int]:
     plain = Text(numbering.names, is_mark, lowered[text.tokens].astype(np.int32))
     n_classes = max(classes_for(text.n_tokens), _LEAST_CLASSES)
     try:
-        found = WordClasses.learn(plain, n_classes=n_classes, seed=seed, max_passes=3)
+        found = WordClasses.learn(Pairs.of([plain]), n_classes=n_classes, seed=seed, max_passes=3)
     except InputError:
         return [0] * len(text.words)
     class_of = dict(zip(found.words, found.classes.tolist(), strict=True))

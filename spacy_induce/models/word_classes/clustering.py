@@ -18,12 +18,13 @@ _log_gamma = np.vectorize(math.lgamma, otypes=[float])
 class Clustering:
     """Words are numbered by falling frequency. Word 0 and class 0 are the sentence's boundary.
 
+    bigrams: The earlier and the later word of each pair, in order, and how often it occurs.
     choices (int64[words, 2]): The first class that each word may have, and the end.
     classes (int64[words]): One more class than those holds the words that are yet to be placed.
     """
 
     def __init__(
-        self, tokens: np.ndarray, spellings: Spellings, choices: np.ndarray, seed: int
+        self, bigrams: tuple[np.ndarray, ...], spellings: Spellings, choices: np.ndarray, seed: int
     ) -> None:
         n, unplaced = len(choices), int(choices.max())
         self.classes = np.where(choices[:, 1] - choices[:, 0] == 1, choices[:, 0], unplaced)
@@ -35,11 +36,13 @@ class Clustering:
             picked = rng.permutation(free[: 2 * len(empty)])[: len(empty)]
             self.classes[picked] = empty[: len(picked)]
 
-        keys, counts = np.unique(tokens[:-1].astype(np.int64) * n + tokens[1:], return_counts=True)
-        (earlier, later) = np.divmod(keys, n)
+        earlier, later, counts = bigrams
         weights = np.rint(_UNIT * counts**_DAMPING).astype(int)
         order, bounds = np.argsort(later, kind="stable"), np.arange(n + 1)
-        starts = np.searchsorted(earlier, bounds), len(keys) + np.searchsorted(later[order], bounds)
+        starts = (
+            np.searchsorted(earlier, bounds),
+            len(counts) + np.searchsorted(later[order], bounds),
+        )
         self._words = exchange.Words(
             starts=np.stack(starts),
             neighbours=np.concatenate([later, earlier[order]]),

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ..base import Table
 from ..stored import read_array, read_strings
+from .pairs import Pairs, add_up
 from .spelling import Spellings
 from .text import BOUNDARY, Text
 
@@ -50,7 +51,7 @@ class WordClasses:
 
     @staticmethod
     def learn(
-        text: Text,
+        text: Pairs,
         *,
         n_classes: int | None = None,
         given: Mapping[str, str] | None = None,
@@ -66,22 +67,27 @@ class WordClasses:
                 f"There is too little text to learn word classes from: {text.n_tokens:,} tokens. "
                 f"It takes at least {LEAST_TOKENS:,}, and 20,000 or more for usable classes."
             )
-        inner = text.inner_counts()
-        text = text.with_own_case(inner)
-        counts = np.bincount(text.tokens, minlength=len(text.words)).tolist()
+        inner = text.inner_counts
+        counts = np.bincount(text.later, text.counts, len(text.words)).astype(np.int64).tolist()
+        counts[BOUNDARY] += 1  # The first follows nothing.
         found = {word: count for word, count in zip(text.words, counts, strict=True) if count}
         words = sorted(found, key=lambda word: (word != "", -found[word], word))
         words += [word for word in given or () if word not in found]
         ids = {word: index for index, word in enumerate(words)}
-        tokens = np.array([ids.get(word, BOUNDARY) for word in text.words], np.int32)[text.tokens]
+        numbers = np.array([ids.get(word, BOUNDARY) for word in text.words], np.int64)
+        keys, sizes = add_up(numbers[text.earlier] * len(words) + numbers[text.later], text.counts)
+        earlier, later = np.divmod(keys, len(words))
 
         if given:
             names, choices = _given_choices(words, given)
         else:
             is_mark = np.zeros(len(words), bool)
-            is_mark[tokens] = text.is_mark[text.tokens]
+            is_mark[numbers] = text.is_mark
             names, choices = _free_choices(is_mark, n_classes or classes_for(text.n_tokens))
-        clustering, objectives = Clustering(tokens, Spellings(words), choices, seed), []
+        clustering, objectives = (
+            Clustering((earlier, later, sizes), Spellings(words), choices, seed),
+            [],
+        )
         clustering.settle_frequent_words()
         for _ in range(max_passes):
             moves = clustering.visit(len(words))
@@ -92,8 +98,8 @@ class WordClasses:
                 break
 
         classes = clustering.classes
-        cells = classes[tokens[:-1]] * len(names) + classes[tokens[1:]]
-        transitions = np.bincount(cells, minlength=len(names) ** 2).reshape(len(names), -1)
+        cells = np.bincount(classes[earlier] * len(names) + classes[later], sizes, len(names) ** 2)
+        transitions = cells.astype(np.int64).reshape(len(names), -1)
         frequencies = (np.array([each.get(word, 0) for word in words]) for each in (found, inner))
         return WordClasses(names, words, classes, *frequencies, transitions, objectives)  # type: ignore[call-arg,arg-type]
 

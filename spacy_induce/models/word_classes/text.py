@@ -1,7 +1,7 @@
 """Untagged text as one array, and the choice between a word and its lower-case form."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,16 +23,6 @@ class Text:
     def n_tokens(self) -> int:
         return int(np.count_nonzero(self.tokens))
 
-    @staticmethod
-    def join(texts: Sequence["Text"]) -> "Text":
-        marks = {"": True}
-        for text in texts:
-            marks.update(zip(text.words, text.is_mark.tolist(), strict=True))
-        ids = {word: index for index, word in enumerate(marks)}
-        parts = [np.array([ids[word] for word in t.words], np.int32)[t.tokens[1:]] for t in texts]
-        tokens = np.concatenate([np.array([BOUNDARY], np.int32), *parts])
-        return Text(list(marks), np.array(list(marks.values())), tokens)
-
     def inner_counts(self) -> dict[str, int]:
         """Return how often each word stands where its capitals are its own."""
         counts = np.bincount(self.tokens[~self.openings()], minlength=len(self.words)).tolist()
@@ -40,14 +30,20 @@ class Text:
 
     def with_own_case(self, inner_counts: Mapping[str, int]) -> "Text":
         """Put a sentence's or quotation's first word in lower case, if that is its usual form."""
+        text, usual = self.own_cases(inner_counts)
+        return replace(text, tokens=np.where(self.openings(), usual[self.tokens], self.tokens))
+
+    def own_cases(self, inner_counts: Mapping[str, int]) -> tuple["Text", np.ndarray]:
+        """Return the text with any words that it lacks for that, and each word's usual form."""
         ids, marks = {word: index for index, word in enumerate(self.words)}, self.is_mark.tolist()
         usual = np.arange(len(self.words), dtype=np.int32)
         for index, word in enumerate(self.words):
-            if inner_counts.get(lower := word.lower(), 0) > inner_counts.get(word, 0):
+            if (lower := word.lower()) != word and inner_counts.get(lower, 0) > inner_counts.get(
+                word, 0
+            ):
                 usual[index] = ids.setdefault(lower, len(ids))
                 marks += [marks[index]] * (len(ids) - len(marks))
-        tokens = np.where(self.openings(), usual[self.tokens], self.tokens)
-        return Text(list(ids), np.array(marks), tokens)
+        return Text(list(ids), np.array(marks), self.tokens), usual
 
     def sorted(self, also: Iterable[str] = ()) -> "Text":
         """Return the text with only the words that occur, and some others, in sorted order."""

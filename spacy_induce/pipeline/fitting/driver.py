@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -12,6 +13,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ...errors import warn
+from ...formats.doc_tokens import in_tables
 from ...formats.plain import PlainText
 from ...formats.reading import Source
 from ...formats.tokens import Tokens
@@ -20,6 +22,7 @@ from ..component import Tagger
 from ..finding import find_parser, find_tagger, open_text
 from ..parser import InducedParser
 from .input_summary import InputSummary
+from .spool import Spool
 from .training_text import wanted_for_training
 
 Text = str | Path | Doc | Source
@@ -48,7 +51,10 @@ def fit(
     parser, tagger, progress = find_parser(nlp), find_tagger(nlp), progress or Progress()
     if options.get("iterations") is None:
         _limit_iterations(nlp, parser)
-    return fit_components(parser, tagger, read_text(nlp, texts, progress), progress, **options)
+    text = read_text(nlp, texts, progress)
+    if isinstance(texts, Iterator):  # Nobody keeps these Docs, so they need not be tagged.
+        text = in_tables(text, wanted_for_training(parser))
+    return fit_components(parser, tagger, text, progress, **options)
 
 
 def fit_components(
@@ -62,9 +68,11 @@ def fit_components(
         return parser.fit(text, **options)
     trained = copy.copy(tagger)  # The old parser must keep the old tagger if this fails.
     on_pass = partial(progress.count, tagger.activity, "passes")
-    trained.fit(text := list(text), on_pass=on_pass, afresh=options.get("afresh", True))
-    progress.note(trained.summary())
-    report = parser.fit(_tagged(trained, text), **options)
+    with closing(Spool(text)) as spool:
+        trained.fit(spool.first_reading(), on_pass=on_pass, afresh=options.get("afresh", True))
+        again = spool.second_reading()
+        progress.note(trained.summary())
+        report = parser.fit(_tagged(trained, again), **options)
     vars(tagger).update(vars(trained))
     return report
 
