@@ -1,9 +1,11 @@
-"""What the benchmarks share: the treebank folder, and a timer."""
+"""What the benchmarks share: the treebank folder, a timer, and the writing of tables."""
 
 import argparse
 import os
+import re
 import time
 from pathlib import Path
+from statistics import mean, stdev
 
 UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
 HELD_OUT = Path(__file__).parent / "held_out.json"
@@ -36,9 +38,20 @@ def best_times(tasks, rounds):
     return times
 
 
-def print_table(header, rows):
-    """Print a Markdown table, as the docs have them."""
+def print_table(name, header, rows):
+    """Print a Markdown table, and put it under its name on the page that RESULTS_PAGE names."""
+    lines = []
     for row in (header, ["---"] * len(header), *rows):
         cells = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row)
-        print("| " + " | ".join(cells) + " |")
-    print(flush=True)
+        lines.append("| " + " | ".join(cells) + " |\n")
+    print(*lines, sep="", flush=True)
+    if page := os.environ.get("RESULTS_PAGE"):
+        block = f"<!-- table: {name} -->\n\n{''.join(lines)}"
+        old = re.compile(rf"<!-- table: {re.escape(name)} -->\n\n(\|.*\n)*")
+        text, count = old.subn(lambda _: block, Path(page).read_text(encoding="utf-8"))
+        Path(page).write_text(text if count else f"{text}\n{block}", encoding="utf-8")
+
+
+def spread(values):
+    """Return the mean over seeds, with the standard deviation."""
+    return f"{mean(values):.1f} ± {stdev(values):.1f}"

@@ -56,6 +56,9 @@ def train(
     ] = None,
     head_style: str | None = option(None, "content, as in UD; or function, as in SUD and Penn."),
     word_order: str | None = option(None, 'What you know of it, such as "SOV postpositions".'),
+    encoder: str | None = option(
+        None, "A pretrained encoder, such as FacebookAI/xlm-roberta-base.", metavar="NAME_OR_FOLDER"
+    ),
     estimate: bool = flag("--estimate", "Say how good the parser is, by cross-validation."),
     lang: Lang = None,
     input_format: InputFormat = None,
@@ -74,10 +77,14 @@ def train(
 ) -> None:
     """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
     paths, overrides = _split_arguments(arguments)
-    if words and not (recipe or tag_map or start_from):
+    if (words or encoder) and not (recipe or tag_map or start_from):
         recipe = "from_words"
     flags = {"words": list(map(str, words or ())), "tag_map": tag_map and str(tag_map)}
     flags |= {"head_style": head_style, "word_order": word_order}
+    # The model must find a folder again from anywhere.
+    flags["encoder"] = (
+        str(Path(encoder).resolve()) if encoder and Path(encoder).exists() else encoder
+    )
     config = recipes.config_path(recipe, start_from)
     overrides |= recipes.settings_for(config, {k: v for k, v in flags.items() if v})
     if lang:

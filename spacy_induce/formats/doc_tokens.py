@@ -1,6 +1,7 @@
 """spaCy Docs to a table of tokens, and that table's columns back onto them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..arrays import Numbering, offsets_of
 from ..errors import warn
 from .docs import brackets_of, origin_of, sentence_starts_of, spans_named
 from .predicted import BRACKETS_ALONE, WITH_HEADS, has_our_heads, set_predicted
-from .tokens import WORDS_AND_TAGS, Tokens, Wanted
+from .tokens import WORDS_AND_TAGS, Tokens, Wanted, join_tensors
 from .trees import Bracket, Tree
 
 _DOCS_AT_A_TIME = 4000
@@ -56,6 +57,8 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
     names, origin = Numbering(), [origin_of(doc) for doc in docs].__getitem__
     forms, upos, xpos = (names.number(texts)[inverse] for texts, inverse in map(read, table[:3]))
     tokens = Tokens(names.names, forms, upos, xpos, is_start.nonzero()[0], offsets, origin)
+    if wanted.tensor:
+        tokens = replace(tokens, tensor=join_tensors([(len(doc), doc.tensor) for doc in docs]))
     return tokens.with_features(*read(table[3])).with_trees(
         list(map(_tree_in, docs)) if wanted.heads else None,
         {
@@ -78,7 +81,10 @@ def tokens_of_examples(
         spans = spans_named(example.reference, name, wanted.only_gold)
         return brackets_of(example.get_aligned_spans_y2x(spans, allow_overlap=True))
 
-    tokens, names = tokens_of([example.predicted for example in examples]), Numbering()
+    tokens, names = (
+        tokens_of([each.predicted for each in examples], Wanted(tensor=wanted.tensor)),
+        Numbering(),
+    )
     if gold_pos:
         tags = [tag or "" for each in examples for tag in each.get_aligned("POS", as_string=True)]
         numbers = names.number(tags)

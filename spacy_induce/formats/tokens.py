@@ -19,11 +19,13 @@ class Wanted(NamedTuple):
     """What to read beside words and tags: heads with their labels, and groups of spans.
 
     only_gold: Brackets that a parser of ours wrote onto a Doc do not count.
+    tensor: Read `doc.tensor`.
     """
 
     heads: bool = False
     spans: tuple[str, ...] = ()
     only_gold: bool = False
+    tensor: bool = False
 
 
 WORDS_AND_TAGS = Wanted()
@@ -43,6 +45,7 @@ class Tokens:
     n_guesses: How many sentences have a tree that `select` wrote and nobody changed.
     mapped_upos: What a parser's tag map made of `xpos`.
     outer_upos: The feature ExtPos, which says what tag a word has to its head; if any word has it.
+    tensor (float[tokens, width] | None): The Docs' own, if it is wanted and all have one.
     """
 
     strings: list[str]
@@ -59,6 +62,7 @@ class Tokens:
     n_guesses: int = 0
     mapped_upos: np.ndarray | None = None
     outer_upos: np.ndarray | None = None
+    tensor: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -131,6 +135,8 @@ class Tokens:
             )
             is_inside = (heads < ends) & (heads >= ends - np.repeat(lengths, lengths))
             columns["heads"] = np.where(is_inside & (self.heads[taken] >= 0), heads, UNKNOWN_HEAD)
+        if self.tensor is not None:
+            columns["tensor"] = self.tensor[taken]
         return Tokens(strings, offsets=offsets, doc_offsets=offsets, origin=_nowhere, **columns)
 
     @staticmethod
@@ -149,6 +155,7 @@ class Tokens:
         if tables[0].heads is not None:
             shifted = (t.heads + at * (t.heads >= 0) for at, t in pairs)  # type: ignore[operator]
             columns["heads"] = np.concatenate(list(shifted))
+        columns["tensor"] = join_tensors([(len(table), table.tensor) for table in tables])
         offsets = np.concatenate([[0], *(at + table.offsets[1:] for at, table in pairs)])
         return Tokens(
             strings.names, offsets=offsets, doc_offsets=offsets, origin=_nowhere, **columns
@@ -210,3 +217,12 @@ class Tokens:
 
 def _nowhere(doc: int) -> None:
     """The origin of sentences that have left their files behind."""
+
+
+def join_tensors(parts: Sequence[tuple[int, Any]]) -> np.ndarray | None:
+    """Join tensors, each after its number of tokens, unless one is missing or of another width."""
+    parts = [(n, tensor) for n, tensor in parts if n]
+    widths = {t.shape[1] if t is not None and t.ndim == 2 and len(t) == n else 0 for n, t in parts}
+    if len(widths) != 1 or 0 in widths:
+        return None
+    return np.concatenate([t.get() if hasattr(t, "get") else t for _, t in parts])  # From a GPU.

@@ -13,7 +13,7 @@ from ..kernels.axes import CLOSES, OPENS
 NOT_GIVEN = 2**30
 
 # The arrays with a row for each word. Some index a tuple of names, which each batch has its own of.
-BY_WORD = ("tags", "marks", "given", "forms", "heads", "phrases")
+BY_WORD = ("tags", "marks", "given", "forms", "heads", "phrases", "vectors")
 NAMES_OF = {"tags": "tag_names", "forms": "form_names", "phrases": "phrase_names"}
 
 
@@ -48,6 +48,7 @@ class Batch:
         Selections drop this.
     phrase_names, phrases: As for tags, each word's share of its sentence's gold phrase tree.
     favoured: Brackets as in `Parses`, and a factor on each one's weight. Selections drop this.
+    vectors (float16[words, bands, width] | None): An encoder's, if the model reads them.
     """
 
     tag_names: tuple[str, ...]
@@ -63,6 +64,7 @@ class Batch:
     phrase_names: tuple[PhraseEdges, ...] = ()
     phrases: np.ndarray | None = None
     favoured: tuple[np.ndarray, np.ndarray] | None = None
+    vectors: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

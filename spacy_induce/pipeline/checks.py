@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 from spacy.util import dot_to_object, registry
 
 from ..errors import InputError, require, require_at_least, require_choice, warn
 from ..models.base import Model, has_posteriors
 from ..models.batch import Batch
+from ..models.dependency.corrected import CorrectedDMV
 from ..models.priors.prior import is_universal
 from ..models.protocol import EMModel
 
@@ -43,6 +45,9 @@ def check_settings(parser: "InducedParser") -> None:
         require(parser.supervised == wanted, "supervised", parser.supervised, why)
     why = f"null with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
     require(model.supervision == "spans" or not spans, "constraints", spans, why)
+    learns_arcs = isinstance(model, CorrectedDMV) and parser.supervised
+    why = "null with this grammar (the recipes from_words and few_trees take an encoder)"
+    require(learns_arcs or not parser.encoder, "encoder", getattr(parser.encoder, "name", ""), why)
     writes_something = model.finds_heads or parser.spans_key is not None
     require(writes_something, "spans_key", None, f"a name ({model.kind} finds only brackets)")
 
@@ -144,3 +149,11 @@ def check_training_config(nlp: Language, name: str) -> list[Any]:
         return []
     reader = dot_to_object(config, config["training"]["dev_corpus"])
     return list(registry.resolve({"dev": reader})["dev"](nlp))
+
+
+def through_earlier_components(examples: list[Example], nlp: Language, name: str) -> list[Example]:
+    """Return examples whose `predicted` is what a component will get. `initialize` lacks that."""
+    docs: Any = (example.predicted.copy() for example in examples)
+    for _, component in nlp.components[: nlp.component_names.index(name)]:
+        docs = component.pipe(docs) if hasattr(component, "pipe") else map(component, docs)
+    return [Example(doc, each.reference) for doc, each in zip(docs, examples, strict=True)]

@@ -10,22 +10,32 @@ from spacy.util import minibatch, raise_error
 
 from ..errors import InputError
 from ..formats.doc_tokens import tokens_of
-from ..formats.tokens import WORDS_AND_TAGS, Tokens, Wanted
+from ..formats.tokens import Tokens, Wanted
+from ..models.vectors.choosing import Verdict
 from . import storage
+from .encoders.encoder import TENSOR, Encoder
 
 Self = TypeVar("Self", bound="Component")
+_TOKENS_TO_ENCODE = 10_000
 
 
 class Component(ABC):
     """spaCy's methods for running and storing a component."""
 
     name: str
+    encoder: Encoder | None = None
+    fingerprint = ""  # That of the encoder, if the component has learnt to use it.
+    verdicts: Sequence[Verdict] = ()  # What its last training found the encoder to be good for.
     _error_handler: Callable[..., Any] = staticmethod(raise_error)
 
     @property
     def wanted(self) -> Wanted:
         """What `annotate` reads beside words and tags."""
-        return WORDS_AND_TAGS
+        return Wanted(tensor=self.encoder is not None and self.encoder.name == TENSOR)
+
+    def open_encoder(self, *, afresh: bool) -> str:
+        """Return its fingerprint. This comes before any training, so that its errors do."""
+        return self.encoder.fingerprint("" if afresh else self.fingerprint) if self.encoder else ""
 
     @abstractmethod
     def annotate(self, tokens: Tokens) -> Tokens:
@@ -47,7 +57,8 @@ class Component(ABC):
 
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         """Work on Docs `batch_size` at a time, which is far faster than one by one."""
-        for some in minibatch(docs, batch_size):
+        # An encoder keeps only so many vectors for the next component.
+        for some in _few_tokens(docs, batch_size) if self.encoder else minibatch(docs, batch_size):
             try:
                 self._run(some)
             except InputError:
@@ -103,6 +114,21 @@ class Tagger(Component):
         afresh: bool = True,
     ) -> None: ...
 
+    def for_training(self) -> "Tagger":
+        """Return the tagger that tags the parser's training text."""
+        return self
+
     @abstractmethod
     def summary(self) -> str:
         """Say in a sentence what the last training learnt from."""
+
+
+def _few_tokens(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:
+    some, size = [], 0
+    for doc in docs:
+        some.append(doc)
+        if (size := size + len(doc)) >= _TOKENS_TO_ENCODE or len(some) >= most_docs:
+            yield some
+            some, size = [], 0
+    if some:
+        yield some

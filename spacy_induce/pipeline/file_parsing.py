@@ -128,7 +128,9 @@ def parse_files(
                     yield replace(piece, plain=None) if isinstance(piece, TextPiece) else piece
                 yield None
 
-    threads = parser.n_threads if job.is_all_ours else 1
+    # PyTorch has threads of its own, and does not survive a fork.
+    is_alone = job.is_all_ours and not any(pipe.encoder and pipe.fingerprint for pipe in ours)
+    threads = parser.n_threads if is_alone else 1
     workers = Workers(threads) if scheduler is None else ClusterWorkers(scheduler)
     has_no_use = output_format == "conllu" and job.is_all_ours and parser.model.finds_heads
     with (

@@ -26,6 +26,7 @@ from .annotate.noun_chunks import install, noun_chunks
 from .checkpoints import Checkpoints
 from .component import Component
 from .encode.tag_maps import TagMap
+from .encoders.encoder import Encoder
 from .fitting.epochs import Epochs
 from .fitting.whole_run import fit_parser
 
@@ -63,6 +64,7 @@ class InducedParser(Component):
         words: str | Sequence[str] | None = None,
         head_style: str = "content",
         phrases: str | None = None,
+        encoder: str | Path | Encoder | None = None,
     ) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
         self.model, self.name, self.labeller = adopt(model), name, labels
@@ -76,6 +78,7 @@ class InducedParser(Component):
         self.phrases = phrases or ("projected" if is_recent else "model")
         self.words, self.head_style, self.configured_model = words, head_style, model
         self.mapping: TagMap | None = None
+        self.encoder = Encoder.of(encoder)
         checks.check_settings(self)
         self.report: Report | None = None
         self.trained_on = np.empty(0, np.uint64)
@@ -119,7 +122,7 @@ class InducedParser(Component):
 
     @property
     def wanted(self) -> Wanted:
-        return Wanted(spans=(self.constraints,) if self.constraints else ())
+        return super().wanted._replace(spans=(self.constraints,) if self.constraints else ())
 
     def annotate(self, tokens: Tokens) -> Tokens:
         return with_parses(self, tokens)

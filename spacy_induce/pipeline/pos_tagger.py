@@ -1,5 +1,6 @@
 """The `induced_pos_tagger` component."""
 
+import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,18 +13,21 @@ from spacy.training import Example
 
 from ..errors import InputError, require_at_least, require_seed
 from ..formats.doc_tokens import in_tables, tokens_of_examples, write_pos
-from ..formats.tokens import Tokens, Wanted
+from ..formats.tokens import Tokens
 from ..models.tagging.learning import Learner
 from ..models.tagging.lexicon import TAGS
 from ..models.tagging.model import PosModel
+from ..models.vectors.classes import TagProbe
+from ..models.vectors.probe import Probe
+from ..models.vectors.tagging import factors_of
 from . import checks, storage
 from .component import Tagger
 from .encode.coding import code_words
 from .encode.reading import paths_of
+from .encoders.encoder import Encoder, stored_fingerprint, stored_form
 from .fitting.evidence import gather_evidence, sample_of
+from .fitting.with_vectors import teach_tagger
 from .scoring import score_pos
-
-_WANTED = Wanted(heads=True)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,6 +45,8 @@ class InducedPosTagger(Tagger):
     seed: int = 0
     rounds: int = 3
     sample_tokens: int = 250_000
+    encoder: Encoder | None = None
+    encoder_tokens: int = 10_000
 
     activity = "Tagging"
     column = "upos"
@@ -48,7 +54,10 @@ class InducedPosTagger(Tagger):
     def __post_init__(self) -> None:
         require_seed(self.seed)
         require_at_least(1, rounds=self.rounds, sample_tokens=self.sample_tokens)
+        require_at_least(0, encoder_tokens=self.encoder_tokens)
+        self.encoder = Encoder.of(self.encoder)
         self.model: PosModel | None = None
+        self.probe: Probe | None = None
         self.trained_on = np.empty(0, np.uint64)
 
     @property
@@ -67,7 +76,17 @@ class InducedPosTagger(Tagger):
                 "or use `spacy-induce train --words SHEET`."
             )
         text, is_space = code_words(tokens)
-        return self.model.posteriors(text), is_space
+        factors = None
+        if self.encoder and isinstance(self.probe, TagProbe):
+            vectors = self.encoder.encode(tokens, self.fingerprint, self.probe.space.mean.shape)
+            factors = factors_of(self.probe.scores(vectors, np.flatnonzero(~is_space)[:, None]))
+        return self.model.posteriors(text, factors), is_space
+
+    def for_training(self) -> "InducedPosTagger":
+        """The grammar gains too little from the encoder's tags to encode a whole text for it."""
+        plain = copy.copy(self)
+        plain.encoder = None
+        return plain
 
     def annotate(self, tokens: Tokens) -> Tokens:
         (posteriors, is_space), tags = self.posteriors(tokens), np.full(len(tokens), len(TAGS))
@@ -98,9 +117,16 @@ class InducedPosTagger(Tagger):
         afresh (bool): If false, keep the words and tags that it has learnt from so far.
         """
         earlier = None if afresh else self.model
-        tokens = sample_of(in_tables(docs, _WANTED), self.sample_tokens)
+        fingerprint, probe = self.open_encoder(afresh=afresh), None if afresh else self.probe
+        tokens = sample_of(in_tables(docs, self.wanted._replace(heads=True)), self.sample_tokens)
         evidence = gather_evidence(tokens, self.sheets, earlier)
-        self.model, _ = Learner(evidence, self.seed).learn(evidence.tags, self.rounds, on_pass)
+        learner, verdicts = Learner(evidence, self.seed), []
+        model, _ = learner.learn(evidence.tags, self.rounds, on_pass)
+        if self.encoder:
+            probe, verdict = teach_tagger(self, tokens, learner, model, probe)
+            verdicts.append(verdict)
+        self.model, self.probe, self.verdicts = model, probe if self.encoder else None, verdicts
+        self.fingerprint = fingerprint if self.probe else ""
         self._n_tagged = int((evidence.tags >= 0).sum())
         self.trained_on = np.union1d(
             self.trained_on[: 0 if afresh else None], tokens.fingerprints()[tokens.is_annotated()]
@@ -112,16 +138,24 @@ class InducedPosTagger(Tagger):
         """Learn the tags, so that later components have them from their first update."""
         examples = list(get_examples())
         if not checks.is_placeholder([example.predicted for example in examples[:2]]):
-            self.fit([tokens_of_examples(examples, _WANTED, gold_pos=True)])
+            if self.wanted.tensor and nlp is not None:
+                examples = checks.through_earlier_components(examples, nlp, self.name)
+            wanted = self.wanted._replace(heads=True)
+            self.fit([tokens_of_examples(examples, wanted, gold_pos=True)])
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
         """Return `pos_acc`, the share of the tokens with a gold UPOS tag that got it."""
         return score_pos(examples)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return storage.pack_tagger(PosModel.kind, self.model, trained_on=self.trained_on)
+        more = stored_form(self.encoder, self.fingerprint)
+        more |= {"probe": self.probe.to_dict()} if self.probe else {}
+        return storage.pack_tagger(PosModel.kind, self.model, trained_on=self.trained_on, **more)
 
     def _load(self, data: bytes, name: str) -> None:
         with storage.unpacking(data, name) as stored:
             trained_on = np.array(stored.get("trained_on", ()), np.uint64)
-            self.model, self.trained_on = storage.tagger_model(PosModel, stored, name), trained_on
+            model = storage.tagger_model(PosModel, stored, name)
+            probe = TagProbe.from_dict(stored["probe"], len(TAGS)) if "probe" in stored else None
+            self.fingerprint = stored_fingerprint(stored, self.encoder, name)
+        self.model, self.probe, self.trained_on = model, probe, trained_on

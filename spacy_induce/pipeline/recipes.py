@@ -9,11 +9,14 @@ from typing import Any
 import spacy
 from confection import ConfigValidationError
 from spacy.language import Language
+from spacy.training.initialize import load_vectors_into_model
 from spacy.util import dict_to_dot
 
 from ..atomic import contents, finish_replacing, replacing_folder
 from ..errors import InputError
 from ..resources import recipes
+from .component import Component
+from .encoders.encoder import STATIC
 from .finding import find_parser, find_tagger
 from .fitting.driver import fit as fit
 from .pos_tagger import InducedPosTagger
@@ -38,6 +41,13 @@ def from_recipe(
         _check_names(path, overrides or {})
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
+    encoders = [pipe.encoder for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
+    vectors = nlp.config.interpolate()["initialize"].get("vectors")
+    if vectors and any(each and each.name == STATIC for each in encoders):
+        try:
+            load_vectors_into_model(nlp, vectors)
+        except (OSError, ValueError) as error:
+            raise InputError(f"The vectors {vectors} do not load: {_explain(error)}") from None
     return nlp
 
 
@@ -70,14 +80,20 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         or (reads_tags if has_prior or "tag_map" in flags else []),
         "tag_map": reads_tags,
         "head_style": parsers,
+        "encoder": blocks_of("induced_pos_tagger")
+        + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
         "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),
     }
     for name in (name for name in flags if not owners[name]):
         raise InputError(
             f"{config} has no use for --{name.replace('_', '-')}. Use the recipe "
-            f"{'from_words' if name == 'words' else 'default'}."
+            f"{'from_words' if name in ('words', 'encoder') else 'default'}."
         )
-    return {f"components.{owners[name][0]}.{name}": value for name, value in flags.items()}
+    return {
+        f"components.{owner}.{name}": value
+        for name, value in flags.items()
+        for owner in owners[name][: None if name == "encoder" else 1]
+    }
 
 
 def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> Language:

@@ -5,6 +5,7 @@ Every `Language` in the environment imports this module, so it must not import n
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -38,9 +39,18 @@ from .annotate import noun_chunks
 from .annotate.mending import mend_brackets
 from .corpus import Corpus
 from .declarations import HEADS, PHRASES, SENTENCES, declare
+from .encoders.encoder import Encoder
 from .parser import InducedParser
 from .pos_tagger import InducedPosTagger
 from .tagger import InducedTagger
+
+
+def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return a factory's arguments as its component takes them."""
+    settings = {key: value for key, value in arguments.items() if key != "nlp"}
+    if "encoder" in settings:
+        settings["encoder"] = Encoder.of(settings["encoder"], arguments["nlp"].vocab)
+    return settings
 
 
 @Language.factory(
@@ -68,10 +78,11 @@ def make_induced_parser(
     words: str | list[str] | None = None,
     head_style: str = "content",
     phrases: str | None = None,
+    encoder: str | None = None,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
-    parser = InducedParser(**{key: value for key, value in locals().items() if key != "nlp"})
+    parser = InducedParser(**_settings(locals()))
     declare(nlp, parser)
     return parser
 
@@ -97,13 +108,20 @@ def make_induced_tagger(
     max_passes: int,
     least_classes: int = 8,
 ) -> InducedTagger:
-    return InducedTagger(**{key: value for key, value in locals().items() if key != "nlp"})
+    return InducedTagger(**_settings(locals()))
 
 
 @Language.factory(
     "induced_pos_tagger",
     assigns=["token.pos"],
-    default_config={"words": None, "seed": 0, "rounds": 3, "sample_tokens": 250_000},
+    default_config={
+        "words": None,
+        "seed": 0,
+        "rounds": 3,
+        "sample_tokens": 250_000,
+        "encoder": None,
+        "encoder_tokens": 10_000,
+    },
     default_score_weights={"pos_acc": 0.0},
 )
 def make_induced_pos_tagger(
@@ -113,8 +131,10 @@ def make_induced_pos_tagger(
     seed: int,
     rounds: int,
     sample_tokens: int,
+    encoder: str | None = None,
+    encoder_tokens: int = 10_000,
 ) -> InducedPosTagger:
-    return InducedPosTagger(**{key: value for key, value in locals().items() if key != "nlp"})
+    return InducedPosTagger(**_settings(locals()))
 
 
 _HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV

@@ -18,6 +18,7 @@ from ..training.run import Report
 from .checks import changed_settings, warn_of_other_settings
 from .encode.reading import model_for_other_tags
 from .encode.tag_maps import TagMap
+from .encoders.encoder import stored_fingerprint, stored_form
 
 if TYPE_CHECKING:
     from .parser import InducedParser
@@ -80,6 +81,7 @@ def pack_parser(parser: "InducedParser") -> bytes:
         }
         | ({"trained_on": parser.trained_on} if len(parser.trained_on) else {})
         | ({"tag_map": asdict(parser.mapping)} if parser.mapping else {})
+        | stored_form(parser.encoder, parser.fingerprint)
     )
 
 
@@ -111,7 +113,8 @@ def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
             ) from None
         labeller = labeller and labeller.from_stored(stored["labels"])
         trained_on = np.array(stored.get("trained_on", ()), np.uint64)
-    parser.trained_on, parser.mapping = trained_on, mapping
+        fingerprint = stored_fingerprint(stored, parser.encoder, name)
+    parser.trained_on, parser.mapping, parser.fingerprint = trained_on, mapping, fingerprint
     parser.model = model
     parser.tag_source = source
     parser.report = report

@@ -13,6 +13,7 @@ from ..batch import Batch, ByForm
 from ..parses import ArcPosteriors, Parses
 from ..protocol import Counts, EMModel
 from ..stored import read_array
+from ..vectors.arcs import ArcProbe
 from .dmv import DMV
 
 _N_WEIGHTS = 1 << 18
@@ -60,6 +61,7 @@ class CorrectedDMV(Composite, EMModel):
     def reset(self) -> None:
         super().reset()
         self._done = 0
+        self.probe: ArcProbe | None = None  # Adds what vectors say, to batches that have them.
         self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
 
     def expect(self, sizes: Mapping[str, int]) -> None:
@@ -112,6 +114,7 @@ class CorrectedDMV(Composite, EMModel):
     def to_dict(self) -> dict[str, Any]:
         used = np.flatnonzero((self._squares > 0) | (self.weights != 0))
         learnt = {"features": used, "weights": self.weights[used], "squares": self._squares[used]}
+        learnt |= {"probe": self.probe.to_dict()} if self.probe else {}  # type: ignore[dict-item]
         return super().to_dict() | {"iterations": self._done, **learnt}
 
     def from_dict(self, stored: dict[str, Any]) -> None:
@@ -122,15 +125,18 @@ class CorrectedDMV(Composite, EMModel):
         self.weights[used] = read_array(stored, "weights", np.float64, shape, (-1e6, 1e6))
         self._squares[used] = read_array(stored, "squares", np.float64, shape, (0, 1e30))
         self._done = int(stored["iterations"])
+        self.probe = ArcProbe.from_dict(stored["probe"]) if "probe" in stored else None
 
     def _corrected(self, batch: Batch) -> Batch:
-        if not self.weights.any():
+        probe = self.probe if batch.vectors is not None else None
+        if not (probe or self.weights.any()):
             return batch
         scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
         self._visit(batch, scores, np.empty(0))
-        return replace(
-            batch, factors=np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE, scores), scores)
-        )
+        if probe:
+            scores += probe.scores(batch)
+        factors = np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE, scores), scores)
+        return replace(batch, factors=factors if batch.factors is None else factors * batch.factors)
 
     def _visit(self, batch: Batch, arcs: np.ndarray, gradient: np.ndarray) -> None:
         from ...kernels.dependency import arc_features  # Imports numba.

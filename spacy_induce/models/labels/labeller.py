@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..batch import Batch
+from ...kernels.axes import NO_HEAD
+from ..batch import NOT_GIVEN, Batch
 from .arcs import Arc, arc_keys, read_arc
 
 NO_RELATION = "dep"
@@ -21,6 +22,14 @@ class LabelledTrees(NamedTuple):
     batch: Batch
     heads: np.ndarray
     labels: list[str]
+
+    @staticmethod
+    def of(batch: Batch, labels: list[str]) -> "LabelledTrees":
+        """Take the heads that a batch has been given."""
+        assert batch.heads is not None
+        is_arc = (batch.heads != 0) & (batch.heads != NOT_GIVEN)
+        heads = np.where(is_arc, np.arange(batch.n_words) + batch.heads, NO_HEAD)
+        return LabelledTrees(batch, heads, labels)
 
 
 class Labeller(ABC):

@@ -13,6 +13,8 @@ from ..batch import Batch, ByForm
 from ..priors.prior import is_universal
 from ..regression import Features, softmax
 from ..stored import read_array, read_strings
+from ..vectors.classes import LabelProbe
+from ..vectors.probe import Probe
 from .labeller import NO_RELATION, LabelledTrees, Labeller
 from .tidy import RIVALS, forbidden, tidied
 
@@ -26,12 +28,14 @@ class RegressedLabeller(Labeller):
     """fallback: Has the first word, and the only one if there are no examples.
     names: The labels that the examples had.
     slots (int64), weights (float32[slots + 1, names]): The hashed features. Row 0 is for the rest.
+    probe: Adds what vectors say, to batches that have them.
     """
 
     reads_words = True
 
     def __init__(self, fallback: Labeller | None) -> None:
         self.fallback = fallback
+        self.probe: Probe | None = None
         self._set([], np.empty(0, np.int64), np.zeros((1, 0), np.float32))
 
     def _set(self, names: list[str], slots: np.ndarray, weights: np.ndarray) -> None:
@@ -51,13 +55,12 @@ class RegressedLabeller(Labeller):
     def label_all(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
     ) -> tuple[list[str], np.ndarray]:
-        first = self._by_rules(batch, heads, word_order)
         if not self.names:
-            return first
-        rows = self._row_of[self._slots_of(batch, heads, first)]
-        scores = Features.of_table(rows).scores(self.weights, _trust(first, self.names))
+            return self._by_rules(batch, heads, word_order)
+        scores, first, is_new = self.scores(batch, heads, word_order)
+        if isinstance(self.probe, LabelProbe) and batch.vectors is not None:
+            scores += self.probe.scores(batch.vectors, with_heads(heads))
         if not self.is_tidy or not is_universal(batch):
-            is_new = rows[:, _TAG_ALONE] == 0  # No example had this tag, so the rules know best.
             by_rule = len(self.names) + first[1]
             return self.names + first[0], np.where(is_new, by_rule, scores.argmax(axis=1))
         scores[forbidden(batch, heads, self.names)] = -1e4
@@ -67,6 +70,15 @@ class RegressedLabeller(Labeller):
         merits = np.zeros(len(best))
         merits[rivals] = softmax(scores[rivals]).max(axis=1)
         return tidied(batch, heads, self.names, best, merits)
+
+    def scores(
+        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
+    ) -> tuple[np.ndarray, tuple[list[str], np.ndarray], np.ndarray]:
+        """Return the scores of `names`, the rules' labels, and where no example had the tag."""
+        first = self._by_rules(batch, heads, word_order)
+        rows = self._row_of[self._slots_of(batch, heads, first)]
+        scores = Features.of_table(rows).scores(self.weights, _trust(first, self.names))
+        return scores, first, rows[:, _TAG_ALONE] == 0
 
     def _by_rules(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
@@ -102,6 +114,8 @@ class RegressedLabeller(Labeller):
         weights[rows[:, None], np.searchsorted(names, new.names)] = new.weights[1:]
         targets, base = np.eye(len(names))[gold[order]], features.scores(weights, base[order])
         weights += features.fit(len(weights), targets, np.ones(len(order)), base, _PENALTY, 0)
+        if isinstance(new.probe, LabelProbe):
+            new.probe = new.probe.with_classes(np.searchsorted(names, new.names), len(names))
         new._set(names, slots, weights.astype(np.float16).astype(np.float32))
         return new
 
@@ -168,7 +182,8 @@ class RegressedLabeller(Labeller):
         return table.T
 
     def to_stored(self) -> Any:
-        return {"names": self.names, "slots": self.slots, "weights": np.float16(self.weights)}
+        stored = {"names": self.names, "slots": self.slots, "weights": np.float16(self.weights)}
+        return stored | ({"probe": self.probe.to_dict()} if self.probe else {})
 
     def from_stored(self, stored: Any) -> Labeller:
         new = RegressedLabeller(self.fallback)
@@ -177,6 +192,8 @@ class RegressedLabeller(Labeller):
             slots = read_array(stored, "slots", np.int64, (n,), (0, (1 << _SLOT_BITS) - 1))
             weights = read_array(stored, "weights", np.float16, (n + 1, len(names)), (-1e4, 1e4))
             new._set(names, slots, weights.astype(np.float32))
+            if "probe" in stored:
+                new.probe = LabelProbe.from_dict(stored["probe"], len(names))
         return new
 
 
@@ -185,3 +202,9 @@ def _trust(first: tuple[list[str], np.ndarray], names: list[str]) -> np.ndarray:
     ids = {name: number for number, name in enumerate(names)}
     wanted = np.array([ids.get(name, -1) for name in first[0]], np.int64)[first[1]]
     return np.float32(_TRUST_IN_RULES) * (wanted[:, None] == np.arange(len(names)))
+
+
+def with_heads(heads: np.ndarray) -> np.ndarray:
+    """Return each word beside its head, or a root beside itself."""
+    words = np.arange(len(heads))
+    return np.column_stack([words, np.where(heads == NO_HEAD, words, heads)])

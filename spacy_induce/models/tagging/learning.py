@@ -6,9 +6,10 @@ than the neighbour's tag alone would make one expect. The chain of tags then tag
 A token never sees its own share of any count, or it would only confirm its first guess.
 """
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -71,28 +72,35 @@ class Learner:
     """The vocabulary of a text with its features, from which taggers can be learnt."""
 
     def __init__(self, evidence: Evidence, seed: int) -> None:
-        self._evidence, self._seed = evidence, seed
+        self.evidence, self._seed = evidence, seed
         self._inner_counts = evidence.text.inner_counts()
         self._inner_counts.pop("", None)
         text = as_types(evidence.text, self._inner_counts).sorted(also=evidence.earlier)
         self._words, self._size = text.words, len(text.words)
         self._offsets, self._near = neighbours(text)
         self._counts = np.bincount(self._near[0], minlength=self._size)
-        lexicon = Lexicon(
-            evidence.listed, dict(zip(text.words, self._counts.tolist(), strict=True))
-        )
-        self._odds, self._listed = lexicon.look_up(text.words, text.is_mark)
-        self._describe_words(_classes_of(text, seed))
+        self._is_mark, self._classes = text.is_mark, _classes_of(text, seed)
+        self._describe_words()
         endings = Numbering()
         ends = endings.number([word.lower()[-ENDING_LETTERS:] for word in text.words])
         self._endings = endings.names
         self._ends = np.where(self._counts <= _RARE_COUNT, ends, BOUNDARY)
 
-    def _describe_words(self, classes: Sequence[int]) -> None:
+    def with_list(self, listed: Mapping[str, Sequence[str]]) -> "Learner":
+        """Return a learner for the same text and another word list."""
+        other = copy.copy(self)
+        other.evidence = replace(self.evidence, listed=listed)
+        other._describe_words()
+        return other
+
+    def _describe_words(self) -> None:
+        counts = dict(zip(self._words, self._counts.tolist(), strict=True))
+        lexicon = Lexicon(self.evidence.listed, counts)
+        self._odds, self._listed = lexicon.look_up(self._words, self._is_mark)
         speller = Speller(self._words)
         spellings = [speller.features(word) for word in self._words]
         for found, count, number, is_listed in zip(
-            spellings, self._counts.tolist(), classes, self._listed.sum(axis=1), strict=True
+            spellings, self._counts.tolist(), self._classes, self._listed.sum(axis=1), strict=True
         ):
             if count > 1:
                 found["frequency"], found[f"class {number}"] = 0.8 * np.log(count), 0.5
@@ -100,17 +108,17 @@ class Learner:
                 found[LISTED_FEATURE] = 1.0
         # A feature of one word alone says nothing of any other, unless that word has a tag.
         uses = Counter(name for found in spellings for name in found)
-        for word in np.flatnonzero((self._tagged(self._evidence.tags) + self._listed).any(axis=1)):
+        for word in np.flatnonzero((self._tagged(self.evidence.tags) + self._listed).any(axis=1)):
             uses.update(spellings[word].keys())
         self._names = [name for name, count in uses.items() if count > 1]
         self._features = Features.named(spellings, {n: i for i, n in enumerate(self._names)})
 
     def _tagged(self, tags: np.ndarray) -> np.ndarray:
-        tagged, hints = np.zeros((self._size, K)), self._evidence.hints
+        tagged, hints = np.zeros((self._size, K)), self.evidence.hints
         for given, weight in ((tags, 1.0), (hints, 0.3)):
             np.add.at(tagged, (self._near[0][given != NO_TAG], given[given != NO_TAG]), weight)
-        for number, word in enumerate(self._words if self._evidence.earlier else ()):
-            tagged[number] = np.maximum(tagged[number], self._evidence.earlier.get(word, 0))
+        for number, word in enumerate(self._words if self.evidence.earlier else ()):
+            tagged[number] = np.maximum(tagged[number], self.evidence.earlier.get(word, 0))
         return tagged
 
     def learn(
@@ -153,7 +161,7 @@ class Learner:
                 on_round()
         rows[:, OWN] = own_weights(_guess(spelt, fit_sums * damping[:, None]), tagged, listed)
         model = PosModel(
-            {word: list(each) for word, each in sorted(self._evidence.listed.items())},
+            {word: list(each) for word, each in sorted(self.evidence.listed.items())},
             self._words,
             self._counts,
             np.array([self._inner_counts.get(word, 0) for word in self._words], np.int64),

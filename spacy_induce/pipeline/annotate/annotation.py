@@ -15,6 +15,7 @@ from ...models.batch import Batch
 from ...models.labels.tidy import fitting_label
 from ...models.parses import Parses
 from ...models.styles.function_heads import Relations, as_trees
+from ...models.vectors.probe import vector_shape
 from ...training import passes
 from ..encode.coding import Coded
 from ..encode.reading import Reading, warn_of_lacking_tags
@@ -36,6 +37,9 @@ def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
     warn_of_lacking_tags(parser.watch.new_among(lacking), reading.mapping)
     model, coded = parser.model, reading.code(parser, tokens)
     (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, coded.batch)
+    if parser.encoder and (shape := vector_shape(model, parser.labeller)):
+        vectors = parser.encoder.encode(tokens, parser.fingerprint, shape)[coded.word_tokens]
+        coded = replace(coded, batch=replace(coded.batch, vectors=vectors))
     parses = passes.parse(
         model,
         coded.batch,

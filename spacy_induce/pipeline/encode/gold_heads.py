@@ -6,7 +6,6 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.tokens import UNKNOWN_HEAD, Tokens
-from ...kernels.axes import NO_HEAD
 from ...models.batch import NOT_GIVEN, Batch
 from ...models.labels.labeller import LabelledTrees
 from .coding import Coded
@@ -40,6 +39,5 @@ def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, LabelledTrees]
     assert trees.heads is not None
     is_arc = (trees.heads != 0) & (trees.heads != NOT_GIVEN)
     labels = tokens.texts(tokens.labels[coded.word_tokens[batch.words_of(sentences)]] * is_arc)
-    above = np.where(is_arc, np.arange(trees.n_words) + trees.heads, NO_HEAD)
     known = ["" if label in ("_", "dep", "ROOT", "root") else label for label in labels]
-    return batch, LabelledTrees(trees.without_unused_names(), above, known)
+    return batch, LabelledTrees.of(trees.without_unused_names(), known)

@@ -51,10 +51,22 @@ def fit(
     parser, tagger, progress = find_parser(nlp), find_tagger(nlp), progress or Progress()
     if options.get("iterations") is None:
         _limit_iterations(nlp, parser)
+    components = [each for each in (tagger, parser) if each and each.encoder]
+    for component in components:
+        component.open_encoder(afresh=options.get("afresh", True))
     text = read_text(nlp, texts, progress)
     if isinstance(texts, Iterator):  # Nobody keeps these Docs, so they need not be tagged.
-        text = in_tables(text, wanted_for_training(parser))
-    return fit_components(parser, tagger, text, progress, **options)
+        tensor = any(each.wanted.tensor for each in components)
+        text = in_tables(text, wanted_for_training(parser)._replace(tensor=tensor))
+    report = fit_components(parser, tagger, text, progress, **options)
+    for verdict in (verdict for each in components for verdict in each.verdicts):
+        progress.note(str(verdict))
+    if components and not any(each.fingerprint for each in components):
+        warn(
+            "The encoder did not help, so the model does not use it. It may not know this "
+            "language, or there may be too few examples to tell."
+        )
+    return report
 
 
 def fit_components(
@@ -72,7 +84,7 @@ def fit_components(
         trained.fit(spool.first_reading(), on_pass=on_pass, afresh=options.get("afresh", True))
         again = spool.second_reading()
         progress.note(trained.summary())
-        report = parser.fit(_tagged(trained, again), **options)
+        report = parser.fit(_tagged(trained.for_training(), again), **options)
     vars(tagger).update(vars(trained))
     return report
 

@@ -39,6 +39,7 @@ class Epochs:
         parser: "InducedParser", get_examples: Callable[[], Iterable[Example]], nlp: Language | None
     ) -> "Epochs":
         dev = checks.check_training_config(nlp, parser.name) if nlp is not None else []
+        parser.open_encoder(afresh=True)
         examples = list(get_examples())
         is_made_up = checks.is_placeholder([example.predicted for example in examples[:2]])
         may_get_tags = nlp is not None and checks.is_tagged_earlier(nlp, parser.name)

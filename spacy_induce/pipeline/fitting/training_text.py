@@ -35,7 +35,7 @@ def wanted_for_training(parser: "InducedParser") -> Wanted:
     """Return what training reads. Where phrase trees are missing, heads stand in for them."""
     gold = _gold(parser)
     spans = parser.wanted.spans + (GOLD_KEY,) * (gold in ("spans", "phrase_trees"))
-    return Wanted(gold in ("heads", "phrase_trees"), spans, only_gold=gold is not None)
+    return Wanted(gold in ("heads", "phrase_trees"), spans, gold is not None, parser.wanted.tensor)
 
 
 class TrainingText:
@@ -49,6 +49,7 @@ class TrainingText:
         self._reading, self._lacking, self._style = reading, Counter[str](), HeadStyle()
         self._wanted = wanted_for_training(parser)
         self.trees: list[LabelledTrees] = []
+        self.annotated: list[Tokens] = []  # The same sentences, if an encoder is to read them.
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
         self._builder = CorpusBuilder(parser.train_max_length, (reading or parser).model.max_length)
         self._sources: dict[str, str] = {}
@@ -96,6 +97,8 @@ class TrainingText:
             tokens = self._in_the_grammars_style(tokens)
             batch, trees = with_gold_heads(tokens, coded)
             self.trees += [trees] * (len(trees.batch) > 0)
+            if self._parser.encoder and trees.labels:
+                self.annotated.append(tokens.select(np.flatnonzero(tokens.has_heads())))
             self.fingerprints += [tokens.fingerprints()[tokens.has_heads()]] if trees.labels else []
         self._has_gold |= bool((batch.has_heads if batch.is_gold is None else batch.is_gold).any())
         self._has_given |= batch.given is not None and bool(batch.given.any())

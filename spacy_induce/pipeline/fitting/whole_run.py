@@ -15,6 +15,7 @@ from ...errors import InputError, require
 from ...formats.tokens import Tokens
 from ...models.base import settings_of
 from ...models.protocol import EMModel, SampledModel
+from ...models.vectors.probe import vector_shape
 from ...training.cluster import ClusterWorkers
 from ...training.corpus import Corpus
 from ...training.counting import Counting
@@ -25,6 +26,7 @@ from ...training.workers import Workers
 from ..checkpoints import Checkpoints, run_to_the_end
 from ..encode.reading import Reading
 from .training_text import TrainingText
+from .with_vectors import teach_parser
 
 if TYPE_CHECKING:
     from ..parser import InducedParser
@@ -41,6 +43,7 @@ def fit_parser(
 ) -> Report:
     is_count = iterations is None or (isinstance(iterations, numbers.Integral) and iterations >= 0)
     require(is_count, "iterations", iterations, "a whole number from 0 up")
+    parser.open_encoder(afresh=afresh)
     settings, reading = {"iterations": str(iterations), "step_words": str(parser.step_words)}, None
     settings["starting model"] = "" if afresh else hashlib.sha256(parser.to_bytes()).hexdigest()
     if not afresh and parser.report:
@@ -77,10 +80,13 @@ def begin_run(
 
 def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: bool) -> None:
     """Give the parser a run's grammar, and what the run's text says of tags and labels."""
+    labeller, order = parser.labeller, tuple(run.model.word_order)
+    labeller = labeller and labeller.having_learnt(text.trees, order, afresh=afresh)
+    if parser.encoder:
+        parser.verdicts = teach_parser(parser, text, run.model, labeller)
+        is_used = vector_shape(run.model, labeller) is not None
+        parser.fingerprint = parser.encoder.fingerprint() * is_used
     parser.model, parser.tag_source, parser.report = run.model, text.reading.tags, run.report
-    parser.mapping = text.reading.mapping
-    if parser.labeller:
-        order = tuple(run.model.word_order)
-        parser.labeller = parser.labeller.having_learnt(text.trees, order, afresh=afresh)
+    parser.mapping, parser.labeller = text.reading.mapping, labeller
     earlier = [] if afresh else [parser.trained_on]
     parser.trained_on = np.unique(np.concatenate([*earlier, *text.fingerprints]))

@@ -1,0 +1,1 @@
+"""Word vectors from a pretrained encoder, from spaCy's vocabulary, or from `doc.tensor`."""
