@@ -3,12 +3,20 @@
 import argparse
 import os
 import re
+import subprocess
+import sys
 import time
 from pathlib import Path
 from statistics import mean, stdev
 
 UD_8 = "de_gsd en_ewt fi_tdt fr_sequoia id_gsd ja_gsd tr_imst zh_gsdsimp".split()
 HELD_OUT = Path(__file__).parent / "held_out.json"
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def treebanks(data):
@@ -55,3 +63,16 @@ def print_table(name, header, rows):
 def spread(values):
     """Return the mean over seeds, with the standard deviation."""
     return f"{mean(values):.1f} ± {stdev(values):.1f}"
+
+
+def command(*arguments, **environment):
+    """Return the seconds of `spacy-induce`, and the peak megabytes of its largest process."""
+    # A child starts with its parent's peak, so a small process in between does the measuring.
+    line = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "spacy_induce"]
+    done = subprocess.run(
+        [*line, *map(str, arguments)], env=os.environ | environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    seconds, kilobytes = done.stdout.split()
+    return float(seconds), round(int(kilobytes) / 1024)

@@ -1,4 +1,4 @@
-"""Reproduce the tables of docs/results.md for labels, noun chunks and confidence."""
+"""The scores of `default`'s labels, noun chunks and confidence."""
 
 from statistics import mean
 
@@ -34,7 +34,7 @@ if __name__ == "__main__":
         [name, *(each[key] for each in results), mean(each[key] for each in results)]
         for name, key in (("LAS", "las"), ("Noun chunk F1", "chunks"))
     ]
-    print_table(["`default`", *(code[:2] for code in UD_8), "Mean"], rows)
+    print_table("labels", ["`default`", *(code[:2] for code in UD_8), "Mean"], rows)
     thresholds = list(results[0]["by_confidence"])
     rows = [
         [
@@ -43,4 +43,4 @@ if __name__ == "__main__":
         ]
         for name, key in (("Words kept, %", "share"), ("UAS", "uas"))
     ]
-    print_table(["Confidence of at least", *thresholds], rows)
+    print_table("confidence", ["Confidence of at least", *thresholds], rows)

@@ -1,12 +1,11 @@
-"""Reproduce the tables of docs/results.md for fragment grammars. This takes ten minutes."""
+"""The supervised fragment grammars, and the settings of U-DOP."""
 
-import resource
-import time
 import warnings
 from dataclasses import replace
 
-from accuracy import MODEL
+from accuracy import MODEL, trained
 from common import data_folder, print_table
+from udop_em import rounds_of_em
 
 from spacy_induce.errors import InduceWarning
 from spacy_induce.evaluation.tally import words_of
@@ -16,56 +15,27 @@ from spacy_induce.formats.trees import GOLD_KEY, Node, nest, without_tokens
 from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
-# For each recipe: its decoders, the default first, with the paper's labelled F1.
-SUPERVISED = {
-    "pcfg": {"viterbi": 60.2},
-    "dop": {"rules": "", "shortest": ""},
-    "tsg": {"rules": 78.6, "viterbi": 74.9, "derivation": 76.7, "tree": 77.2},
-}
-# Settings, and the lecture's figure.
-UDOP = [
-    ({}, 82.7),
-    ({"decoder": "rules"}, ""),
-    ({"leave_out": False}, ""),
-    ({"best_trees": True}, ""),
-    ({"discontiguous": False}, 72.1),
-    *(
-        ({"max_depth": depth}, paper)
-        for depth, paper in ((1, 28.7), (2, 40.5), (3, 58.9), (4, 66.0))
-    ),
-]
+UDOP = [{"decoder": "rules"}, {"leave_out": False}, {"best_trees": True}]
+EM_ROUNDS = (1, 3, 10)
 
 
-def timed(function, *arguments, **options):
-    start = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - start
+def up_to(length, sentences):
+    return [each for each in sentences if 0 < sum(words_of(each)) <= length]
+
+
+def from_trees(recipe, trees):
+    nlp = from_recipe(recipe)
+    fit(nlp, [make_doc(each, nlp.vocab, spans=[GOLD_KEY]) for each in trees])
+    return nlp
 
 
 def supervised_table(sample):
-    test, rows = [each for each in sample[3500:] if sum(words_of(each)) <= 40], []
-    longest = [each for each in test if sum(words_of(each)) >= 37]
-    for recipe, decoders in SUPERVISED.items():
-        nlp = from_recipe(recipe, {"components.induced_parser.n_threads": 1})
-        docs = [make_doc(each, nlp.vocab, spans=[GOLD_KEY]) for each in sample[:3500]]
-        fit(nlp, docs[:50], iterations=1)  # Compiles the kernels.
-        _, training = timed(fit, nlp, docs)
-        for find_parser(nlp).model.decoder, paper in decoders.items():
-            tagged, untagged = (
-                score_pipeline(nlp, test, ignore_tags=each) for each in (False, True)
-            )
-            seconds = timed(score_pipeline, nlp, longest, ignore_tags=True)[1] / len(longest)
-            scores = tagged["f1"], tagged["labelled_f1"], untagged["labelled_f1"], paper
-            rows.append(
-                [
-                    f"`{recipe}`, `{find_parser(nlp).model.decoder}`",
-                    *scores,
-                    training,
-                    f"{seconds:.2f}",
-                ]
-            )
-    header = ["F1", "Labelled", "From words alone", "Paper", "Training, s", "A long sentence, s"]
-    print_table(["", *header], rows)
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB\n")
+    test, rows = up_to(40, sample[3500:]), []
+    for recipe in ("pcfg", "dop", "tsg"):
+        nlp = from_trees(recipe, sample[:3500])
+        tagged, untagged = (score_pipeline(nlp, test, ignore_tags=each) for each in (False, True))
+        rows.append([f"`{recipe}`", tagged["f1"], tagged["labelled_f1"], untagged["labelled_f1"]])
+    print_table("fragments", ["", "F1", "Labelled F1", "Labelled, from words alone"], rows)
 
 
 def binarised(sentence):
@@ -81,20 +51,29 @@ def binarised(sentence):
 
 
 def udop_table(sample):
-    wsj10, rows = [each for each in sample if 0 < sum(words_of(each)) <= 10], []
-    for settings, paper in UDOP:
-        nlp = from_recipe("udop", {f"{MODEL}.{name}": value for name, value in settings.items()})
-        _, seconds = timed(fit, nlp, [make_doc(each, nlp.vocab) for each in wsj10])
-        plain, binary = (score_pipeline(nlp, gold) for gold in (wsj10, map(binarised, wsj10)))
+    wsj10, rows = up_to(10, sample), []
+
+    def add(name, nlp):
+        found = [score_pipeline(nlp, gold) for gold in (wsj10, map(binarised, wsj10))]
+        rows.append([name, *(each["f1"] for each in found)])
+        return found
+
+    for settings in UDOP:
+        overrides = {f"{MODEL}.{name}": value for name, value in settings.items()}
         name = ", ".join(f"`{key} = {str(value).lower()}`" for key, value in settings.items())
-        rows.append([name or "`udop`", plain["f1"], binary["f1"], paper, seconds])
-    baselines = (each["baselines"]["right_branching"]["f1"] for each in (plain, binary))
-    rows.append(["Right-branching", *baselines, "", ""])
-    print_table(["WSJ10", "F1", "Against binarised gold", "Lecture", "Training, s"], rows)
+        add(name, trained("udop", overrides, wsj10))
+    nlp = trained("udop", {f"{MODEL}.decoder": "rules"}, wsj10)
+    for done, _ in zip(
+        range(1, max(EM_ROUNDS) + 1), rounds_of_em(find_parser(nlp).model), strict=False
+    ):
+        if done in EM_ROUNDS:
+            found = add(f"EM on held-out counts, round {done}", nlp)
+    rows.append(["Right-branching", *(x["baselines"]["right_branching"]["f1"] for x in found)])
+    print_table("udop", ["`udop` on WSJ10 with", "F1", "Against binarised gold"], rows)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", InduceWarning)
     trees = list(read_sentences([data_folder(__doc__) / "wsj" / "sample.mrg"]))
-    supervised_table(trees)
     udop_table(trees)
+    supervised_table(trees)

@@ -1,4 +1,4 @@
-"""The figures of docs/results-from-words.md: what an hour of a simulated speaker's time buys.
+"""What an hour of a simulated speaker's time buys.
 
 Beside the package, the part `peer` needs ufal.udpipe and the part `curve` needs matplotlib.
 """
@@ -6,17 +6,13 @@ Beside the package, the part `peer` needs ufal.udpipe and the part `curve` needs
 import argparse
 import json
 import os
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from itertools import accumulate, pairwise
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from common import print_table
+from common import command, print_table
 from speaker import Speaker, run
 
 from spacy_induce.evaluation.attachment import same_relation
@@ -242,31 +238,29 @@ def speed_rows(data):
             ("`words`", size, ["words", brown, "-o", folder / "new.csv"]),
             ("`select`", size, ["select", brown, "-o", folder / "new.conllu"]),
         ]
-        return [[name, tokens, *seconds(command)] for name, tokens, command in commands]
-
-
-def seconds(arguments):
-    """Return a command's seconds on the clock, and those of the processor."""
-    start, used = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    command = [sys.executable, "-m", "spacy_induce", *map(str, arguments)]
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - start, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - used
+        return [[name, tokens, *command(*line)] for name, tokens, line in commands]
 
 
 def show(part, runs, picture):
     if part == "main":
-        print_table(["Given", *GROUPS], group_rows(runs, MAIN))
-        print_table(["Treebank", "Words", "Sentences", "Both", "Tokens"], treebank_rows(runs))
+        print_table("from words", ["Given", *GROUPS], group_rows(runs, MAIN))
+        print_table(
+            "from words by treebank",
+            ["Treebank", "Words", "Sentences", "Both", "Tokens"],
+            treebank_rows(runs),
+        )
     elif part == "peer":
-        print_table(["Parser", "UD-16", "Treebanks where we are ahead"], peer_rows(runs))
+        print_table("udpipe", ["Parser", "UD-16", "Treebanks where we are ahead"], peer_rows(runs))
     elif part == "small":
-        print_table(["Given", *GROUPS], group_rows(runs, SMALL))
+        print_table("small", ["Given", *GROUPS], group_rows(runs, SMALL))
     elif part == "speed":
-        print_table(["Command", "Tokens", "Seconds", "CPU seconds"], speed_rows(runs.data))
+        print_table(
+            "from words speed", ["Command", "Tokens", "Seconds", "Peak MB"], speed_rows(runs.data)
+        )
     else:
         rows = curve_rows(runs)
         table = [[f"{n:,} {kind}", f"{size:,}", cell(scores)] for kind, n, size, *scores in rows]
-        print_table(["Given", "Tokens annotated", "UD-16"], table)
+        print_table("curve", ["Given", "Tokens annotated", "UD-16"], table)
         print(*setbacks(rows) or ["More help never made a mean worse."], sep="\n", end="\n\n")
         draw(rows, picture)
 

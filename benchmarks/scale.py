@@ -1,87 +1,61 @@
-"""Time and peak memory of whole commands: on ten times the text, and for every recipe.
+"""Time and peak memory of whole commands: on ten times the text, and on 100 million tokens.
 
-The large texts are copies of one treebank. No step takes advantage of repeated sentences.
+The large texts are copies. In each copy of the plain text, one in ten of the words that occur once
+gets a new spelling, so that the vocabulary grows as a real text's does.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
-import warnings
+from collections import Counter
 from pathlib import Path
 
-from common import best_times, data_folder, print_table
+from common import command, data_folder, print_table
+from speaker import Speaker
 
-from spacy_induce.formats.docs import make_doc
-from spacy_induce.formats.reading import read_sentences
-from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
-from spacy_induce.resources import recipes, shipped_folder
-
-TOKENS_A_COPY = 204_577
-DEMO = shipped_folder("corpora") / "demo.conllu"
+TOKENS_A_COPY, COPIES_FOR_100M = 204_577, 489
 
 
-def command(*arguments, **environment):
-    """Return the seconds and the peak megabytes of `spacy-induce`."""
-    line = [sys.executable, "-m", "spacy_induce", *map(str, arguments)]
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(line, env=os.environ | environment, **quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, line
-    return time.perf_counter() - start, round(usage.ru_maxrss / 1024)
+def write_copies(text, count, path):
+    words = text.replace("\n", " \n ").split(" ")
+    counts = Counter(words)
+    rare = [place for place, word in enumerate(words) if counts[word] == 1 and word.isalpha()]
+    with path.open("w", encoding="utf-8") as file:
+        for number in range(count):
+            copy = words.copy()
+            for place in rare[number % 10 :: 10] if number else ():
+                copy[place] = chr(ord("a") + number % 26) + copy[place]
+            file.write(" ".join(copy).replace(" \n ", "\n"))
+    return path
 
 
-def size_table(treebank, folder):
-    text, model, rows = folder / "text.conllu", folder / "model", []
-    command("train", treebank, "-o", model)  # Compiles the kernels.
-    for name, copies in (("train", (10, 100)), ("parse", (1, 10))):
-        results = []
-        for count in copies:
-            with text.open("wb") as file:
-                file.writelines([treebank.read_bytes()] * count)
-            arguments = (text, "-o", model) if name == "train" else (model, text)
-            results.append(command(name, *arguments))
-            ratios = [now / first for now, first in zip(results[-1], results[0], strict=True)]
-            rows.append([f"`{name}`", f"{count * TOKENS_A_COPY / 1e6:.1f}M", *results[-1], *ratios])
-    print_table(
-        ["Command", "Tokens", "Seconds", "Peak MB", "Times the time", "And the memory"], rows
-    )
+def growth_rows(data, folder):
+    english, model = data / "ud" / "en_ewt" / "train.conllu", folder / "model"
+    brown, text = (data / "brown" / "text.txt").read_text(encoding="utf-8"), folder / "text"
+    words = "--words", Speaker(english, folder).tag_words(300)
+    for recipe, options in (("raw_text", ()), ("from_words", words)):
+        options = "-o", model, "--recipe", recipe, *options
+        command("train", english, *options)  # Compiles the kernels.
+        small, large = (command("train", write_copies(brown, n, text), *options) for n in (1, 10))
+        ratios = (f"{later / first:.2f}" for first, later in zip(small, large, strict=True))
+        yield [f"`{recipe}`", *small, *large, *ratios]
 
 
-def recipe_row(recipe, sentences, folder):
-    arguments = "train", DEMO, "-o", folder / "model", "--recipe", recipe, "--training.max_epochs=1"
-    cold, warm = (command(*arguments, NUMBA_CACHE_DIR=str(folder / recipe))[0] for _ in range(2))
-    nlp = from_recipe(recipe, {"components.induced_parser.n_threads": 1})
-    model = find_parser(nlp).model
-    heads = (each.gold_heads() if find_parser(nlp).supervised else None for each in sentences)
-    docs = [make_doc(each, nlp.vocab, heads=h) for each, h in zip(sentences, heads, strict=True)]
-    fit(nlp, docs[:200], iterations=1)  # Loads the kernels.
-    iterations, times = min(model.stopping_rule.max_iterations, 3), [time.perf_counter()]
-    report = fit(
-        nlp, docs, iterations=iterations, on_iteration=lambda _: times.append(time.perf_counter())
-    )
-    some = [make_doc(each, nlp.vocab) for each in sentences[:500] if len(each) <= 20]
-    nlp(some[0])
-    (seconds,) = best_times({"": lambda: list(nlp.pipe(some))}, rounds=1).values()
-    speeds = report.words / (times[-1] - times[-2]), sum(map(len, some)) / seconds
-    size = len(find_parser(nlp).to_bytes()) / 1000
-    return [
-        f"`{recipe}`",
-        *(f"{speed:,.0f}" for speed in speeds),
-        f"{size:,.0f}",
-        cold - warm,
-        warm,
-    ]
+def large_rows(data, folder):
+    english, text, model = data / "ud" / "en_ewt" / "train.conllu", folder / "text", folder / "m"
+    for copies in (10, COPIES_FOR_100M):
+        with text.open("wb") as file:
+            file.writelines([english.read_bytes()] * copies)
+        for name, arguments in (("train", (text, "-o", model)), ("parse", (model, text))):
+            seconds, megabytes = command(name, *arguments)
+            tokens = copies * TOKENS_A_COPY
+            minutes = f"{1e9 / tokens * seconds / 60:.0f}" if copies > 10 else ""
+            yield [f"`{name}`", f"{tokens / 1e6:.0f}M", seconds, megabytes, minutes]
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    english = data_folder(__doc__) / "ud" / "en_ewt" / "train.conllu"
-    with tempfile.TemporaryDirectory() as temporary:
-        size_table(english, Path(temporary))
-        sentences = list(read_sentences([english]))[:2000]
-        header = ["Words a second, an iteration", "Tokens a second, parsing", "Stored, kB"]
-        rows = [recipe_row(recipe, sentences, Path(temporary)) for recipe in recipes()]
-        print_table(["Recipe", *header, "Compiling, s", "Warm start, s"], rows)
+    data = data_folder(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        header = ["`train`", "1.16M tokens: seconds", "MB", "11.6M: seconds", "MB"]
+        header += ["Times the time", "Times the memory"]
+        print_table("growth", header, list(growth_rows(data, Path(scratch))))
+        header = ["With `default`", "Tokens", "Seconds", "Peak MB", "Minutes for a billion"]
+        print_table("large", header, list(large_rows(data, Path(scratch))))

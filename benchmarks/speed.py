@@ -72,7 +72,7 @@ def main():
             "two": lambda: timed_fit(two, docs, single["two"]),
             "pipe": lambda: list(one.pipe(docs)),
         },
-        rounds=7,
+        rounds=4,
     ) | best_times({"spacy": lambda: list(english.pipe(bare))}, rounds=1)
     assert find_parser(one).to_bytes() == find_parser(two).to_bytes()
 
@@ -98,7 +98,7 @@ def main():
         for name, seconds, peer in tasks
     ]
     print(f"{len(docs):,} sentences, {n_words:,} words; {platform.platform()}\n")
-    print_table(["Task", "Seconds", "Words a second", "Speed"], rows)
+    print_table("speed", ["Task", "Seconds", "Words a second", "Speed"], rows)
 
 
 if __name__ == "__main__":

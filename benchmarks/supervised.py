@@ -1,11 +1,10 @@
-"""Reproduce the tables of docs/results.md for learning from trees. This takes half an hour."""
+"""`few_trees` beside spaCy's own parser, as the trees grow in number."""
 
 import random
 import time
 from statistics import mean
 
 import spacy
-from accuracy import MODEL
 from common import UD_8, data_folder, print_table
 from spacy.training import Example
 from spacy.util import fix_random_seed, minibatch
@@ -16,15 +15,6 @@ from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.evaluating import score_pipeline
 from spacy_induce.pipeline.recipes import fit, from_recipe
 
-# Order, states and values, and the paper's score.
-GRID = {
-    (1, 1, 1): 75.7,
-    (2, 1, 1): 80.5,
-    (1, 2, 2): 81.9,
-    (1, 2, 4): 84.7,
-    (2, 2, 2): 84.3,
-    (2, 1, 4): 87.0,
-}
 MOST_EPOCHS, MOST_WORDS = 25, 600_000
 FEATURES = {
     "attrs": ["NORM", "PREFIX", "SUFFIX", "SHAPE", "POS"],
@@ -72,17 +62,10 @@ def spacys(trees, test):
 
 def wsj_table(data):
     sample = list(read_sentences([data / "wsj" / "sample.conllu"]))
-    systems = [("`dmv_supervised`", "dmv_supervised", {}, ""), ("`few_trees`", "few_trees", {}, "")]
-    for (order, q, h), paper in GRID.items():
-        overrides = {f"{MODEL}.order": order, f"{MODEL}.states": q, f"{MODEL}.values": h}
-        systems.append(
-            (f"`hidden_split`, order {order}, q = {q}, h = {h}", "hidden_split", overrides, paper)
-        )
-    rows = []
-    for name, recipe, overrides, paper in systems:
-        result = ours(recipe, overrides, sample[:3500], [], sample[3500:])
-        rows.append([name, result["uas"], paper, result["seconds"]])
-    print_table(["", "UAS", "Paper", "Seconds"], rows)
+    recipes = "dmv_supervised", "few_trees"
+    results = {recipe: ours(recipe, {}, sample[:3500], [], sample[3500:]) for recipe in recipes}
+    rows = [[f"`{recipe}`", each["uas"], each["seconds"]] for recipe, each in results.items()]
+    print_table("supervised wsj", ["3,500 WSJ trees", "UAS", "Seconds"], rows)
 
 
 def curve_table(data):
@@ -98,19 +81,16 @@ def curve_table(data):
         results = list(results)
         return [mean(each[name] for each in results) for name in ("uas", "las", "seconds")]
 
-    untaught = means(ours("default", {}, [], *each) for each in treebanks)
-    rows = [["0 (`default`)", "", *untaught, "", "", ""]]
-    for size in (10, 50, 200, 10**9):
-        alone = means(ours("few_trees", {}, train[:size], [], test) for train, test in treebanks)
-        both = (
-            alone
-            if size == 10**9
-            else means(ours("few_trees", {}, a[:size], a[size:], b) for a, b in treebanks)
-        )
-        peer = means(spacys(train[:size], test) for train, test in treebanks)
-        rows.append(["All" if size == 10**9 else size, alone[0], *both, *peer])
-    header = ["UAS, trees alone", "With the text", "LAS", "Seconds", "spaCy UAS", "LAS", "Seconds"]
-    print_table(["Trees", *header], rows)
+    rows = []
+    for size in (10, 50, 200):
+        found = means(ours("few_trees", {}, a[:size], a[size:], b) for a, b in treebanks)
+        peer = means(spacys(a[:size], b) for a, b in treebanks) if size == 50 else [""] * 3
+        rows.append([f"{size}, mean of UD-8", *found, *peer])
+    train, test = treebanks[UD_8.index("en_ewt")]
+    results = ours("few_trees", {}, train, [], test), spacys(train, test)
+    rows.append([f"{len(train):,}, English", *means(results[:1]), *means(results[1:])])
+    header = ["Trees", "`few_trees`: UAS", "LAS", "Seconds", "spaCy: UAS", "LAS", "Seconds"]
+    print_table("few trees", header, rows)
 
 
 if __name__ == "__main__":

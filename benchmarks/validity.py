@@ -27,6 +27,6 @@ if __name__ == "__main__":
         found = {
             each.name: new_errors(each, Path(scratch)) for each in treebanks(data_folder(__doc__))
         }
-    print_table(
-        ["Treebank", "Errors"], [[name, dict(each) or "none"] for name, each in found.items()]
-    )
+    rows = [[f"`{name}`", dict(each)] for name, each in found.items() if each]
+    rows.insert(0, [f"{len(found) - len(rows)} of {len(found)}", "none"])
+    print_table("validity", ["Treebanks", "Errors"], rows)

@@ -4,6 +4,7 @@ The features come in groups that each depend on few things, such as a word and t
 So a group's sum is worked out once, and then looked up for every arc that shares it.
 """
 
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..draws import mix
 from ..jit import kernel, small_subroutine
 
 TAG, WORD, ENDING, TAG_NUMBER = range(4)
-_SLOTS, _TAG_BITS = 1 << 14, 12
+_SLOTS, _TAG_BITS = 1 << 15, 12
+_latest = threading.local()
 
 
 class Words(NamedTuple):
@@ -32,15 +34,26 @@ class _Room(NamedTuple):
     memo_sums: np.ndarray
 
 
-def visit_arcs(words: Words, weights: np.ndarray, arcs: np.ndarray, gradient: np.ndarray) -> None:
+def visit_arcs(
+    words: Words,
+    weights: np.ndarray,
+    arcs: np.ndarray,
+    gradient: np.ndarray,
+    tag_set: object = None,
+) -> None:
     """Write each arc's score to `arcs`; or, given room for a gradient, add `arcs` to its features.
 
     arcs (float64[words, longest sentence]): By the head's place in the sentence.
     weights, gradient (float64): Their length is a power of two.
+    tag_set: What the tags' numbers mean. If it is given, nobody may write into `weights`, and a
+        thread's later calls with both go on from its sums.
     """
-    n = arcs.shape[1]
+    n, (known, tags, memo) = arcs.shape[1], getattr(_latest, "memo", (None, None, None))
+    if tag_set is None or known is not weights or tags != tag_set:
+        memo = np.full(_SLOTS, -1), np.empty(_SLOTS)
+        _latest.memo = weights, tag_set, memo
     by_word = np.empty((n, 5), np.int64), np.empty((2, n), np.int64), np.empty((3, n, 3, n + 6))
-    _visit(words, weights, arcs, gradient, _Room(*by_word, np.full(_SLOTS, -1), np.empty(_SLOTS)))
+    _visit(words, weights, arcs, gradient, _Room(*by_word, *memo))
 
 
 @small_subroutine

@@ -37,6 +37,7 @@ class Derivations(NamedTuple):
     counts: np.ndarray  # int64[sentences]: 0 if it has no derivation yet
     accepted: np.ndarray  # bool[sentences]: whether its last proposal was
     proposal: np.ndarray  # int64[rules in the largest tree]
+    forests: np.ndarray  # int64[sentences]: which of the forests is each one's, for `resample`
 
 
 class Draws(NamedTuple):
@@ -94,7 +95,8 @@ def resample(
     """Propose a new derivation for each sentence in turn, given all the others."""
     edges, room, best = forests.edges, derivations.proposal, FALSE
     for sentence in range(first, len(derivations.starts)):
-        nodes, start = nodes_of(forests, sentence), derivations.starts[sentence]
+        nodes = nodes_of(forests, derivations.forests[sentence])
+        start = derivations.starts[sentence]
         old = derivations.fragments[start : start + derivations.counts[sentence]]
         log_old = remove_derivation(grammar, old)
         log_old -= log_of_frozen(grammar, old)

@@ -131,12 +131,13 @@ def inside(
     cells[LEAF].site = cells[LEAF].child = 1.0
     cells[LEAF].first = cells[LEAF].end = end = _FIRST_ITEM
     is_tree, is_scaled = nodes[-1] - nodes[0] == len(nodes) - 2, False
+    pointed = LEAF  # The node whose items `lefts` finds.
     for node in range(np.uintp(1), np.uintp(len(nodes) - 1)):
         if end + len(parts) + 4 > len(items):
             return False
         cell, first, base = cells[node], end, 0.0
         own_edges = range(np.uintp(nodes[node]), np.uintp(nodes[node + np.uintp(1)]))
-        cell.symbol = symbol = grammar.rules[edges[nodes[node]].rule].symbol
+        cell.symbol = symbol = grammar.rules[np.uintp(edges[np.uintp(nodes[node])].rule)].symbol
         cell.exponent = -(2**62) if is_scaled else 0
         if is_scaled:
             for index in own_edges:
@@ -163,7 +164,19 @@ def inside(
                     grammar, cells, items, edge.rule, edge.left, edge.right, weight, end
                 )
                 continue
-            _point(items, left, lefts)
+            if edge.left != pointed:
+                _point(items, left, lefts)
+                pointed = edge.left
+            if (
+                edge.right == LEAF and len(own_edges) == 1
+            ):  # Half of DMV's parts: nothing to add up.
+                while part != FRONTIER:
+                    this, new = parts[np.uintp(part)], items[np.uintp(end)]
+                    term = _fitting(items, lefts, this.left, left.first, left.end, left.site)
+                    new.part, new.value = part, term * weight
+                    end += term * weight > 0
+                    part = this.next
+                continue
             _point(items, right, rights)
             while part != FRONTIER:
                 this = parts[np.uintp(part)]
@@ -300,8 +313,8 @@ def draw(grammar: Grammar, edges: np.ndarray, nodes: np.ndarray, chart: Chart, b
                 weight = item.value * _fragment_weight(parts, seats, cell.symbol, item.part, best)
                 wins, so_far = _prefers(weight, so_far, best, rng)
                 part = item.part if wins else part
-        step.edge, so_far = nodes[node], 0.0
-        for index in range(nodes[node], nodes[node + 1]):
+        step.edge, so_far, end = nodes[node], 0.0, nodes[node + 1]
+        for index in range(step.edge, end if end - step.edge > 1 else 0):  # One edge is no choice.
             edge = edges[index]
             if part == _AS_CHILD:
                 weight = rule_probability(grammar.rules, grammar.rule_seats, edge.rule)

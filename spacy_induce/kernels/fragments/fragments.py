@@ -15,6 +15,7 @@ from .records import FRONTIER, NO_SYMBOL, bucket_of
 from .restaurants import Seating, base_share, cached_share, forget_moves, seat, undo_moves, unseat
 
 _bucket_of = small_subroutine(bucket_of)
+_TINY = 1e-200
 
 
 class Grammar(NamedTuple):
@@ -41,7 +42,7 @@ def _is_learnt(rule_seats: Seating, base: float) -> bool:
 @small_subroutine
 def rule_probability(rules: np.ndarray, rule_seats: Seating, rule: int) -> float:
     """Return P_C."""
-    symbol, base = rules[rule].symbol, rules[rule].base
+    symbol, base = rules[np.uintp(rule)].symbol, rules[np.uintp(rule)].base
     if not _is_learnt(rule_seats, base):
         return base
     return cached_share(rule_seats, symbol, rule) + base_share(rule_seats, symbol) * base
@@ -75,6 +76,20 @@ def _log_of_base(grammar: Grammar, part: int) -> tuple[float, float]:
 
 
 @small_subroutine
+def _base(grammar: Grammar, part: int) -> tuple[float, float]:
+    """Return those two factors themselves. That is far quicker, but a huge fragment's underflow."""
+    coins = rules = 1.0
+    for index in range(np.uintp(_unfold(grammar.parts, part, grammar.scratch))):
+        this = grammar.parts[np.uintp(grammar.scratch[index])]
+        rule = grammar.rules[np.uintp(this.rule)]
+        for symbol, child in ((rule.left, this.left), (rule.right, this.right)):
+            stop = grammar.stops[symbol]
+            coins *= 1.0 if symbol == NO_SYMBOL else stop if child == FRONTIER else 1 - stop
+        rules *= rule_probability(grammar.rules, grammar.rule_seats, this.rule)
+    return coins, rules
+
+
+@small_subroutine
 def _log_of_next(seats: Seating, symbol: int, part: int, log_base: float) -> float:
     """Return the log-probability that a symbol's next fragment is this one: equation 6."""
     cached, fresh = cached_share(seats, symbol, part), base_share(seats, symbol)
@@ -83,14 +98,25 @@ def _log_of_next(seats: Seating, symbol: int, part: int, log_base: float) -> flo
     return math.log(cached + fresh * math.exp(log_base))
 
 
+@small_subroutine
+def _weigh_next(grammar: Grammar, symbol: int, part: int) -> tuple[float, float, float, float]:
+    """Return `_log_of_next`, P_E, and the product of the rules as a and b in a * exp(b)."""
+    coins, rules = _base(grammar, part)
+    base, seats = coins * rules, grammar.fragment_seats
+    if base > _TINY:
+        chance = cached_share(seats, symbol, part) + base_share(seats, symbol) * base
+        return math.log(chance), base, rules, 0.0
+    logs = _log_of_base(grammar, part)
+    log_base = logs[0] + logs[1]
+    return _log_of_next(seats, symbol, part, log_base), math.exp(log_base), 1.0, logs[1]
+
+
 @subroutine
 def log_of_frozen(grammar: Grammar, derivation: np.ndarray) -> float:
     """Return a derivation's log-probability if its fragments did not change the counts."""
     total = 0.0
     for part in derivation:
-        coins, rules = _log_of_base(grammar, part)
-        symbol = grammar.rules[grammar.parts[part].rule].symbol
-        total += _log_of_next(grammar.fragment_seats, symbol, part, coins + rules)
+        total += _weigh_next(grammar, grammar.rules[grammar.parts[part].rule].symbol, part)[0]
     return total
 
 
@@ -103,11 +129,11 @@ def add_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
     """
     total, rule_seats = 0.0, grammar.rule_seats
     for part in derivation:
-        coins, guess = _log_of_base(grammar, part)
         symbol = grammar.rules[grammar.parts[part].rule].symbol
-        total += _log_of_next(grammar.fragment_seats, symbol, part, coins + guess)
-        if seat(grammar.fragment_seats, symbol, part, math.exp(coins + guess), grammar.rng):
-            total -= guess
+        log_next, base, guess, shift = _weigh_next(grammar, symbol, part)
+        total += log_next
+        if seat(grammar.fragment_seats, symbol, part, base, grammar.rng):
+            total -= math.log(guess) + shift
             for index in range(grammar.parts[part].size):
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
@@ -132,8 +158,8 @@ def remove_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
                 if _is_learnt(rule_seats, rule.base):
                     unseat(rule_seats, rule.symbol, number, grammar.rng)
                 total += math.log(rule_probability(grammar.rules, rule_seats, number))
-        coins, guess = _log_of_base(grammar, part)
-        total += _log_of_next(grammar.fragment_seats, symbol, part, coins + guess) - closed * guess
+        log_next, _, guess, shift = _weigh_next(grammar, symbol, part)
+        total += log_next - (math.log(guess) + shift if closed else 0.0)
     return total
 
 

@@ -28,14 +28,14 @@ class Seating(NamedTuple):
 @small_subroutine
 def cached_share(seating: Seating, restaurant: int, dish: int) -> float:
     """Return the chance that the next customer joins one of a dish's tables."""
-    place, served = seating.restaurants[restaurant], seating.dishes[dish]
+    place, served = seating.restaurants[np.uintp(restaurant)], seating.dishes[np.uintp(dish)]
     return (served.customers - served.tables * place.discount) / (place.customers + place.strength)
 
 
 @small_subroutine
 def base_share(seating: Seating, restaurant: int) -> float:
     """Return the chance that the next customer opens a table, for a dish from the base."""
-    place = seating.restaurants[restaurant]
+    place = seating.restaurants[np.uintp(restaurant)]
     return (place.tables * place.discount + place.strength) / (place.customers + place.strength)
 
 

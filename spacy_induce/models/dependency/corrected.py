@@ -145,4 +145,4 @@ class CorrectedDMV(Composite, EMModel):
         by_tag = np.array([text_hash(tag) for tag in batch.tag_names], np.int64)
         keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2), batch.tags + 1])
         words = arc_features.Words(keys, batch.marks, batch.offsets)
-        arc_features.visit_arcs(words, self.weights, arcs, gradient)
+        arc_features.visit_arcs(words, self.weights, arcs, gradient, batch.tag_names)

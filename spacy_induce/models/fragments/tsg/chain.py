@@ -62,14 +62,19 @@ class FragmentChain:
         )
         self._counts[sentences] = derivations.counts
 
-    def sweep(self, sentences: np.ndarray) -> int:
+    def sweep(self, sentences: np.ndarray, ready: Forests | None = None) -> int:
         """Resample sentences in random order, and return how many proposals were accepted.
 
         One that has no derivation yet draws its first from the grammar.
+
+        ready: The sentences' forests, if they are at hand.
         """
-        accepted = 0
-        for some, forests in self._forests_of(self._rng.permutation(sentences)):
+        accepted, order = 0, self._rng.permutation(len(sentences))
+        shuffled = sentences[order]
+        for some, forests in self._forests_of(shuffled) if ready is None else [(shuffled, ready)]:
             derivations = self._derivations(some)
+            if ready is not None:
+                derivations = derivations._replace(forests=order)
             self._workspace.run(blocked_sampler.resample, forests, derivations)
             self._counts[some] = derivations.counts
             accepted += int(derivations.accepted.sum())
@@ -121,4 +126,5 @@ class FragmentChain:
             self._counts[sentences],
             np.zeros(len(sentences), bool),
             np.empty_like(self.grammar.scratch),
+            np.arange(len(sentences)),
         )

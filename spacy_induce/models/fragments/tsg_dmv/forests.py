@@ -16,6 +16,7 @@ from .terminals import Terminals
 
 # Forests are quick to build and large to keep, so only this many edges exist at a time.
 _EDGES_AT_A_TIME = 100_000
+_MOST_EDGES_KEPT = 4_000_000  # 32 bytes each. A small text's are kept from sweep to sweep.
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,17 @@ class ForestBuilder:
         sentences = np.arange(len(self._batch)) if sentences is None else sentences
         block_of = np.cumsum(count_edges(self._batch.lengths[sentences])) // _EDGES_AT_A_TIME
         for some in np.split(sentences, 1 + np.flatnonzero(np.diff(block_of))):
-            these = self._all._replace(
-                starts=self._all.starts[some], lengths=self._all.lengths[some]
-            )
-            yield Block(
-                self._batch, some, *dmv_forest.build(self._weights, these, self._words, self._t)
-            )
+            yield self._block(some)
+
+    def all_if_small(self, sentences: np.ndarray) -> Forests | None:
+        is_small = count_edges(self._batch.lengths[sentences]).sum() <= _MOST_EDGES_KEPT
+        return self._block(sentences).forests if is_small else None
+
+    def _block(self, some: np.ndarray) -> Block:
+        these = self._all._replace(starts=self._all.starts[some], lengths=self._all.lengths[some])
+        return Block(
+            self._batch, some, *dmv_forest.build(self._weights, these, self._words, self._t)
+        )
 
     def forests(self, sentences: np.ndarray) -> Iterator[tuple[np.ndarray, Forests]]:
         return ((block.sentences, block.forests) for block in self.blocks(sentences))

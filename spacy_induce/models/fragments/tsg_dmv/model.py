@@ -103,8 +103,9 @@ class TSGDMV(Composite, SampledModel):
     def advance(self, corpus: Batch, state: ChainState, done: int, planned: int) -> Progress:
         ramp = int(_CURRICULUM_SHARE * planned)
         sentences = self._sentences_at(corpus, min(done / ramp, 1.0) if ramp else 1.0)
-        chain, _ = self._chain(corpus, state, done + 1)
-        accepted = sum(chain.sweep(sentences) for _ in range(self.sweeps))
+        chain, builder = self._chain(corpus, state, done + 1)
+        forests = builder.all_if_small(sentences)
+        accepted = sum(chain.sweep(sentences, forests) for _ in range(self.sweeps))
         log_probability = chain.resample_hyperparameters() / int(corpus.lengths[sentences].sum())
         acceptance = accepted / (self.sweeps * len(sentences))
         return Progress(chain.state(min(self.n_samples, done + 1)), log_probability, acceptance)

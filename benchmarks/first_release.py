@@ -1,0 +1,77 @@
+"""A TSG-DMV sweep, and the demo's compiling, against the first release. It needs the git history."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from common import data_folder, print_table
+
+ROOT, RELEASE = Path(__file__).parents[1], "41e99a8"
+ROUNDS, ITERATIONS = 3, 8
+
+# The installed entry points are today's, so they are hidden, and each version registers itself.
+PREAMBLE = """
+import sys
+sys.modules["torch"] = None
+import catalogue
+catalogue.Registry.get_entry_points = lambda self: {}
+catalogue.Registry.get_entry_point = lambda self, name, default=None: default
+import spacy_induce.pipeline.registry
+"""
+SWEEPS = f"""{PREAMBLE}
+import time
+from pathlib import Path
+from spacy_induce.formats.docs import make_doc
+from spacy_induce.formats.reading import read_sentences
+from spacy_induce.pipeline.recipes import fit, from_recipe
+nlp, ends = from_recipe("tsg_dmv"), []
+docs = [make_doc(each, nlp.vocab) for each in read_sentences(list(map(Path, sys.argv[1:])))]
+fit(nlp, docs, iterations={ITERATIONS}, on_iteration=lambda _: ends.append(time.perf_counter()))
+print([later - earlier for earlier, later in zip(ends, ends[1:])])
+"""
+DEMO = f"""{PREAMBLE}
+from spacy_induce.__main__ import main
+sys.argv[1:] = ["demo"]
+main()
+"""
+
+
+def python(code, folder, *arguments, **environment):
+    line, environment = [sys.executable, "-c", code, *arguments], os.environ | environment
+    environment["PYTHONPATH"] = str(folder)
+    return subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True).stdout
+
+
+def sweep_seconds(versions, data):
+    """Both draw the same samples, so each iteration counts with its best time. It has ten sweeps."""
+    texts, runs = (data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"), [[], []]
+    for _ in range(ROUNDS):
+        for folder, times in zip(versions, runs, strict=True):
+            times.append(json.loads(python(SWEEPS, folder, *texts)))
+    return [sum(map(min, zip(*each, strict=True))) / (10 * (ITERATIONS - 1)) for each in runs]
+
+
+def demo_seconds(folder):
+    """Return the seconds of compiling, and those of a run without."""
+    with tempfile.TemporaryDirectory() as cache:
+        ends = [time.perf_counter()]
+        for _ in range(2):
+            python(DEMO, folder, NUMBA_CACHE_DIR=cache)
+            ends.append(time.perf_counter())
+    return ends[1] - ends[0] - (ends[2] - ends[1]), ends[2] - ends[1]
+
+
+if __name__ == "__main__":
+    data = data_folder(__doc__).resolve()
+    with tempfile.TemporaryDirectory() as old:
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+        subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
+        times = {"A TSG-DMV sweep": sweep_seconds((old, ROOT), data)}
+        names = "Compiling for the demo", "The demo, once compiled"
+        times |= zip(names, zip(demo_seconds(old), demo_seconds(ROOT), strict=True), strict=True)
+    rows = [[name, f"{a:.3g}", f"{b:.3g}", f"{a / b:.2f}"] for name, (a, b) in times.items()]
+    print_table("first release", ["Seconds", "Release 0.1", "Now", "Times as fast"], rows)
