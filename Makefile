@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
-.PHONY: demo lint test test-all
+.PHONY: demo docs lint results test test-all
 
 demo: .venv/installed
 	$(BIN)/spacy-induce demo
@@ -15,8 +15,14 @@ lint: .venv/installed-dev
 test: lint
 	$(PYTEST) -m "not slow"
 
-test-all: lint
+test-all: lint docs
 	$(PYTEST)
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
+
+results: .venv/installed-dev
+	$(BIN)/python benchmarks/results.py $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -26,5 +32,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev,docs,encoder]"
 	touch $@ .venv/installed

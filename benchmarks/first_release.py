@@ -1,4 +1,4 @@
-"""A TSG-DMV sweep, and the demo's compiling, against the first release. It needs the git history."""
+"""A TSG-DMV sweep, and the demo's compiling, against release 0.1. It needs the git history."""
 
 import json
 import os
@@ -47,7 +47,7 @@ def python(code, folder, *arguments, **environment):
 
 
 def sweep_seconds(versions, data):
-    """Both draw the same samples, so each iteration counts with its best time. It has ten sweeps."""
+    """The runs of a version are alike, so each iteration of ten sweeps counts at its best."""
     texts, runs = (data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"), [[], []]
     for _ in range(ROUNDS):
         for folder, times in zip(versions, runs, strict=True):

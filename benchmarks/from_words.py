@@ -15,6 +15,7 @@ from typing import NamedTuple
 from common import command, print_table
 from speaker import Speaker, run
 
+from spacy_induce import cross_validate, evaluate, fit, from_recipe
 from spacy_induce.evaluation.attachment import same_relation
 from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.reading import read_sentences
@@ -224,6 +225,20 @@ def draw(rows, path):
     figure.savefig(path, dpi=110)
 
 
+def estimate_rows(data):
+    """Compare the estimate from 50 selected sentences with the score on the test file."""
+    pairs = []
+    for treebank in sorted((data / GROUPS["UD-16"]).iterdir()):
+        with tempfile.TemporaryDirectory() as folder:
+            speaker = Speaker(treebank / "train.conllu", Path(folder))
+            fit(nlp := from_recipe("from_words"), texts := [speaker.text, speaker.annotate(50)])
+            pairs.append((cross_validate(nlp, texts), evaluate(nlp, treebank / "test.conllu")))
+    for key in SCORES:
+        errors = [guess[key]["estimate"] - test[key] for guess, test in pairs]
+        inside = sum(guess[key]["low"] <= test[key] <= guess[key]["high"] for guess, test in pairs)
+        yield [key.upper(), mean(errors), mean(map(abs, errors)), f"{inside} of {len(pairs)}"]
+
+
 def speed_rows(data):
     """Time whole commands on English, each in a new process. A first run compiles the kernels."""
     with tempfile.TemporaryDirectory() as name:
@@ -253,6 +268,9 @@ def show(part, runs, picture):
         print_table("udpipe", ["Parser", "UD-16", "Treebanks where we are ahead"], peer_rows(runs))
     elif part == "small":
         print_table("small", ["Given", *GROUPS], group_rows(runs, SMALL))
+    elif part == "estimate":
+        header = ["Score", "Too high by", "Mean error", "Inside the interval"]
+        print_table("estimate", header, list(estimate_rows(runs.data)))
     elif part == "speed":
         print_table(
             "from words speed", ["Command", "Tokens", "Seconds", "Peak MB"], speed_rows(runs.data)
@@ -266,7 +284,10 @@ def show(part, runs, picture):
 
 
 def main():
-    parts, default = ["main", "peer", "curve", "small", "speed"], os.getenv("SPACY_INDUCE_DATA")
+    parts, default = (
+        ["main", "peer", "curve", "small", "estimate", "speed"],
+        os.getenv("SPACY_INDUCE_DATA"),
+    )
     parser = argparse.ArgumentParser(description=__doc__)
     help_text = "the folder of treebanks that corpora/README.md describes"
     parser.add_argument(

@@ -58,7 +58,7 @@ def phrase_bound(tags, marks, word, step):
 
 
 def rule_weight(rule, tags, marks, head, word):
-    """The weight that one row of a prior gives an arc, as docs/prior.md defines it."""
+    """The weight that one row of a prior gives an arc, as docs/models/prior.md defines it."""
 
     def allows(key, *candidates):
         if key not in rule:

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from helpers import ROOT
+from test_tutorial import steps
 
 # A module may import from its own layer and from those after it.
 LAYERS = ["cli", "pipeline", "evaluation", "formats", "training", "models", "kernels"]
@@ -59,17 +60,14 @@ def test_imports_run_one_way(layer):
         assert not forbidden.intersection(imports_of(path)), path
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """Runs a script on the installed wheel, outside the checkout."""
-    folder = tmp_path_factory.mktemp("wheel")
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
-    subprocess.run(build, check=True, cwd=ROOT)
-    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target"]
-    subprocess.run([sys.executable, *install, folder / "site", *folder.glob("*.whl")], check=True)
+def install(source, folder):
+    """Return the kernels' cache, and a function that runs a script on what was installed."""
+    pip = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation"]
+    line = [sys.executable, *pip, "--no-compile", "--target", folder / "site", source]
+    subprocess.run(line, check=True)
     environment = {"PYTHONPATH": str(folder / "site"), "XDG_CACHE_HOME": str(folder / "cache")}
     preamble = f"""
-import spacy_induce
+import os, spacy_induce
 from spacy_induce.cli.app import app
 from spacy_induce.resources import recipes, shipped_folder
 assert spacy_induce.__file__.startswith({str(folder)!r})
@@ -78,6 +76,22 @@ run = lambda *arguments: app(list(map(str, arguments)), standalone_mode=False)
     options = {"cwd": folder, "env": os.environ | environment}
     cache = folder / "site" / "spacy_induce" / "kernels" / "__pycache__"
     return cache, lambda script: run_python(preamble + script, **options)
+
+
+def share_compiled_kernels(cache):
+    ours, left_out = ROOT / "spacy_induce" / "kernels", shutil.ignore_patterns("*.pyc", "*.tmp.*")
+    for folder in ours.rglob("__pycache__"):
+        theirs = cache.parent / folder.relative_to(ours)
+        shutil.copytree(folder, theirs, ignore=left_out, dirs_exist_ok=True)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The wheel, outside the checkout."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
+    subprocess.run(build, check=True, cwd=ROOT)
+    return install(*folder.glob("*.whl"), folder)
 
 
 @pytest.mark.slow
@@ -92,10 +106,7 @@ def test_the_wheel_runs_the_demo_where_it_cannot_write(installed):
 @pytest.mark.slow
 def test_the_wheel_runs_every_recipe(installed):
     cache, run = installed
-    if (compiled := ROOT / "spacy_induce" / "kernels" / "__pycache__").exists():
-        shutil.copytree(
-            compiled, cache, ignore=shutil.ignore_patterns("*.pyc", "*.tmp.*"), dirs_exist_ok=True
-        )
+    share_compiled_kernels(cache)
     run(f"""
 assert list(recipes()) == {sorted(path.stem for path in ROOT.glob("configs/*.cfg"))!r}
 text = shipped_folder("corpora") / "demo.conllu"
@@ -104,4 +115,19 @@ for recipe in recipes():
     run("train", text, "-o", "model", "--recipe", recipe, "--training.max_epochs=1")
     run("parse", "model", "few.conllu", "-o", "parsed.ptb")
     assert len(open("parsed.ptb").readlines()) == 10
+""")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_runs_the_tutorial(source, installed, tmp_path):
+    if source == "git":
+        if not (ROOT / ".git").exists():
+            pytest.skip("this is no clone")
+        installed = install(f"git+{ROOT.as_uri()}", tmp_path)
+    share_compiled_kernels(installed[0])
+    installed[1](f"""
+for program, *arguments in {[command for command, _ in steps()]!r}:
+    os.chdir(*arguments) if program == "cd" else run(*arguments)
+assert open("parsed.conllu").read().count("# text") == 250
 """)

@@ -54,7 +54,6 @@ def words_of(path):
 
 
 def test_the_tutorial(cli, tmp_path, monkeypatch):
-    (tmp_path / "corpora").symlink_to(ROOT / "corpora")
     monkeypatch.chdir(tmp_path)
     scores = {}
     for (program, *arguments), shown in steps():
@@ -90,3 +89,9 @@ def test_a_sheet_among_the_text_is_not_read_as_text(cli, tmp_path):
     (tmp_path / "story.txt").write_text("The dog barks.")
     cli("words", tmp_path, "-o", tmp_path / "w.csv")
     assert "w.csv: it is a sheet of words" in cli("words", tmp_path, "-o", tmp_path / "x.csv").err
+
+
+def test_the_practice_files_never_replace_anything(cli, tmp_path):
+    (tmp_path / "configs").mkdir()
+    assert "is left alone" in cli("demo", "--files", tmp_path, fails=True).err
+    assert [each.name for each in tmp_path.rglob("*")] == ["configs"]

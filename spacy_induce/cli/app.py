@@ -16,15 +16,33 @@ from .inspect import inspect
 from .parse import parse
 from .train import train
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-app.command()(demo)
-app.command()(words)
-app.command()(tags)
-app.command()(select)
-app.command(context_settings={"ignore_unknown_options": True})(train)
-app.command()(parse)
-app.command()(evaluate)
-app.command()(inspect)
+EXAMPLES = {
+    demo: ["demo", "demo --files practice"],
+    words: ["words text -o my-words.xlsx"],
+    tags: ["tags tagged.txt -o my-tags.xlsx"],
+    select: ["select text -n 50 -o my-sentences.conllu"],
+    train: [
+        "train text --words words.csv -o model",
+        "train text sentences.conllu --recipe from_words -o model --estimate",
+        "train tagged.txt -o from-tags",
+    ],
+    parse: ["parse model text -o parsed.conllu", "parse model new.txt -o trees.html"],
+    evaluate: ["evaluate model test.conllu"],
+    inspect: ["inspect model -o grammar.html"],
+}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    epilog="With a folder of text, start with `words`, fill in its sheet, and then run `train` and "
+    "`parse`. For an example of each, run it with --help.",
+)
+for _command, _lines in EXAMPLES.items():
+    app.command(
+        context_settings={"ignore_unknown_options": _command is train},  # Those are settings.
+        epilog="\n\n".join(f"Example: spacy-induce {line}" for line in _lines),
+    )(_command)  # type: ignore[type-var]
 
 
 def _show_version(is_wanted: bool) -> None:
@@ -39,7 +57,7 @@ def _options(
         False, "--version", callback=_show_version, is_eager=True, help="Show the version."
     ),
 ) -> None:
-    """Learn a grammar from tagged or raw text, without a treebank, and parse with it."""
+    """Make a parser for a language that has none, and parse with it."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -38,8 +38,10 @@ Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: a .csv o
 def words(
     texts: Texts,
     output: Sheet,
-    top: int = option(300, "How many words the sheet has.", min=1),
-    model: str | None = option(None, "For a second sheet: pick the words that this model doubts."),
+    top: int = option(300, "How many words the sheet has.", min=1, metavar="N"),
+    model: str | None = option(
+        None, "For a second sheet: pick the words that this model doubts.", metavar="MODEL"
+    ),
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
@@ -92,11 +94,13 @@ def _explain_sheet(path: Path, thing: str, n_rows: int, flag: str) -> None:
 def select(
     texts: Texts,
     output: Annotated[Path, typer.Option("--output", "-o", help="A CoNLL-U file.")],
-    number: int = option(50, "How many sentences to pick.", "--number", "-n", min=1),
+    number: int = option(50, "How many sentences to pick.", "--number", "-n", min=1, metavar="N"),
     model: str | None = option(
-        None, "Pick what this model doubts, and write its parses to correct."
+        None, "Pick what this model doubts, and write its parses to correct.", metavar="MODEL"
     ),
-    max_length: int = option(LONGEST, "The most tokens that a sentence may have.", min=1),
+    max_length: int = option(
+        LONGEST, "The most tokens that a sentence may have.", min=1, metavar="N"
+    ),
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,

@@ -1,7 +1,11 @@
 """`spacy-induce demo`."""
 
+import shutil
 import sys
+from pathlib import Path
+from typing import Annotated
 
+from ..errors import InputError
 from ..formats.parsed import Parsed
 from ..formats.reading import open_sources, read_sentences
 from ..formats.sentence import FORM
@@ -9,15 +13,25 @@ from ..pipeline import recipes
 from ..pipeline.evaluating import score_pipeline
 from ..pipeline.parsing import parse_sentences
 from ..resources import shipped_folder
+from .console import show_note
 from .drawing import draw_tree
+from .options import described
 from .tables import score_tables
 from .train import fit_pipeline
 
 _SENTENCES_TO_DRAW = 3
 
 
-def demo() -> None:
+def demo(
+    files_to: Annotated[
+        Path | None,
+        described("Instead, copy the manual's practice files here.", "FOLDER", None, "--files"),
+    ] = None,
+) -> None:
     """Train on a small built-in corpus, draw some parses and show the score."""
+    if files_to:
+        _copy_files(files_to)
+        return
     files = [shipped_folder("corpora") / "demo.conllu"]
     sentences = list(read_sentences(files))
     print(f"Learning from the tags of {len(sentences)} English sentences, without their trees.")
@@ -32,8 +46,19 @@ def demo() -> None:
     print(f"\n{score_tables(score_pipeline(nlp, sentences))}")
     print(
         "\nThis corpus is a toy: short, clean sentences, model-written and model-labelled."
-        "\nScores on real treebanks are lower. To learn from your own tagged text:"
-        "\n  spacy-induce train FILE.conllu -o model"
+        "\nScores on real treebanks are lower. With a folder of your own text, begin with:"
+        "\n  spacy-induce words FOLDER -o words.xlsx"
+    )
+
+
+def _copy_files(folder: Path) -> None:
+    names = "corpora", "configs"
+    for name in (name for name in names if (folder / name).exists()):
+        raise InputError(f"{folder / name} exists, so it is left alone. Name a new folder.")
+    for name in names:
+        shutil.copytree(shipped_folder(name), folder / name, ignore=shutil.ignore_patterns("*.py*"))
+    show_note(
+        f"Copied the practice files. Those of the tutorial are in {folder / 'corpora' / 'tutorial'}."
     )
 
 

@@ -10,6 +10,8 @@ import typer
 from ..pipeline import evaluating, recipes
 from .console import announcing_compilation, progress
 from .options import (
+    SCORING,
+    WRITING,
     Columns,
     Encoding,
     InputFormat,
@@ -25,24 +27,24 @@ def evaluate(
     model: ModelArgument,
     gold: Annotated[Path, typer.Argument(help="A treebank: a file or a folder.")],
     max_length: int | None = option(
-        None, "Score only sentences of at most this many words.", min=1
+        None, "Score only sentences of at most this many words.", min=1, metavar="N", group=SCORING
     ),
-    as_json: bool = flag("--json", "Write JSON, not a table."),
-    errors: bool = flag("--errors", "List what is most over- and under-proposed."),
+    as_json: bool = flag("--json", "Write JSON, not a table.", WRITING),
+    errors: bool = flag("--errors", "List the commonest mistakes.", WRITING),
     determiner_heads: bool = flag(
-        "--determiner-heads", "In Penn trees, let determiners head their NPs."
+        "--determiner-heads", "In Penn trees, let determiners head their NPs.", SCORING
     ),
     include_punctuation: bool = flag(
-        "--include-punctuation", "Score its heads too, as the official UD scorer does."
+        "--include-punctuation", "Score its heads too, as the official UD scorer does.", SCORING
     ),
-    confidence: bool = flag("--confidence", "Show accuracy by confidence."),
-    ignore_tags: bool = flag("--ignore-tags", "Parse from the words alone."),
+    confidence: bool = flag("--confidence", "Show accuracy by confidence.", WRITING),
+    ignore_tags: bool = flag("--ignore-tags", "Parse from the words alone.", SCORING),
     input_format: InputFormat = None,
     encoding: Encoding = None,
     columns: Columns = None,
     separator: Separator = None,
 ) -> None:
-    """Score a model against gold trees, beside the baselines."""
+    """Score a model against trees that are known to be right."""
     nlp = recipes.load(model)
     with announcing_compilation():
         results = evaluating.evaluate(

@@ -12,7 +12,7 @@ from .train import summarize
 
 def inspect(
     model: ModelArgument,
-    top: int = option(20, "How long the ranked lists are.", min=1),
+    top: int = option(20, "How long the ranked lists are.", min=1, metavar="N"),
     html: bool = flag("--html", "Write a web page, with heat maps and the training curve."),
     output: Output = None,
 ) -> None:

@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and the groups in which --help shows options."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,43 +7,56 @@ import typer
 
 from ..formats.reading import INPUT_FORMATS
 
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A trained pipeline's folder.")]
-InputFormat = Annotated[
+KNOWLEDGE, READING, LONG_RUNS = "What you know of the language", "Reading the input", "Long runs"
+WRITING, SCORING = "What is written", "What is scored"
+
+
+def option(default: Any, meaning: str, *names: str, group: str | None = None, **more: Any) -> Any:
+    return typer.Option(default, *names, help=meaning, rich_help_panel=group, **more)
+
+
+def flag(name: str, meaning: str, group: str | None = None) -> Any:
+    """Declare an option that is off unless it is named."""
+    return option(False, meaning, name, group=group)
+
+
+def described(meaning: str, value: str | None, group: str | None, *names: str) -> Any:
+    """Declare an option for `Annotated`. `value` is what --help calls its value."""
+    return typer.Option(*names, help=meaning, metavar=value, rich_help_panel=group)
+
+
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A folder that train wrote.")]
+Output = Annotated[
+    Path | None, described("Write to this file, not to the screen.", "FILE", None, "--output", "-o")
+]
+Lang = Annotated[
     str | None,
-    typer.Option(help=f"{', '.join(INPUT_FORMATS)}. By default it is recognised by content."),
+    described(
+        "Split plain text into words by spaCy's rules for en, zh and so on.", "CODE", READING
+    ),
 ]
 Pretokenized = Annotated[
     bool,
-    typer.Option(
-        "--pretokenized", help="Plain text has a sentence a line, and spaces between tokens."
+    described(
+        "Plain text has one sentence a line, and spaces between all tokens.",
+        None,
+        READING,
+        "--pretokenized",
     ),
 ]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", help="A file, in place of standard output.")
+InputFormat = Annotated[
+    str | None,
+    described(f"{', '.join(INPUT_FORMATS)}. By default the content tells.", "NAME", READING),
 ]
-Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if it is not UTF-8.")]
-
-
-def option(default: Any, meaning: str, *names: str, **more: Any) -> Any:
-    return typer.Option(default, *names, help=meaning, **more)
-
-
-def flag(name: str, meaning: str) -> Any:
-    """Declare an option that is off unless it is named."""
-    return option(False, meaning, name)
-
-
-Lang = Annotated[
-    str | None, typer.Option(help="A spaCy language code, whose rules split plain text into words.")
+Encoding = Annotated[
+    str | None, described("The encoding, such as cp1252, if it is not UTF-8.", "NAME", READING)
 ]
 Columns = Annotated[
-    str | None,
-    typer.Option(metavar="NAMES", help="What each column holds, such as word,lemma,tag."),
+    str | None, described("What each column holds, such as word,lemma,tag.", "NAMES", READING)
 ]
 Separator = Annotated[
-    str | None,
-    typer.Option(metavar="MARK", help="What stands between columns, or a word and its tag."),
+    str | None, described("What stands between columns, or a word and its tag.", "MARK", READING)
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+    str | None, described("Let the Dask cluster of this scheduler work.", "ADDRESS", LONG_RUNS)
 ]

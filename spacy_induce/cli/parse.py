@@ -22,6 +22,8 @@ from ..pipeline.finding import open_text
 from ..pipeline.parsing import parse_sentences, parse_to_docs
 from .console import Counters, announcing_compilation, open_output, show_warning
 from .options import (
+    LONG_RUNS,
+    WRITING,
     Columns,
     Encoding,
     InputFormat,
@@ -42,19 +44,31 @@ def parse(
     ],
     output: Output = None,
     output_format: str | None = option(
-        None, f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu.", "--format"
+        None,
+        f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu.",
+        "--format",
+        metavar="NAME",
+        group=WRITING,
     ),
-    confidence: bool = flag("--confidence", "Add each head's probability, and each sentence's."),
-    no_empty_nodes: bool = flag("--no-empty-nodes", "Leave out CoNLL-U's lines such as 2.1."),
+    confidence: bool = flag(
+        "--confidence", "Add each head's probability, and each sentence's.", WRITING
+    ),
+    no_empty_nodes: bool = flag(
+        "--no-empty-nodes", "Leave out CoNLL-U's lines such as 2.1.", WRITING
+    ),
     input_format: InputFormat = None,
     encoding: Encoding = None,
     columns: Columns = None,
     separator: Separator = None,
     pretokenized: Pretokenized = False,
-    threads: int | None = option(None, "How many cores to use. By default all.", min=1),
+    threads: int | None = option(
+        None, "How many cores to use. By default all.", min=1, metavar="N", group=LONG_RUNS
+    ),
     scheduler: Scheduler = None,
     resume: bool = flag(
-        "--resume", "Keep finished files if the run breaks off, and skip them the next time."
+        "--resume",
+        "Keep finished files if the run breaks off, and skip them the next time.",
+        LONG_RUNS,
     ),
 ) -> None:
     """Write a tree for each sentence, and keep all else that the input has."""

@@ -22,6 +22,8 @@ from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import Counters, announcing_compilation, show_note, show_warning
 from .options import (
+    KNOWLEDGE,
+    LONG_RUNS,
     Columns,
     Encoding,
     InputFormat,
@@ -29,10 +31,22 @@ from .options import (
     Pretokenized,
     Scheduler,
     Separator,
+    described,
     flag,
     option,
 )
 from .tables import estimate_table
+
+_USUAL = {
+    "default": "tagged text",
+    "from_words": "text with a word sheet or annotated sentences",
+    "raw_text": "text alone",
+    "few_trees": "tagged text with some trees",
+}
+_RECIPES = (
+    f"What to learn from: {'; '.join(f'{name} for {use}' for name, use in _USUAL.items())}. "
+    f"Or a config file, or {', '.join(name for name in shipped_recipes() if name not in _USUAL)}."
+)
 
 
 def train(
@@ -40,42 +54,50 @@ def train(
         list[str],
         typer.Argument(
             metavar="FILE_OR_FOLDER...",
-            help="Text, and any config settings as --section.key VALUE.",
+            help="Text, tagged text or trees. Any setting may follow, as --section.key VALUE.",
         ),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the model.")],
-    recipe: str | None = option(None, f"A config file, or one of: {', '.join(shipped_recipes())}."),
+    output: Annotated[Path, described("Where to put the model.", "FOLDER", None, "--output", "-o")],
+    recipe: str | None = option(None, _RECIPES, metavar="NAME"),
+    estimate: bool = flag("--estimate", "Say how good the parser is, by your annotated sentences."),
     words: Annotated[
         list[Path] | None,
-        typer.Option(
-            metavar="SHEET", help="A filled-in word sheet. It can be named several times."
-        ),
+        described("A filled-in sheet from `words`. You may name several.", "SHEET", KNOWLEDGE),
     ] = None,
     tag_map: Annotated[
-        Path | None, typer.Option(metavar="SHEET", help="A filled-in sheet of the text's own tags.")
+        Path | None, described("A filled-in sheet from `tags`.", "SHEET", KNOWLEDGE)
     ] = None,
-    head_style: str | None = option(None, "content, as in UD; or function, as in SUD and Penn."),
-    word_order: str | None = option(None, 'What you know of it, such as "SOV postpositions".'),
-    encoder: str | None = option(
-        None, "A pretrained encoder, such as FacebookAI/xlm-roberta-base.", metavar="NAME_OR_FOLDER"
+    word_order: str | None = option(
+        None, 'Such as "SOV postpositions".', metavar="WORDS", group=KNOWLEDGE
     ),
-    estimate: bool = flag("--estimate", "Say how good the parser is, by cross-validation."),
+    head_style: str | None = option(
+        None,
+        "content makes the noun the head of 'on the bus'; function makes it 'on'.",
+        metavar="STYLE",
+        group=KNOWLEDGE,
+    ),
+    encoder: str | None = option(
+        None,
+        "A pretrained encoder's name or folder. It is slower, and more accurate.",
+        metavar="NAME",
+        group=KNOWLEDGE,
+    ),
+    start_from: str | None = option(
+        None, "Adapt this model, rather than start afresh.", metavar="MODEL", group=KNOWLEDGE
+    ),
     lang: Lang = None,
     input_format: InputFormat = None,
     encoding: Encoding = None,
     columns: Columns = None,
     separator: Separator = None,
     pretokenized: Pretokenized = False,
-    resume: bool = flag("--resume", "Go on from the checkpoint of a run that broke off."),
+    resume: bool = flag("--resume", "Go on from where a run broke off.", LONG_RUNS),
     checkpoint_seconds: float = option(
-        Checkpoints.seconds, "The least time between two checkpoints.", min=0
-    ),
-    start_from: str | None = option(
-        None, "Adapt this model, rather than start afresh.", metavar="MODEL"
+        Checkpoints.seconds, "How often to save for that.", min=0, metavar="N", group=LONG_RUNS
     ),
     scheduler: Scheduler = None,
 ) -> None:
-    """Learn a grammar from tagged or raw text. Only a supervised recipe reads trees."""
+    """Learn a parser from text, and from whatever else you have."""
     paths, overrides = _split_arguments(arguments)
     if (words or encoder) and not (recipe or tag_map or start_from):
         recipe = "from_words"

@@ -34,7 +34,7 @@ from .fitting.whole_run import fit_parser
 class InducedParser(Component):
     """Learns a grammar from tags alone, and writes its trees onto Docs.
 
-    docs/component.md explains the arguments.
+    docs/reference/components.md explains the arguments.
 
     model: The grammar.
     tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.

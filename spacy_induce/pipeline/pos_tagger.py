@@ -34,7 +34,7 @@ from .scoring import score_pos
 class InducedPosTagger(Tagger):
     """Learns UPOS from a word list, tagged tokens and plain text, and writes it to `token.pos_`.
 
-    docs/from-words.md explains the arguments.
+    docs/reference/components.md explains the arguments.
 
     model: What was learnt, or None before training.
     trained_on: The fingerprints of the annotated sentences that it has learnt from.

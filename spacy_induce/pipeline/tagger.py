@@ -29,7 +29,7 @@ SPACE_TAG = "_SP"
 class InducedTagger(Tagger):
     """Learns word classes from text alone, and writes them to `token.tag_`.
 
-    docs/raw-text.md explains the arguments.
+    docs/reference/components.md explains the arguments.
 
     model: The classes, or None before training.
     """

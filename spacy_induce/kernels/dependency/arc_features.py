@@ -48,7 +48,7 @@ def visit_arcs(
     tag_set: What the tags' numbers mean. If it is given, nobody may write into `weights`, and a
         thread's later calls with both go on from its sums.
     """
-    n, (known, tags, memo) = arcs.shape[1], getattr(_latest, "memo", (None, None, None))
+    n, (known, tags, memo) = arcs.shape[1], getattr(_latest, "memo", (None, None, ()))
     if tag_set is None or known is not weights or tags != tag_set:
         memo = np.full(_SLOTS, -1), np.empty(_SLOTS)
         _latest.memo = weights, tag_set, memo

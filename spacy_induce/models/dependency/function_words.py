@@ -24,7 +24,7 @@ _NOT_FOR_DMV = ("self", "__class__", "most_words", "most_share")
 class FunctionWordDMV(DMV):
     """To the prior, a function word is DET before its host or PART after it, and others are NOUN.
 
-    docs/raw-text.md explains the settings.
+    docs/models/raw-text.md explains the settings.
 
     function_words: Each one's new tag.
     """

@@ -33,7 +33,7 @@ _ORDERS = {
 class DMVCCM(Composite, EMModel):
     """A binary tree with heads weighs what DMV gives its arcs, times what CCM gives its spans.
 
-    The default settings give the published model. docs/models.md explains each of them.
+    The default settings give the published model. docs/models/ccm.md explains each of them.
 
     order: The side order in use. Training settles it if the setting is "learned".
     """

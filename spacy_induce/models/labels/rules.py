@@ -35,7 +35,7 @@ _MOST_TABLES = 5000
 
 
 class RuleLabeller(ArcLabeller):
-    """docs/labels.md explains the rules."""
+    """docs/models/prior.md explains the rules."""
 
     def __init__(self, rows: Any) -> None:
         super().__init__()

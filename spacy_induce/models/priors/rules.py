@@ -37,7 +37,7 @@ _LEAST_WEIGHT, _GREATEST_WEIGHT = 1e-12, 1e12
 
 @dataclass(frozen=True)
 class Rule:
-    """A weight on the arcs that meet every condition. docs/prior.md explains each.
+    """A weight on the arcs that meet every condition. docs/models/prior.md explains each.
 
     tags: For the roles that the rule names (see `axes`), the UPOS tags that it allows.
     scopes: LEFT, RIGHT, both, or ROOT.

@@ -52,7 +52,7 @@ class WeighedSpans:
 class CCM(EMModel):
     """Each span generates its yield and its context, given whether it is a node of the tree.
 
-    The default settings give the published model. docs/models.md explains each of them.
+    The default settings give the published model. docs/models/ccm.md explains each of them.
 
     describer: The tags and yields that training saw.
     counts: For each feature, the expected counts [DISTITUENT or class, value].

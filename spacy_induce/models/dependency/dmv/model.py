@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class DMV(EMModel):
     """Each head generates its dependents outwards on each side, until it decides to stop.
 
-    The default settings give the published model. docs/models.md explains each of them.
+    The default settings give the published model. docs/models/dmv.md explains each of them.
 
     tags: The tag names that index the tables. One more index stands for all other tags.
     probabilities: The root, choose and stop distributions.

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class DOP(TreebankPCFG):
-    """docs/fragments.md explains the settings."""
+    """docs/models/fragments.md explains the settings."""
 
     kind = "DOP"
     decoders = ("rules", "shortest")

@@ -32,7 +32,7 @@ _CURRICULUM_SHARE = 0.9
 class TSGDMV(Composite, SampledModel):
     """DMV's split-head trees, built from fragments of any size that the text makes worth keeping.
 
-    The default settings give the published model. docs/models.md explains each of them.
+    The default settings give the published model. docs/models/tsg-dmv.md explains each of them.
 
     dmv: Gives the first trees and the fixed weights on arcs.
     samples: The states that are kept. The first is the latest of the likeliest chain.
