@@ -16,7 +16,6 @@ MODEL = "components.induced_parser.model"
 
 # Name, recipe, overrides, and how many training sentences to use (None for all).
 UD_SYSTEMS = [
-    ("`default`", "default", {}, None),
     ("`default`, first 100 sentences", "default", {}, 100),
     ("`default`, untrained", "default", {}, 0),
     ("`default` without the prior", "default", {f"{MODEL}.prior.rules": []}, None),

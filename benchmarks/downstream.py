@@ -1,4 +1,4 @@
-"""The scores of `default`'s labels, noun chunks and confidence."""
+"""The scores of `default`'s noun chunks and confidence."""
 
 from statistics import mean
 
@@ -32,7 +32,7 @@ if __name__ == "__main__":
         results.append(score_pipeline(nlp, test) | {"chunks": chunk_f1(nlp, test)})
     rows = [
         [name, *(each[key] for each in results), mean(each[key] for each in results)]
-        for name, key in (("LAS", "las"), ("Noun chunk F1", "chunks"))
+        for name, key in [("Noun chunk F1", "chunks")]
     ]
     print_table("labels", ["`default`", *(code[:2] for code in UD_8), "Mean"], rows)
     thresholds = list(results[0]["by_confidence"])

@@ -12,7 +12,7 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 ACCURACY = "from_words encoder tag_sets downstream supervised raw_text sentences validity"
 CLASSIC = "papers accuracy tsg_dmv fragments"
-SPEED = "commands speed scale first_release recipes"
+SPEED = "commands encoder_speed speed scale first_release recipes"
 SCRIPTS = f"{ACCURACY} {CLASSIC} {SPEED}".split()
 
 if __name__ == "__main__":

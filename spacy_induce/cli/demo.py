@@ -58,7 +58,7 @@ def _copy_files(folder: Path) -> None:
     for name in names:
         shutil.copytree(shipped_folder(name), folder / name, ignore=shutil.ignore_patterns("*.py*"))
     show_note(
-        f"Copied the practice files. Those of the tutorial are in {folder / 'corpora' / 'tutorial'}."
+        f"Copied the practice files. The tutorial's are in {folder / 'corpora' / 'tutorial'}."
     )
 
 

@@ -25,7 +25,8 @@ class CorrectedDMV(Composite, EMModel):
     """A tree weighs what `grammar` gives it, times a learnt weight for each feature of each arc.
 
     The first iterations are EM for the grammar, on all the text. The others are steps of AdaGrad on
-    the likelihood of the gold heads given their sentences. docs/models/supervised.md has the settings.
+    the likelihood of the gold heads given their sentences.
+    docs/models/supervised.md has the settings.
     """
 
     kind = "CorrectedDMV"

@@ -27,7 +27,9 @@ _SENTENCES_AT_A_TIME = 1000
 
 
 class HiddenSplit(Composite, EMModel):
-    """Each head's automaton generates its dependents outwards. docs/models/supervised.md has the settings.
+    """Each head's automaton generates its dependents outwards.
+
+    docs/models/supervised.md has the settings.
 
     dmv: Gives the tags, the fixed weights on arcs and the first guess.
     layout, counts, root_counts: What was learnt. The probabilities follow from them.

@@ -26,7 +26,9 @@ Words = tuple[int, ...]
 
 
 class UDOP(CountedModel):
-    """Tags are the leaves, and are never substitution sites. docs/models/fragments.md has the settings.
+    """Tags are the leaves, and are never substitution sites.
+
+    docs/models/fragments.md has the settings.
 
     A rule is a node's symbol and its two children, each a tag or else a phrase.
 

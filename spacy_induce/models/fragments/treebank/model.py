@@ -22,7 +22,10 @@ MAX_LENGTH, LARGEST_TREE = 100, 600
 
 
 class TreebankPCFG(CountedModel):
-    """The relative frequencies of a treebank's rules. docs/models/fragments.md explains the settings."""
+    """The relative frequencies of a treebank's rules.
+
+    docs/models/fragments.md explains the settings.
+    """
 
     kind = "PCFG"
     max_length = MAX_LENGTH

@@ -24,7 +24,10 @@ _STARTS = {"maximal": 0.0, "even": 0.5, "minimal": 1.0}
 
 
 class TSG(TreebankPCFG, SampledModel):
-    """Its base is the treebank's PCFG, which stays fixed. docs/models/fragments.md has the settings."""
+    """Its base is the treebank's PCFG, which stays fixed.
+
+    docs/models/fragments.md has the settings.
+    """
 
     kind = "TSG"
     decoders = ("viterbi", "derivation", "tree", "rules")
