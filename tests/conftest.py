@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +11,16 @@ from spacy_induce.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# The kernels of these models take a minute or more to compile, on a fresh clone.
+SLOW_TO_COMPILE = re.compile(r"(?<![a-z])(tsg|u?dop|pcfg|hidden_split)(?![a-z])")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_TO_COMPILE.search(item.nodeid):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -53,6 +53,7 @@ def words_of(path):
     return {row[0] for row in openpyxl.load_workbook(path).active.iter_rows(2, values_only=True)}
 
 
+@pytest.mark.slow
 def test_the_tutorial(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scores = {}

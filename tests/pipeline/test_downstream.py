@@ -73,6 +73,7 @@ def gold(request):
     )
 
 
+@pytest.mark.slow
 def test_the_official_validator_and_scorer_agree(cli, model_folder, gold, tmp_path):
     cli("parse", model_folder, gold, "-o", parsed := tmp_path / "parsed.conllu", "--confidence")
     state = Validator(lang="ud", level=2, output=None).validate_files([str(parsed)])

@@ -105,6 +105,7 @@ def test_one_that_knows_nothing_is_left_out(plain, tmp_path):
     assert evaluate(nlp, TEST)["upos"] == plain["upos"]
 
 
+@pytest.mark.slow
 def test_a_word_list_is_enough(cli, tiny, tmp_path):
     lines = (FILES / "words.csv").read_text(encoding="utf-8-sig").splitlines()
     (sheet := tmp_path / "words.csv").write_text("\n".join(lines[:120]), encoding="utf-8")
@@ -131,12 +132,14 @@ def test_a_stored_model_names_its_encoder_and_refuses_another(cli, helped, tiny,
     assert "differs from the one" in said
 
 
+@pytest.mark.slow
 def test_a_model_goes_on_from_what_it_has_learnt(cli, helped, tmp_path):
     helped.to_disk(model := tmp_path / "model")
     cli("train", TEXT, TEST, "--start-from", model, "-o", model)
     assert evaluate(spacy.load(model), TEST)["las"] > evaluate(helped, TEST)["las"]
 
 
+@pytest.mark.slow
 def test_each_sentence_is_encoded_once(tiny, tmp_path, monkeypatch):
     seen, run = Counter(), transformer.Transformer._run
     monkeypatch.setattr(
@@ -213,6 +216,7 @@ def test_bad_encoders_get_one_error_before_the_text_is_read(cli, tiny, tmp_path,
     assert 'pip install ".[encoder]"' in refusal(changed("fine"))
 
 
+@pytest.mark.slow
 def test_static_vectors(cli, plain, tmp_path):
     source = spacy.blank("en")
     for word, vector in VECTORS.items():
@@ -230,6 +234,7 @@ def knowing_tensor(doc):
     return doc
 
 
+@pytest.mark.slow
 def test_doc_tensor(plain):
     nlp = with_encoder("spacy:tensor")
     with pytest.raises(InputError, match=r"has no doc\.tensor"):
@@ -251,7 +256,7 @@ def test_vectors_that_know_the_tree_decide_heads_and_labels():
     rng, docs = np.random.default_rng(0), []
     for _ in range(60):
         root, labels = rng.integers(5), rng.integers(2, size=5)
-        deps = [("obl", "nmod")[label] if n != root else "ROOT" for n, label in enumerate(labels)]
+        deps = [("one", "two")[label] if n != root else "ROOT" for n, label in enumerate(labels)]
         words = [f"w{n}" for n in rng.integers(10**6, size=5)]
         docs.append(Doc(nlp.vocab, words, pos=["NOUN"] * 5, heads=[int(root)] * 5, deps=deps))
         docs[-1].tensor = np.column_stack([np.arange(5) == root, labels, rng.random(5)]).astype("f")

@@ -75,6 +75,7 @@ def test_the_tags_of_the_input_are_never_read(cli, files):
     assert 80 < scores["upos"] < 99
 
 
+@pytest.mark.slow
 def test_all_three_ways_train_alike_and_the_sheet_is_not_needed_again(cli, files, tmp_path):
     (sheet := tmp_path / "copy.csv").write_bytes(files.sheet.read_bytes())
     cli("train", files.text, "-o", tmp_path / "ours", "--words", sheet, "--lang", "en")

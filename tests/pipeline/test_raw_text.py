@@ -77,6 +77,7 @@ def test_prose_is_not_taken_for_another_format(tmp_path, start):
     assert "".join(words) == "".join(file.read_text().split())
 
 
+@pytest.mark.slow
 def test_a_folder_of_text_trains_alike_in_all_three_ways(cli, tmp_path):
     (folder := tmp_path / "texts").mkdir()
     (folder / "a.txt").write_text("\n".join(SENTENCES[:150]))

@@ -79,6 +79,7 @@ def test_a_released_config_without_a_checkpoint_trains(name):
     assert fit(nlp, demo_docs(nlp, with_trees=True)[270:]).iterations == 1
 
 
+@pytest.mark.slow
 def test_a_program_for_the_first_release_runs(tmp_path):
     subprocess.run([sys.executable, HERE / "program_v1.py", DEMO], check=True, cwd=tmp_path)
 

@@ -123,6 +123,7 @@ DAMAGE = [
 
 @pytest.mark.filterwarnings("ignore:.*belong to no sentence")
 @given(st.randoms(use_true_random=False), st.sampled_from([200, 10**6]))
+@pytest.mark.slow
 def test_columns_are_those_of_the_full_reader(rng, block_size):
     for _ in range(10):
         content = "\n".join(LINES)
