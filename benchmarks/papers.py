@@ -86,7 +86,7 @@ class Comparison:
         self.add("Spitkovsky: `dmv_supervised`", "UAS up to 25 tokens", 75.5, found["uas"])
         self.add("", "Undirected", 77.5, found["undirected"])
         name = "`dmv_supervised`, UAS on its own trees"
-        self.curve(name, text, lambda some: ours("dmv_supervised", {}, some, [], some)["uas"], "")
+        self.curve(name, text, lambda some: ours("dmv_supervised", {}, some, [], some)["uas"])
 
     def tsg_dmv(self):
         def scores(text, settings, limits=("10", "20", "all")):
@@ -98,11 +98,12 @@ class Comparison:
 
         text = self.heads + self.more
         measures = "WSJ10 UAS", "UAS up to 20 words", "UAS at all lengths"
-        runs = zip(*(scores(text, {"system.seed": seed}) for seed in SEEDS), strict=True)
+        runs = list(zip(*(scores(text, {"system.seed": seed}) for seed in SEEDS), strict=True))
         names = "Cohn et al.: `tsg_dmv`", "", ""
         for row in zip(names, measures, (65.9, 58.3, 53.1), map(spread, runs), strict=True):
             self.add(*row)
-        self.curve("`tsg_dmv`, WSJ10 UAS", up_to(10, text), lambda x: scores(x, {}, ["10"])[0], "")
+        name = "`tsg_dmv`, WSJ10 UAS, seed 0"
+        self.curve(name, up_to(10, text), lambda some: scores(some, {}, ["10"])[0], runs[0][0])
         names = "Cohn et al.: `tsg_dmv`, their best, up to 15 words", "", ""
         for row in zip(names, measures, (66.4, 58.5, 53.4), scores(text, CURRICULUM), strict=True):
             self.add(*row)
@@ -142,7 +143,7 @@ class Comparison:
 
             name = f"`hidden_split`, order {order}, q = {q}, h = {h}"
             self.add(f"Musillo and Merlo: {name}", "UAS", paper, uas(self.heads[:3500]))
-        self.curve(f"{name}, UAS", self.heads[:3500], uas, "")
+        self.curve(f"{name}, UAS", self.heads[:3500], uas, self.rows[-1][-1])
 
 
 def with_marks_as_words(sentence):
@@ -161,5 +162,4 @@ if __name__ == "__main__":
         getattr(comparison, part)()
     print_table("papers", ["Paper and model", "Measure", "Paper", "Ours"], comparison.rows)
     header = ["Model and measure", "Sentences", "A quarter", "Half", "All"]
-    rows = [[*row[:-1], row[-1] or "above"] for row in comparison.curves]
-    print_table("paper curves", header, rows)
+    print_table("paper curves", header, comparison.curves)
