@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
+# The tools are installed without bytecode, which is quicker. Python then writes it for what is used.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo docs lint results test test-all
 
 demo: .venv/installed
