@@ -17,6 +17,7 @@ from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
 UDOP = [{"decoder": "rules"}, {"leave_out": False}, {"best_trees": True}]
 EM_ROUNDS = (1, 3, 10)
+DECODERS = {"pcfg": ["viterbi"], "dop": ["rules", "shortest"], "tsg": ["rules"]}
 
 
 def up_to(length, sentences):
@@ -31,10 +32,13 @@ def from_trees(recipe, trees):
 
 def supervised_table(sample):
     test, rows = up_to(40, sample[3500:]), []
-    for recipe in ("pcfg", "dop", "tsg"):
+    for recipe, decoders in DECODERS.items():
         nlp = from_trees(recipe, sample[:3500])
-        tagged, untagged = (score_pipeline(nlp, test, ignore_tags=each) for each in (False, True))
-        rows.append([f"`{recipe}`", tagged["f1"], tagged["labelled_f1"], untagged["labelled_f1"]])
+        for decoder in decoders:
+            find_parser(nlp).model.decoder = decoder
+            tagged, untagged = (score_pipeline(nlp, test, ignore_tags=x) for x in (False, True))
+            scores = tagged["f1"], tagged["labelled_f1"], untagged["labelled_f1"]
+            rows.append([f"`{recipe}`, `{decoder}`", *scores])
     print_table("fragments", ["", "F1", "Labelled F1", "Labelled, from words alone"], rows)
 
 
