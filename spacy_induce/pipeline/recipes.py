@@ -33,6 +33,8 @@ def from_recipe(
     overrides (Mapping | None): Settings by dotted name, as for `spacy train`.
     """
     path = config_path(recipe)
+    if code := (overrides or {}).get("nlp.lang"):
+        _check_language(str(code))
     try:
         config = spacy.util.load_config(path, overrides=dict(overrides or {}))
         _use_own_tokenizer(config)
@@ -110,6 +112,16 @@ def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> La
                 warnings.filterwarnings("ignore", ".* was stored under other values")
                 new.from_bytes(source.to_bytes())
     return nlp
+
+
+def _check_language(code: str) -> None:
+    try:
+        spacy.util.get_lang_class(code)
+    except ImportError:
+        raise InputError(
+            f"spaCy has no rules for the language '{code}'. Leave out --lang, or the setting "
+            "nlp.lang, and words are split at spaces and punctuation."
+        ) from None
 
 
 def _use_own_tokenizer(config: Any) -> None:

@@ -170,8 +170,8 @@ class CorpusBuilder:
         sizes = self._sizes
         if not sizes.total():
             raise InputError(
-                "There is nothing to train on: the corpus has no words. "
-                "Give it at least one tagged sentence."
+                "There is nothing to train on: the corpus has no words with tags. For plain text, "
+                "add a sheet from `spacy-induce words` with --words, or use --recipe raw_text."
             )
         if not sizes["sentences"]:
             raise InputError(

@@ -192,3 +192,14 @@ def test_a_failed_fit_leaves_both_components():
     with lacking, pytest.raises(ValueError, match="nothing to train on"):
         fit(nlp, " ".join(SENTENCES).lower().translate(dict.fromkeys(map(ord, ".?!"))))
     assert [component.to_bytes() for _, component in nlp.pipeline] == before
+
+
+def test_a_newcomers_first_slips_get_their_remedy(cli, tmp_path):
+    (folder := tmp_path / "text").mkdir()
+    (folder / "a.txt").write_text(" ".join(SENTENCES))
+    assert "--recipe raw_text" in cli("train", folder, "-o", tmp_path / "model", fails=True).err
+    for command, out in (("train", "model"), ("words", "words.csv"), ("select", "some.conllu")):
+        said = cli(command, folder, "--lang", "qqq", "-o", tmp_path / out, fails=True).err
+        assert said.startswith("Error: spaCy has no rules for the language 'qqq'. Leave out --lang")
+    with pytest.raises(ValueError, match="To read the file, give Path"):
+        fit(from_recipe("raw_text"), str(folder))

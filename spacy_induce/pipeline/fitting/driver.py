@@ -1,6 +1,7 @@
 """Training a pipeline: its tagger and then its parser. The command line does it through here."""
 
 import copy
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...errors import warn
+from ...errors import InputError, warn
 from ...formats.doc_tokens import in_tables
 from ...formats.plain import PlainText
 from ...formats.reading import Source
@@ -104,6 +105,8 @@ def read_text(
 ) -> Iterator[Doc | Tokens]:
     """Yield Docs as they are, and all else as tables."""
     wanted, summary = wanted_for_training(find_parser(nlp)), InputSummary()
+    if isinstance(texts, str) and os.path.exists(texts):  # noqa: PTH110 - It takes any length.
+        raise InputError(f"A string is taken as text. To read the file, give Path({texts!r}).")
     for are_strings, run in groupby(
         [texts] if isinstance(texts, Text) else texts, key=lambda text: isinstance(text, str)
     ):
