@@ -74,7 +74,7 @@ def make_induced_parser(
     step_words: int | None,
     labels: Labeller | None,
     confidence: bool,
-    tag_map: str | bool | None = None,
+    tag_map: bool | str | None = None,  # Before confection 1, the first type that fits is forced.
     words: str | list[str] | None = None,
     head_style: str = "content",
     phrases: str | None = None,
