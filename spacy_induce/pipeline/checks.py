@@ -1,5 +1,6 @@
 """Checks that come before the damage: on settings, on tags, and on a `spacy train` config."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -99,7 +100,13 @@ class TagWatch:
 
 
 def changed_settings(stored: dict[str, Any], present: dict[str, Any]) -> list[str]:
-    return [key for key, old in stored.items() if present.get(key, old) != old]
+    return [key for key, old in stored.items() if not _forms(old) & _forms(present.get(key, old))]
+
+
+def _forms(value: Any) -> set[str]:
+    """Return the texts that stand for a setting. Configs' numbers may differ in the last digit."""
+    rounded = re.sub(r"\d+\.\d+(e-\d+)?", lambda number: f"{float(number[0]):.12g}", str(value))
+    return set(rounded.split(" or "))
 
 
 def warn_of_other_settings(name: str, trained: dict[str, Any], present: dict[str, Any]) -> None:

@@ -18,6 +18,7 @@ from helpers import DEMO, brackets_of, demo_docs, heads_of
 from spacy_induce.models.base import settings_of
 from spacy_induce.pipeline import storage
 from spacy_induce.pipeline.checkpoints import Checkpoints
+from spacy_induce.pipeline.checks import changed_settings
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import rule_table
 
@@ -95,7 +96,21 @@ def test_a_program_for_the_first_release_runs(tmp_path):
     ],
 )
 def test_a_released_table_of_rules_never_changes(name, digest):
-    assert hashlib.sha256(repr(rule_table(name)).encode()).hexdigest().startswith(digest)
+    rules = json.loads(json.dumps(rule_table(name)), parse_float=lambda x: round(float(x), 12))
+    assert hashlib.sha256(repr(rules).encode()).hexdigest().startswith(digest)
+
+
+def test_settings_are_the_same_however_confection_read_their_numbers():
+    present = settings_of(find_parser(released_recipe("v1_default", 4)).model)
+    for prior, exponent in (
+        ("94d91da12ea4569e", "0.7"),
+        ("b2e219b54be372dc", "0.7000000000000001"),
+    ):
+        assert not changed_settings(
+            {"model.prior": prior, "model.choose_exponent": exponent}, present
+        )
+    other = {"model.prior": "2a63a0bd991372d6", "model.choose_exponent": "0.7001"}
+    assert changed_settings(other, present) == list(other)
 
 
 @pytest.mark.parametrize("path", CHECKPOINTS, ids=lambda path: path.stem)

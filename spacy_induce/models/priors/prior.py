@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import srsly
 
 from ...errors import InputError
 from ...kernels import axes
@@ -46,14 +47,26 @@ class Prior:
         return [rule for rule in self.rules if not (is_unknown and rule.unless)]
 
     def digest(self) -> str:
-        """Return a string that tells this table of rules from others."""
+        """Return a string that tells this table of rules from others.
+
+        Before version 1, confection read a config's numbers through srsly, which may miss the last
+        digit. So there is a hash for each reading, and a stored one may be either.
+        """
+        given = [rule.weight for rule in self.rules]
+        readings = [
+            [float(read(f"{x:.12g}")) if isinstance(x, float) else x for x in given]
+            for read in (float, srsly.json_loads)
+        ]
+        return " or ".join(dict.fromkeys(map(self._hash, [given, *readings])))
+
+    def _hash(self, weights: list[float]) -> str:
         rows = [
             [
-                (rule.weight, rule.scopes, rule.dependent_mostly),
+                (weight, rule.scopes, rule.dependent_mostly),
                 (sorted(rule.when), sorted(rule.unless)),
                 sorted((role, sorted(tags)) for role, tags in rule.tags.items()),
             ]
-            for rule in self.rules
+            for weight, rule in zip(weights, self.rules, strict=True)
         ]
         return hashlib.sha256((repr(rows) + self.stated_order).encode()).hexdigest()[:16]
 
