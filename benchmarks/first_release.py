@@ -1,4 +1,4 @@
-"""A TSG-DMV sweep, and the demo's compiling, against release 0.1. It needs the git history."""
+"""Training, and the demo's compiling, against release 0.1. It needs the git history."""
 
 import json
 import os
@@ -12,6 +12,7 @@ from common import data_folder, print_table
 
 ROOT, RELEASE = Path(__file__).parents[1], "41e99a8"
 ROUNDS, ITERATIONS = 3, 8
+EM = {"components.induced_parser.train_max_length": 40, "components.induced_parser.n_threads": 1}
 
 # The installed entry points are today's, so they are hidden, and each version registers itself.
 PREAMBLE = """
@@ -22,14 +23,14 @@ catalogue.Registry.get_entry_points = lambda self: {}
 catalogue.Registry.get_entry_point = lambda self, name, default=None: default
 import spacy_induce.pipeline.registry
 """
-SWEEPS = f"""{PREAMBLE}
-import time
+TRAINING = f"""{PREAMBLE}
+import json, time
 from pathlib import Path
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.recipes import fit, from_recipe
-nlp, ends = from_recipe("tsg_dmv"), []
-docs = [make_doc(each, nlp.vocab) for each in read_sentences(list(map(Path, sys.argv[1:])))]
+nlp, ends = from_recipe(sys.argv[1], json.loads(sys.argv[2])), []
+docs = [make_doc(each, nlp.vocab) for each in read_sentences(list(map(Path, sys.argv[3:])))]
 fit(nlp, docs, iterations={ITERATIONS}, on_iteration=lambda _: ends.append(time.perf_counter()))
 print([later - earlier for earlier, later in zip(ends, ends[1:])])
 """
@@ -46,13 +47,13 @@ def python(code, folder, *arguments, **environment):
     return subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True).stdout
 
 
-def sweep_seconds(versions, data):
-    """The runs of a version are alike, so each iteration of ten sweeps counts at its best."""
-    texts, runs = (data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"), [[], []]
+def iteration_seconds(versions, recipe, settings, *texts):
+    """The runs of a version are alike, so each iteration counts at its best."""
+    runs = [[], []]
     for _ in range(ROUNDS):
         for folder, times in zip(versions, runs, strict=True):
-            times.append(json.loads(python(SWEEPS, folder, *texts)))
-    return [sum(map(min, zip(*each, strict=True))) / (10 * (ITERATIONS - 1)) for each in runs]
+            times.append(json.loads(python(TRAINING, folder, recipe, json.dumps(settings), *texts)))
+    return [sum(map(min, zip(*each, strict=True))) / (ITERATIONS - 1) for each in runs]
 
 
 def demo_seconds(folder):
@@ -70,7 +71,12 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as old:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
         subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
-        times = {"A TSG-DMV sweep": sweep_seconds((old, ROOT), data)}
+        wsj = data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"
+        english = data / "ud" / "en_ewt" / "train.conllu"
+        times = {
+            "One EM pass of `default`": iteration_seconds((old, ROOT), "default", EM, english),
+            "Ten sweeps of TSG-DMV": iteration_seconds((old, ROOT), "tsg_dmv", {}, *wsj),
+        }
         names = "Compiling for the demo", "The demo, once compiled"
         times |= zip(names, zip(demo_seconds(old), demo_seconds(ROOT), strict=True), strict=True)
     rows = [[name, f"{a:.3g}", f"{b:.3g}", f"{a / b:.2f}"] for name, (a, b) in times.items()]

@@ -62,7 +62,7 @@ def _make_room(sentences: Sentences, semiring: int) -> _Room:
             arcs=allocate(n, n),
             valence=allocate(n, 2, 2, 2),
             decisions=allocate(n, 2, 2, 2),
-            bits=np.empty((n, N_BIT_COLUMNS), np.uint16),
+            bits=np.empty((n, N_BIT_COLUMNS), np.int64),
         ),
         stack=np.empty((n, 2), np.int64),
     )

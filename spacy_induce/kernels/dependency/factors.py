@@ -27,9 +27,10 @@ from ..axes import (
     PRONOUN,
     RIGHT,
     ROOT,
+    RULES_PER_TABLE,
     VERBAL,
 )
-from ..jit import subroutine
+from ..jit import small_subroutine, subroutine
 
 
 class Weights(NamedTuple):
@@ -41,9 +42,9 @@ class Weights(NamedTuple):
     length: np.ndarray  # float64[longest sentence]: by distance
     # The rules on an arc's surroundings, in at least one group (see `axes`). Tag t stands
     # for a punctuation mark, and t + 1 for the sentence's edge.
-    roles: np.ndarray  # uint16[groups, t + 2, N_ROLES]
-    scopes: np.ndarray  # uint16[groups, N_SCOPES]
-    products: np.ndarray  # float64[groups, 2 ** rules in a group]: the weight of a set of rules
+    roles: np.ndarray  # int64[groups, t + 2, N_ROLES]
+    scopes: np.ndarray  # int64[groups, N_SCOPES]
+    products: np.ndarray  # float64[groups, 3, 2 ** rules in a table]: a set of rules' weight
     kinds: np.ndarray  # uint8[t]: MODIFIER, VERBAL and so on
 
 
@@ -77,7 +78,7 @@ class Factors(NamedTuple):
     arcs: np.ndarray  # float64[head, dependent, lane]; a chart replaces them by posteriors
     valence: np.ndarray  # float64[word, 2, 2, 2, lane]
     decisions: np.ndarray  # The posteriors of `valence`.
-    bits: np.ndarray  # uint16[word, N_BIT_COLUMNS]
+    bits: np.ndarray  # int64[word, N_BIT_COLUMNS]
 
 
 # Columns of `Factors.bits`: the rules that a word allows as the earlier or later end of an arc
@@ -91,7 +92,7 @@ N_BIT_COLUMNS = 9
 def one_lane(n: int) -> Factors:
     """Return room for the factors of one sentence of up to `n` words."""
     valence, decisions = np.empty((2, n, 2, 2, 2, 1))
-    return Factors(np.empty((n, n, 1)), valence, decisions, np.empty((n, N_BIT_COLUMNS), np.uint16))
+    return Factors(np.empty((n, n, 1)), valence, decisions, np.empty((n, N_BIT_COLUMNS), np.int64))
 
 
 @subroutine
@@ -118,6 +119,17 @@ def _find_bounds(
         if VERBAL <= kind <= CONJUNCTION or (kind == PRONOUN and last == NOMINAL and step > 0):
             of_clause = tags[word]
         last = kind
+
+
+@small_subroutine
+def _times(weight: float, products: np.ndarray, rules: int) -> float:
+    """Return a weight times those of a set of rules. With few rules, one table has them all."""
+    mask = (1 << RULES_PER_TABLE) - 1
+    weight *= products[0, np.uintp(rules & mask)]
+    if products.shape[1] > mask:
+        weight *= products[1, np.uintp(rules >> RULES_PER_TABLE & mask)]
+        weight *= products[2, np.uintp(rules >> 2 * RULES_PER_TABLE)]
+    return weight
 
 
 @subroutine
@@ -163,7 +175,8 @@ def weigh(
             bits[word, _LATER + RIGHT] = as_dependent
             bits[word, _WORD] = roles[tag, ACROSS]
             bits[word, _MARK] = roles[edge, ACROSS] if marks[word] else 0
-            arcs[word, word, lane] *= product[as_dependent & scopes[ROOT]]
+            as_root = as_dependent & scopes[ROOT]
+            arcs[word, word, lane] = _times(arcs[word, word, lane], product, as_root)
         # Unsigned indices spare the innermost loop numba's checks for negative ones.
         for i in range(np.uintp(n)):
             spanned = scopes[ANY_SPAN]
@@ -172,14 +185,15 @@ def weigh(
             for j in range(i + np.uintp(1), np.uintp(n)):
                 later, tag, scale = bits[j], np.uintp(tags[j]), length[j - i]
                 spanned |= later[_MARK]
-                left = product[np.uintp(spanned & left_rules & later[_LATER + LEFT])]
-                right = product[np.uintp(spanned & right_rules & later[_LATER + RIGHT])]
-                spanned |= later[_WORD]
                 if group == 0:
-                    left, right = pairs[tag, LEFT] * scale * left, pairs[tag, RIGHT] * scale * right
+                    left, right = pairs[tag, LEFT] * scale, pairs[tag, RIGHT] * scale
                 else:
-                    left, right = heads[j] * left, dependents[j] * right
-                heads[j], dependents[j] = left, right
+                    left, right = heads[j], dependents[j]
+                heads[j] = _times(left, product, spanned & left_rules & later[_LATER + LEFT])
+                dependents[j] = _times(
+                    right, product, spanned & right_rules & later[_LATER + RIGHT]
+                )
+                spanned |= later[_WORD]
     for word in range(n if sentences.factors.size else 0):
         for head in range(n):
             arcs[head, word, lane] *= sentences.factors[start + word, head]

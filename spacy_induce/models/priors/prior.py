@@ -120,9 +120,10 @@ def tabulate(
 
     others = [rule for rule in rules if rule.looks_around]
     n_groups = max(1, -(-len(others) // axes.RULES_PER_GROUP))
-    roles = np.zeros((n_groups, t + 2, axes.N_ROLES), np.uint16)
-    scopes = np.zeros((n_groups, axes.N_SCOPES), np.uint16)
-    products = np.ones((n_groups, 1 << min(len(others), axes.RULES_PER_GROUP)))
+    roles = np.zeros((n_groups, t + 2, axes.N_ROLES), np.int64)
+    scopes = np.zeros((n_groups, axes.N_SCOPES), np.int64)
+    n_tables = axes.RULES_PER_GROUP // axes.RULES_PER_TABLE
+    products = np.ones((n_groups, n_tables, 1 << min(len(others), axes.RULES_PER_TABLE)))
     for index, rule in enumerate(others):
         group, position = divmod(index, axes.RULES_PER_GROUP)
         bit = 1 << position
@@ -131,7 +132,9 @@ def tabulate(
         scopes[group, list(rule.scopes)] |= bit
         if axes.ACROSS not in rule.tags:
             scopes[group, axes.ANY_SPAN] |= bit
-        products[group, bit : 2 * bit] = products[group, :bit] * rule.weight
+        table, position = divmod(position, axes.RULES_PER_TABLE)
+        product, known = products[group, table], 1 << position
+        product[known : 2 * known] = product[:known] * rule.weight
 
     extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
     logs = np.log10([rule.weight for rule in others])
