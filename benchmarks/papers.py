@@ -61,7 +61,8 @@ class Comparison:
             nlp = trained(recipe, settings, self.trees)
             found = score_pipeline(nlp, wsj10)
             for key, paper in figures.items():
-                self.add(f"Klein: {name}", f"WSJ10 {key.upper()}", paper, found[key])
+                label = f"Klein: {name}" if paper else name
+                self.add(label, f"WSJ10 {key.upper()}", paper, found[key])
             if recipe == "dmv":
                 self.add("", "WSJ10 undirected", 63.7, found["undirected"])
                 uas = score_pipeline(nlp, wsj10, determiner_heads=True)["uas"]
