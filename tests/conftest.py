@@ -12,8 +12,8 @@ from spacy_induce.cli.app import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-# The kernels of these models take a minute or more to compile, on a fresh clone.
-SLOW_TO_COMPILE = re.compile(r"(?<![a-z])(tsg|u?dop|pcfg|hidden_split)(?![a-z])")
+# The kernels of these models, and those for wide numbers, take long to compile.
+SLOW_TO_COMPILE = re.compile(r"(?<![a-z])(tsg|u?dop|pcfg|hidden_split|wide)(?![a-z])")
 
 
 @pytest.hookimpl(tryfirst=True)

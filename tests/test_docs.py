@@ -23,7 +23,7 @@ def examples(language):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
     found = [(page, code) for page in PAGES for code in pattern.findall(page.read_text("utf-8"))]
     return [
-        pytest.param(code, id=page.name, marks=[pytest.mark.slow] * ("nlp.update" in code))
+        pytest.param(code, id=page.name)
         for page, code in found
         if not code.startswith(("make", "pip install"))
     ]
@@ -38,6 +38,7 @@ def in_a_clone(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("code", examples("python"))
+@pytest.mark.slow
 def test_python(code, capsys):
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\n *# (.*)", code)

@@ -18,6 +18,7 @@ def run_python(script, **options):
     subprocess.run([sys.executable, "-c", script], check=True, **options)
 
 
+@pytest.mark.slow
 def test_other_pipelines_do_not_import_numba_and_ours_needs_no_import():
     run_python("""
 import sys, spacy_induce

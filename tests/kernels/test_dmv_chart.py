@@ -111,10 +111,16 @@ def numbers(request, monkeypatch):
         monkeypatch.setattr(kernels, "_sum_plain", give_up)
 
 
-# Eleven sentences of one length fill the lanes once and a bit; 25 rules need two groups of bits.
+# Eleven sentences of one length fill the lanes once and a bit; 25 rules need two tables of
+# weights, and 70 two groups of bits.
 LENGTHS = [[1], [2], [3], [4], [5], [6], [4] * 11, [5, 1, 3, 5, 2, 3]]
 each_case = pytest.mark.parametrize(
-    ("lengths", "n_rules"), [(lengths, n) for lengths in LENGTHS for n in (0, 6, 25, 70)]
+    ("lengths", "n_rules"),
+    [
+        pytest.param(lengths, n, marks=[pytest.mark.slow] * (n * max(lengths) > 100))
+        for lengths in LENGTHS
+        for n in (0, 6, 25, 70)
+    ],
 )
 
 
