@@ -1,7 +1,9 @@
 """Facts about the tag sets that we know: UPOS, the twelve tags before it, and Penn's."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Collection
+from functools import lru_cache
 
 UPOS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
@@ -28,6 +30,13 @@ SPELLINGS |= {tag.lower(): meaning for tag, meaning in SPELLINGS.items()}
 
 # Returns the UPOS tag that a file means by a string, or None.
 read_upos = SPELLINGS.get
+
+
+@lru_cache(maxsize=4096)
+def typed_upos(text: str) -> str:
+    """Return the UPOS tag that a person means by what they typed, such as `Noun.`, or ""."""
+    tag = read_upos(unicodedata.normalize("NFKC", text).strip().upper().rstrip("."), "")
+    return tag if tag in UPOS else ""
 
 
 def _by_tag(groups: dict[str, str]) -> dict[str, str]:
