@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import zipfile
 from datetime import date
+from itertools import permutations
 
 import openpyxl
 import pytest
@@ -110,6 +111,13 @@ def test_a_sheet_that_was_opened_in_the_wrong_encoding_is_mended(read, encoding)
     shown.append(["été", "NOUN"])  # Typed afterwards.
     for data in (as_csv(shown), as_csv(sorted(shown), "utf-16"), as_ods(shown)):
         assert set(read(data)) == {"voilà", "мех", "été"}
+
+
+def test_a_guess_is_never_read_wherever_it_stands(read):
+    rows = [[*HEADER, "guess"], *([*row, "INTJ"] for row in ROWS)]
+    for order in permutations(range(5)):
+        assert read(as_csv([[row[column] for column in order] for row in rows])) == ENTRIES
+    assert read(as_csv(rows).replace(b"VERB NOUN", b"VERB,NOUN")) == ENTRIES
 
 
 def test_curled_apostrophes_are_straightened_if_the_text_has_them_so(read):

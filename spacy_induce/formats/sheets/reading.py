@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Container, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, warn
-from ...tagsets import UPOS, read_upos
+from ...tagsets import UPOS, typed_upos
 from .cells import looks_converted, unprotect
 from .grids import Grid, read_grids
 from .guide import nearest_tag
@@ -41,7 +42,7 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
     faults, strangers = list[str](), list[str]()
     for number, row in enumerate(grid, 1):
         typed = _typed_tags(row, columns)
-        tags = [tag for each in typed if (tag := _upos(each))]
+        tags = [tag for each in typed if (tag := typed_upos(each))]
         # Above the header stands a title, unless the header was sorted in among the rows.
         if not typed or (number <= columns.header + 1 and len(tags) < len(typed)):
             continue
@@ -49,7 +50,7 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
         faults += [
             f"row {number}: {each[:30]!r} is not a UPOS tag. Did you mean {nearest_tag(each)}?"
             for each in typed
-            if not _upos(each)
+            if not typed_upos(each)
         ]
         if not key:
             faults.append(f"row {number} has a tag in upos, but no {thing}.")
@@ -112,7 +113,7 @@ def _layouts(grid: Grid, thing: str) -> Iterator[Columns]:
             return
     # Without a header, the second column must plainly hold the tags.
     typed = [tag for row in grid for tag in _typed_tags(row, Columns(-1, 0, 1))]
-    if "upos" not in typed and sum(bool(_upos(tag)) for tag in typed) > len(typed) / 2:
+    if "upos" not in typed and sum(bool(typed_upos(tag)) for tag in typed) > len(typed) / 2:
         yield Columns(-1, 0, 1)
 
 
@@ -120,15 +121,13 @@ def _cell(row: list[str], column: int | None) -> str:
     return row[column] if column is not None and column < len(row) else ""
 
 
-def _upos(typed: str) -> str:
-    tag = read_upos(unicodedata.normalize("NFKC", typed).upper().rstrip("."), "")
-    return tag if tag in UPOS else ""
-
-
 def _typed_tags(row: list[str], columns: Columns) -> list[str]:
     cell = _cell(row, columns.upos)
-    if columns.frequency == columns.upos + 1:  # A comma that was typed between tags moves them on.
-        cell += "".join(f" {more}" for more in row[columns.frequency :][:3] if _upos(more))
+    if columns.frequency == columns.upos + 1:
+        # A comma that was typed between tags moves the count on. What follows the count is ours.
+        more = list(takewhile(typed_upos, row[columns.frequency :]))
+        if _cell(row, columns.frequency + len(more)).isdigit():
+            cell = " ".join([cell, *more])
     return [each for each in _BETWEEN_TAGS.split(cell) if each.lower() not in ("", "_", "or")]
 
 
