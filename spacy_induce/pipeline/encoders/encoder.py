@@ -11,6 +11,7 @@ from spacy.vocab import Vocab
 
 from ...errors import InputError, require, warn
 from ...formats.tokens import Tokens
+from .loading import PATH_ADVICE
 from .pieces import as_halves
 from .transformer import Transformer, open_transformer
 
@@ -47,7 +48,7 @@ class Encoder:
             raise InputError(
                 f"The encoder {self.name} differs from the one that the model was trained with. "
                 "Put the name or folder of that one into the `encoder` lines of the model's "
-                "config.cfg, or train the model afresh."
+                f"config.cfg, or train the model afresh. {PATH_ADVICE}"
             )
         return found
 
@@ -73,7 +74,8 @@ class Encoder:
         return vectors
 
     def _opened(self) -> Transformer:
-        self._transformer = self._transformer or open_transformer(self.name)
+        if self._transformer is None or self._transformer.is_stranded:
+            self._transformer = open_transformer(self.name)
         return self._transformer
 
     def _in_context(self, tokens: Tokens) -> np.ndarray:

@@ -1,11 +1,10 @@
-"""A frozen encoder from Hugging Face `transformers`. No other module imports PyTorch."""
+"""A frozen encoder from Hugging Face `transformers`. PyTorch is imported when one is opened."""
 
 import hashlib
-import sys
+import os
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -13,7 +12,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from tqdm import tqdm
 
-from ...errors import InputError
+from . import loading
 from .pieces import Window, in_batches, means_by_word, pieces_of, windows_of
 
 Words = tuple[str, ...]
@@ -23,10 +22,27 @@ _DEPTH = 0.75  # The last layers serve the encoder's own task, and know less of 
 _LONGEST_WINDOW, _PIECES_A_BATCH = 512, 2048
 _BYTES_KEPT = 1 << 29
 _open: WeakValueDictionary[Any, "Transformer"] = WeakValueDictionary()
+_is_forked = False
+_stranded: list["Transformer"] = []
+
+
+def _after_fork() -> None:
+    """A child, as in `nlp.pipe(n_process=2)`, has neither its parent's threads nor its GPU."""
+    global _is_forked
+    _is_forked = True
+    for key, each in list(_open.items()):
+        each._lock = threading.Lock()
+        if each._device != "cpu":
+            _stranded.append(_open.pop(key))  # Even freeing its memory would call on the GPU.
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def open_transformer(name: str) -> "Transformer":
     """Return one object to all components that name an encoder, so that they share its work."""
+    loading.check_folder(name)
     files = sorted(Path(name).iterdir()) if Path(name).is_dir() else []
     key = name, *((file.resolve(), file.stat().st_mtime_ns) for file in files if file.is_file())
     if (found := _open.get(key)) is None:
@@ -38,44 +54,31 @@ class Transformer:
     """fingerprint: A digest of the vocabulary, and of the weights of the layers that are read."""
 
     def __init__(self, name: str) -> None:
-        try:
-            import torch
-            import transformers
-        except ImportError as error:
-            raise InputError(
-                f"The encoder {name} needs {error.name or 'PyTorch'}, which is not installed. In a "
-                'clone of spacy_induce, run: pip install ".[encoder]"'
-            ) from None
-        self._torch, self._lock = torch, threading.Lock()
+        self._torch, transformers = loading.libraries(name)
+        self._lock = threading.Lock()
         self._kept: dict[Words, np.ndarray] = {}
         self._bytes = 0
-        try:
-            with _quiet(transformers.logging):
-                self._load(transformers, name)
-        except InputError:
-            raise
-        except Exception as error:  # The hub and each kind of file have errors of their own.
-            raise InputError(_explain(name, str(error).strip() or repr(error))) from None
+        self._avoid_lost_threads()
+        with loading.explaining(name), loading.quiet(transformers.logging):
+            self._load(transformers, name)
+
+    @property
+    def is_stranded(self) -> bool:
+        """Whether its weights are on the GPU of a parent process, so that it must be reopened."""
+        return self in _stranded
+
+    def _avoid_lost_threads(self) -> None:
+        """After a fork, both libraries would wait for ever for their pools of threads."""
+        if _is_forked:
+            self._torch.set_num_threads(1)
+            os.environ["TOKENIZERS_PARALLELISM"] = "false"
 
     def _load(self, transformers: Any, name: str) -> None:
-        if Path(name).is_absolute() and not Path(name).is_dir():
-            raise InputError(f"The encoder's folder {name} does not exist.")
-        safely = {"trust_remote_code": False}
-        config = transformers.AutoConfig.from_pretrained(name, **safely)
+        config = transformers.AutoConfig.from_pretrained(name, **loading.SAFELY)
         depth = config.num_hidden_layers = max(round(_DEPTH * config.num_hidden_layers), 1)
         self._bands = np.array_split(np.arange(1, depth + 1), min(_BANDS, depth))
-        model, report = transformers.AutoModel.from_pretrained(
-            name, config=config, use_safetensors=True, output_loading_info=True, **safely
-        )
-        if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
-            raise ValueError(f"it lacks weights, such as {missing[0]}")
-        model = (model.get_encoder() if config.is_encoder_decoder else model).float().eval()
-        # The user's "[SEP]" is text, and each word follows a space.
-        options = {"split_special_tokens": True, **safely}
-        tokenizer = transformers.AutoTokenizer.from_pretrained(name, **options)
-        if getattr(tokenizer, "add_prefix_space", True) is False:
-            options["add_prefix_space"] = True
-            tokenizer = transformers.AutoTokenizer.from_pretrained(name, **options)
+        model = loading.load_model(transformers, name, config)
+        tokenizer = loading.load_tokenizer(transformers, name, config.model_type)
         if len(vocabulary := tokenizer.get_vocab()) <= len(tokenizer.all_special_ids) + 1:
             raise ValueError("it has no tokenizer")
 
@@ -110,11 +113,12 @@ class Transformer:
 
     def _run(self, sentences: Sequence[Words]) -> Iterator[tuple[int, np.ndarray]]:
         """Yield the sentences' numbers and vectors, as each is finished."""
+        self._avoid_lost_threads()
         split = pieces_of(self._tokenizer, list({word for words in sentences for word in words}))
         pieces = [[piece for word in words for piece in split[word]] for words in sentences]
         windows = [w for n, ids in enumerate(pieces) for w in windows_of(n, len(ids), self._window)]
         waiting, parts = Counter(w.sentence for w in windows), dict[int, dict[int, np.ndarray]]()
-        shown: dict[str, Any] = {"disable": None, "leave": False, "delay": 1}
+        shown: dict[str, Any] = {"disable": _is_forked or None, "leave": False, "delay": 1}
         with tqdm(total=len(sentences), desc="Encoding", unit=" sentences", **shown) as bar:
             for batch in in_batches(windows, _PIECES_A_BATCH):
                 for window, vectors in zip(batch, self._forward(batch, pieces), strict=True):
@@ -146,35 +150,11 @@ class Transformer:
 
 def _best_device(torch: Any) -> str:
     if torch.cuda.is_available():
+        try:
+            torch.cuda.init()
+        except RuntimeError:
+            if _is_forked:  # CUDA refuses the child of a process that has used it.
+                return "cpu"
+            raise
         return "cuda"
-    return "mps" if torch.backends.mps.is_available() else "cpu"
-
-
-@contextmanager
-def _quiet(logging: Any) -> Iterator[None]:
-    """`transformers` would list the weights that we leave out on purpose."""
-    verbosity, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
-    logging.set_verbosity_error()
-    if sys.stderr.isatty():
-        has_bars = False  # A terminal should show a download.
-    else:
-        logging.disable_progress_bar()
-    try:
-        yield
-    finally:
-        logging.set_verbosity(verbosity)
-        if has_bars:
-            logging.enable_progress_bar()
-
-
-def _explain(name: str, cause: str) -> str:
-    needs = "An encoder is a text model with a config.json, a tokenizer and .safetensors weights."
-    if "trust_remote_code" in cause:
-        return f"The encoder {name} comes with code of its own, which is never run. Choose another."
-    cause = cause.splitlines()[0].rstrip(".")
-    if Path(name).is_dir():
-        return f"The folder {name} holds no encoder that can be used: {cause}. {needs}"
-    return (
-        f"The encoder {name} is no folder here, and cannot be fetched from Hugging Face: {cause}. "
-        f"Check the name and the connection. {needs}"
-    )
+    return "mps" if not _is_forked and torch.backends.mps.is_available() else "cpu"
