@@ -1,8 +1,13 @@
-"""Keeping text as text in a spreadsheet, which likes to see formulas, numbers and dates in it."""
+"""What a cell says, though a spreadsheet likes to see formulas, numbers and dates in text."""
 
 import codecs
 import re
 
+from ...tagsets import typed_upos
+
+MARKED_WORD = re.compile(r"(?:^| )\[(\S+)\](?: |$)")
+
+_BETWEEN_TAGS = re.compile(r"[\s,;/|+]+")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _FIGURES = r"[-+(]?[$€£]?[\d.,:/ -]*\d[\d.,:/ -]*"
 # What a spreadsheet would convert, and what it shows once it has.
@@ -13,6 +18,21 @@ _CONVERTIBLE = re.compile(
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*)"')
+
+
+def folded(text: str) -> str:
+    """Return text as the vocabulary spells it."""
+    return text.lower()
+
+
+def split_tags(cell: str) -> list[str]:
+    return [each for each in _BETWEEN_TAGS.split(cell) if each.lower() not in ("", "_", "or")]
+
+
+def is_tags(cell: str) -> bool:
+    """Return whether a cell holds UPOS tags and nothing else."""
+    typed = split_tags(cell) if 0 < len(cell) < 200 else []
+    return bool(typed) and all(map(typed_upos, typed))
 
 
 def looks_converted(cell: str) -> bool:
