@@ -2,23 +2,77 @@
 
 import contextlib
 import ctypes
+import glob
 import os
 import re
 import shutil
 import sys
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from .errors import InputError
+
+if sys.platform != "win32":
+    import fcntl
+
 # Within a folder, a whole new version whose files have yet to be moved into place.
 _READY = ".incoming"
 _UNFINISHED = re.compile(r"\..*\.[0-9a-f]{8}\.new")
+_SYSTEMS = re.compile(
+    r"lost\+found|\.DS_Store|\._.*|\.localized|__MACOSX|Icon\r|desktop\.ini|(eh)?thumbs\.db"
+    r"|\$RECYCLE\.BIN|System Volume Information|\.directory|@eaDir|~\$.*|\.~lock\..*#",
+    re.IGNORECASE,
+)
 
 
 def _hidden(path: Path, folder: Path) -> Path:
     return folder / f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.new"
+
+
+@contextmanager
+def _in_use(temporary: Path) -> Iterator[None]:
+    """Hold a lock, by which others tell our temporary file or folder from one that a kill left."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32":
+            stack.callback(os.close, descriptor := os.open(temporary, os.O_RDONLY))
+            with contextlib.suppress(OSError):  # Some file systems have no locks.
+                fcntl.flock(descriptor, fcntl.LOCK_SH)
+        yield
+
+
+def _is_abandoned(temporary: Path) -> bool:
+    if sys.platform == "win32":
+        return time.time() - temporary.stat().st_mtime > 24 * 3600
+    descriptor = os.open(temporary, os.O_RDONLY | os.O_NONBLOCK | os.O_NOFOLLOW)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)  # Raises if it is in use.
+    finally:
+        os.close(descriptor)
+    return True
+
+
+def _remove_leftovers(path: Path, folder: Path) -> None:
+    """Delete what killed writes of a path left in a folder."""
+    for entry in folder.glob(f".{glob.escape(path.name[:100])}.{'[0-9a-f]' * 8}.new"):
+        with contextlib.suppress(OSError):
+            if _is_abandoned(entry):
+                shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    """Raise now what writing into a folder would raise after long work. It need not exist yet."""
+    nearest = next(each for each in (folder, *folder.resolve().parents) if each.exists())
+    try:
+        (trial := _hidden(folder.resolve(), nearest)).mkdir()
+    except OSError as error:
+        raise InputError(
+            f"Nothing can be written into {nearest}: {error.strerror}. Choose another folder."
+        ) from None
+    trial.rmdir()
 
 
 @contextmanager
@@ -30,9 +84,10 @@ def replacing_file(path: Path) -> Iterator[BinaryIO]:
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
+    _remove_leftovers(path, path.parent)
     temporary = _hidden(path, path.parent)
     try:
-        with _blaming(path), temporary.open("xb") as file:
+        with _blaming(path), temporary.open("xb") as file, _in_use(temporary):
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -61,12 +116,18 @@ def can_be_swapped(folder: Path) -> bool:
     )
 
 
+def is_systems(name: str) -> bool:
+    """Return whether an operating system or an office program leaves such a file of its own."""
+    return bool(_SYSTEMS.fullmatch(name))
+
+
 def contents(folder: Path) -> list[Path]:
-    """Return a folder's entries, but for those of a broken-off write and of the file system."""
+    """Return a folder's entries, but for those of a broken-off write and of the system."""
     return [
         entry
         for entry in folder.iterdir()
-        if not _UNFINISHED.fullmatch(entry.name) and entry.name not in ("lost+found", ".checkpoint")
+        if not (_UNFINISHED.fullmatch(entry.name) or is_systems(entry.name))
+        and entry.name != ".checkpoint"
     ]
 
 
@@ -80,22 +141,25 @@ def replacing_folder(path: Path) -> Iterator[Path]:
     """
     path = path.resolve()
     finish_replacing(path)
+    for folder in (path.parent, path):
+        _remove_leftovers(path, folder)
     is_beside = can_be_swapped(path)
     temporary = _hidden(path, path.parent if is_beside else path)
     temporary.mkdir(0o700 if path.exists() else 0o777, parents=True)
     try:
-        with _blaming(path):
-            yield temporary
-            for file in filter(Path.is_file, temporary.rglob("*")):
-                with file.open("rb+") as opened:
-                    os.fsync(opened.fileno())
-        if not path.exists():
-            temporary.rename(path)
-        elif not (is_beside and _share_the_rest(path, temporary) and _swap(temporary, path)):
-            if is_beside:  # A folder that is mounted from this same disk only shows itself now.
-                temporary = Path(shutil.move(temporary, _hidden(path, path)))
-            temporary.rename(path / _READY)
-            finish_replacing(path)
+        with _in_use(temporary):
+            with _blaming(path):
+                yield temporary
+                for file in filter(Path.is_file, temporary.rglob("*")):
+                    with file.open("rb+") as opened:
+                        os.fsync(opened.fileno())
+            if not path.exists():
+                temporary.rename(path)
+            elif not (is_beside and _share_the_rest(path, temporary) and _swap(temporary, path)):
+                if is_beside:  # A folder that is mounted from this same disk shows itself only now.
+                    temporary = Path(shutil.move(temporary, _hidden(path, path)))
+                temporary.rename(path / _READY)
+                finish_replacing(path)
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
 

@@ -62,9 +62,3 @@ def require_within(least: float, most: float, **settings: float) -> None:
 
 def require_seed(seed: int) -> None:
     require(0 <= seed < 2**32, "seed", seed, "from 0 to 2^32 - 1")
-
-
-def holds_work(path: object) -> InputError:
-    return InputError(
-        f"{path} exists and may hold someone's work, so it is left alone. Name a new file with -o."
-    )

@@ -15,6 +15,12 @@ UD_RELATIONS = frozenset(
     punct reparandum root vocative xcomp""".split()
 )
 
+# Those of its kin: version 1 of UD, SUD, and the Stanford and ClearNLP schemes.
+OTHER_RELATIONS = frozenset(
+    """acomp agent attr auxpass comp csubjpass dative dobj foreign infmod intj meta mod mwe name neg
+    nn npadvmod npmod nsubjpass num number oprd partmod pcomp pobj poss possessive preconj
+    predet prep prt quantmod rcmod relcl remnant subj tmod udep unk vmod""".split()
+)
 # Version 1 of Universal Dependencies called CCONJ by another name.
 OLD_UPOS = {"CONJ": "CCONJ"}
 
@@ -37,6 +43,11 @@ def typed_upos(text: str) -> str:
     """Return the UPOS tag that a person means by what they typed, such as `Noun.`, or ""."""
     tag = read_upos(unicodedata.normalize("NFKC", text).strip().upper().rstrip("."), "")
     return tag if tag in UPOS else ""
+
+
+def are_typed_upos(tags: Collection[str]) -> bool:
+    """Return whether nearly all of some tokens' tags are UPOS, in whatever case."""
+    return sum(bool(typed_upos(tag)) for tag in tags) >= 0.97 * len(tags)
 
 
 def _by_tag(groups: dict[str, str]) -> dict[str, str]:

@@ -4,9 +4,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from helpers import DEMO, demo_docs, make_nlp
+from helpers import DEMO, TUTORIAL, demo_docs, make_nlp
 from hypothesis import settings
 
+from spacy_induce import outputs
 from spacy_induce.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -21,6 +22,25 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_TO_COMPILE.search(item.nodeid):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_ledger(tmp_path_factory):
+    """What the tests write is not noted in the user's cache folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(outputs, "_cache_folder", lambda: tmp_path_factory.getbasetemp() / "cache")
+        yield
+
+
+@pytest.fixture(scope="session")
+def words_model(tmp_path_factory):
+    """The folder of the tutorial's first model."""
+    folder, sheet = tmp_path_factory.mktemp("models") / "words", TUTORIAL / "words.csv"
+    with pytest.raises(SystemExit, match="0"):
+        main(
+            ["train", str(TUTORIAL / "text"), "--words", str(sheet), "--lang=en", "-o", str(folder)]
+        )
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Small builders and checks that several test files use."""
 
 import io
+import re
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -22,7 +23,23 @@ from spacy_induce.pipeline.encode.coding import code_tokens
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "corpora" / "demo.conllu"
 
+TUTORIAL = ROOT / "corpora" / "tutorial"
 DOG = "The/DET old/ADJ dog/NOUN chased/VERB a/DET cat/NOUN ./PUNCT"
+
+
+def as_conllu(*sentences):
+    """CoNLL-U from sentences of `word/UPOS/HEAD/DEPREL/XPOS`, where the later parts may lack."""
+    lines = []
+    for sentence in sentences:
+        for number, token in enumerate(sentence.split(), 1):
+            word, upos, head, label, xpos = [*token.split("/"), *"____"][:5]
+            lines.append(f"{number}\t{word}\t_\t{upos}\t{xpos}\t_\t{head}\t{label}\t_\t_")
+        lines.append("")
+    return "\n".join(lines) + "\n"
+
+
+def unmarked(conllu):
+    return re.sub(r"# spacy_induce_guess = .*\n", "", conllu)
 
 
 def make_nlp(**settings):

@@ -69,6 +69,7 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
             if arguments[0] == "evaluate":
                 scores[arguments[1]] = scores_in(result.out)[:4]
     assert all(a < b for a, b in zip(scores["first"][::2], scores["second"][::2], strict=True))
+    assert scores["third"][0] > scores["second"][0]
 
     with Path("words.csv").open(encoding="utf-8-sig", newline="") as file:
         listed = {row["word"] for row in csv.DictReader(file)}
@@ -88,7 +89,8 @@ def test_its_trees_are_those_of_the_demo_corpus():
 
 def test_a_sheet_among_the_text_is_not_read_as_text(cli, tmp_path):
     (tmp_path / "story.txt").write_text("The dog barks.")
-    cli("words", tmp_path, "-o", tmp_path / "w.csv")
+    cli("words", tmp_path, "-o", sheet := tmp_path / "w.csv")
+    sheet.write_text(sheet.read_text().replace("dog,,", "dog,NOUN,"))
     assert "w.csv: it is a sheet of words" in cli("words", tmp_path, "-o", tmp_path / "x.csv").err
 
 

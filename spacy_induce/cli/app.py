@@ -9,7 +9,7 @@ import typer
 from .. import __version__
 from ..errors import InduceWarning, InputError
 from .choose import select, tags, words
-from .console import show_error, show_warning
+from .console import show_error, show_warning, write_utf8
 from .demo import demo
 from .evaluate import evaluate
 from .inspect import inspect
@@ -61,6 +61,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    write_utf8()
     shown = set[str]()
 
     def show_once(message: object, *_: object, **__: object) -> None:

@@ -7,10 +7,9 @@ from typing import Annotated
 import typer
 from spacy.language import Language
 
-from ..errors import InputError, holds_work
+from ..errors import InputError
 from ..formats.conllu import format_conllu
-from ..formats.guesses import is_untouched
-from ..formats.reading import InputOptions, Source, read_sentences
+from ..formats.reading import InputOptions, Source
 from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
 from ..pipeline import recipes
@@ -22,6 +21,7 @@ from .console import announcing_compilation, open_output, show_note
 from .options import (
     Columns,
     Encoding,
+    Force,
     InputFormat,
     Lang,
     Pretokenized,
@@ -32,7 +32,7 @@ from .options import (
 Texts = Annotated[
     list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
 ]
-Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: a .csv or .xlsx file.")]
+Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: an .xlsx or .csv file.")]
 
 
 def words(
@@ -48,15 +48,13 @@ def words(
     columns: Columns = None,
     separator: Separator = None,
     pretokenized: Pretokenized = False,
+    force: Force = False,
 ) -> None:
     """Write a sheet of the words that are most worth tagging."""
-    sheets.check_destination(output, "word")
-    nlp, sources = _open(
-        texts, model, lang, InputOptions(input_format, encoding, pretokenized, columns, separator)
-    )
-    with announcing_compilation():
-        rows = choose_words(sources, top, nlp)
-    sheets.write_sheet(output, "word", rows)
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
+    with announcing_compilation(), sheets.writing_sheet(output, "word", texts, force) as rows:
+        nlp, sources = _open(texts, model, lang, options)
+        rows += choose_words(sources, top, nlp, lang or "")
     more = ", and with another --words for each earlier sheet" * bool(model)
     _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
 
@@ -70,18 +68,12 @@ def tags(
     columns: Columns = None,
     separator: Separator = None,
     pretokenized: Pretokenized = False,
+    force: Force = False,
 ) -> None:
     """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
-    sheets.check_destination(output, "tag")
-    rows = list_tags(
-        _open(
-            texts,
-            None,
-            lang,
-            InputOptions(input_format, encoding, pretokenized, columns, separator),
-        )[1]
-    )
-    sheets.write_sheet(output, "tag", rows)
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
+    with sheets.writing_sheet(output, "tag", texts, force) as rows:
+        rows += list_tags(_open(texts, None, lang, options)[1])
     _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
 
 
@@ -107,16 +99,13 @@ def select(
     columns: Columns = None,
     separator: Separator = None,
     pretokenized: Pretokenized = False,
+    force: Force = False,
 ) -> None:
     """Write the sentences that are most worth annotating, as CoNLL-U."""
-    _check_destination(output)
-    nlp, sources = _open(
-        texts, model, lang, InputOptions(input_format, encoding, pretokenized, columns, separator)
-    )
-    with announcing_compilation():
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
+    with announcing_compilation(), open_output(output, texts, force) as out:
+        nlp, sources = _open(texts, model, lang, options)
         sentences = choose_sentences(sources, number, nlp, max_length)
-    _check_destination(output)
-    with open_output(output) as out:
         out.write("".join(map(format_conllu, sentences)).encode())
     show_note(
         f"Wrote {len(sentences):,} sentences ({sum(map(len, sentences)):,} tokens) to {output}. "
@@ -138,19 +127,3 @@ def _open(
     if lang and lang != nlp.lang:
         raise InputError(f"{model} splits text as the language '{nlp.lang}'. Leave out --lang.")
     return nlp if model else None, open_text(nlp, texts, options)
-
-
-def _check_destination(path: Path) -> None:
-    """Refuse to replace any file but one that `select` wrote and nobody has changed."""
-    if not path.is_dir() and not (path.is_file() and path.stat().st_size):
-        return
-    try:
-        found = (
-            [is_untouched(each) for each in read_sentences([path], "conllu")]
-            if path.is_file()
-            else []
-        )
-    except InputError:
-        found = []
-    if not found or not all(found):
-        raise holds_work(path)

@@ -1,5 +1,6 @@
 """Progress, notes and warnings. They go to standard error, so that results can be piped."""
 
+import io
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -8,7 +9,7 @@ from typing import Any, BinaryIO
 
 from tqdm import tqdm
 
-from ..atomic import replacing_file
+from ..outputs import writing
 from ..pipeline.fitting.driver import Progress
 from ..training.run import Report
 
@@ -63,7 +64,7 @@ def announcing_compilation() -> Iterator[None]:
     from numba.core import event
 
     class Announcer(event.Listener):
-        has_spoken = False
+        has_spoken = not sys.stderr.isatty()  # In a log, any note should mean something.
 
         def on_start(self, _: Any) -> None:
             if not self.has_spoken:
@@ -77,7 +78,17 @@ def announcing_compilation() -> Iterator[None]:
         yield
 
 
-def open_output(path: Path | None) -> AbstractContextManager[BinaryIO]:
+def open_output(
+    path: Path | None, inputs: Iterable[Path], force: bool
+) -> AbstractContextManager[BinaryIO]:
     if path is None or path == Path("-"):
         return nullcontext(sys.stdout.buffer)
-    return replacing_file(path)
+    return writing(path, inputs, force)
+
+
+def write_utf8() -> None:
+    """A pipe or a file gets UTF-8, whatever the system's own encoding is."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")

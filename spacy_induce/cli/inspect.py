@@ -5,7 +5,7 @@ from ..models.base import Table
 from ..pipeline import recipes
 from .console import open_output
 from .grammar_page import grammar_page
-from .options import ModelArgument, Output, flag, option
+from .options import Force, ModelArgument, Output, flag, option
 from .tables import format_table
 from .train import summarize
 
@@ -15,6 +15,7 @@ def inspect(
     top: int = option(20, "How long the ranked lists are.", min=1, metavar="N"),
     html: bool = flag("--html", "Write a web page, with heat maps and the training curve."),
     output: Output = None,
+    force: Force = False,
 ) -> None:
     """Show what a model has learnt."""
     nlp = recipes.load(model)
@@ -29,7 +30,7 @@ def inspect(
         text = grammar_page(grammar.kind, summary, curve, grammar.heat_maps(), tables)
     else:
         text = "\n\n".join([f"{grammar.kind}. {summary}", *map(_as_text, tables)]) + "\n"
-    with open_output(output) as out:
+    with open_output(output, (), force) as out:
         out.write(text.encode())
 
 

@@ -29,6 +29,9 @@ ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A folder th
 Output = Annotated[
     Path | None, described("Write to this file, not to the screen.", "FILE", None, "--output", "-o")
 ]
+Force = Annotated[
+    bool, described("Replace the output even if it may hold someone's work.", None, None, "--force")
+]
 Lang = Annotated[
     str | None,
     described(

@@ -16,6 +16,7 @@ from ..formats.docs import add_the_rest
 from ..formats.reading import InputOptions, Source
 from ..formats.streams import STANDARD_INPUT
 from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, write_docs, write_page
+from ..outputs import is_ours
 from ..pipeline import recipes
 from ..pipeline.file_parsing import parse_files, remove_parts
 from ..pipeline.finding import open_text
@@ -26,6 +27,7 @@ from .options import (
     WRITING,
     Columns,
     Encoding,
+    Force,
     InputFormat,
     ModelArgument,
     Output,
@@ -43,6 +45,7 @@ def parse(
         list[Path], typer.Argument(metavar="FILE...", help="Files, folders, or - for a pipe.")
     ],
     output: Output = None,
+    force: Force = False,
     output_format: str | None = option(
         None,
         f"{', '.join(OUTPUT_FORMATS)}. By default the suffix of -o, or conllu.",
@@ -82,7 +85,7 @@ def parse(
     is_to_file = output not in (None, STANDARD_INPUT)
     if resume and not is_to_file:
         raise InputError("--resume needs a file for the output. Name one with -o.")
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
     parser = recipes.find_parser(nlp := recipes.load(model))
     parser.confidence, parser.n_threads = (
         confidence or parser.confidence,
@@ -92,7 +95,13 @@ def parse(
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
     parts = Path(f"{output}.parts") if is_to_file and (scheduler or resume) else None
     has_parts, counts = parts is not None and parts.is_dir(), list[int]()
-    with announcing_compilation(), open_output(output) as out, closing(Counters()) as counters:
+    # These formats keep all that the input has, so our own output can be parsed in place.
+    inputs = [] if output_format in ("conllu", "jsonl", "spacy") and _is_ours(output) else files
+    with (
+        announcing_compilation(),
+        open_output(output, inputs, force) as out,
+        closing(Counters()) as counters,
+    ):
 
         def count(more: int, item: Any = None) -> Any:
             counts[:] = counts or [more] * bool(more)
@@ -122,6 +131,10 @@ def parse(
         remove_parts(parts)
     if not counts and not has_parts:
         show_warning(f"{' and '.join(map(str, files))} has no sentences.")
+
+
+def _is_ours(output: Path | None) -> bool:
+    return output is not None and output.is_file() and is_ours(output)
 
 
 def _parse_to_docs(nlp: Language, sources: Iterator[Source]) -> Iterator[Doc]:

@@ -13,8 +13,9 @@ from ..atomic import can_be_swapped
 from ..errors import InputError
 from ..formats.reading import InputOptions, Source
 from ..formats.streams import STANDARD_INPUT
+from ..outputs import holds_work
 from ..pipeline import recipes
-from ..pipeline.checkpoints import Checkpoints
+from ..pipeline.checkpoints import Checkpoints, is_checkpoint
 from ..pipeline.encode.tag_maps import SHEET
 from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
@@ -26,6 +27,7 @@ from .options import (
     LONG_RUNS,
     Columns,
     Encoding,
+    Force,
     InputFormat,
     Lang,
     Pretokenized,
@@ -60,6 +62,7 @@ def train(
     output: Annotated[Path, described("Where to put the model.", "FOLDER", None, "--output", "-o")],
     recipe: str | None = option(None, _RECIPES, metavar="NAME"),
     estimate: bool = flag("--estimate", "Say how good the parser is, by your annotated sentences."),
+    force: Force = False,
     words: Annotated[
         list[Path] | None,
         described("A filled-in sheet from `words`. You may name several.", "SHEET", KNOWLEDGE),
@@ -82,6 +85,9 @@ def train(
         metavar="NAME",
         group=KNOWLEDGE,
     ),
+    trust_guesses: bool = flag(
+        "--trust-guesses", "Learn from our own guesses too, as if you had checked them.", KNOWLEDGE
+    ),
     start_from: str | None = option(
         None, "Adapt this model, rather than start afresh.", metavar="MODEL", group=KNOWLEDGE
     ),
@@ -101,8 +107,11 @@ def train(
     paths, overrides = _split_arguments(arguments)
     if (words or encoder) and not (recipe or tag_map or start_from):
         recipe = "from_words"
-    flags = {"words": list(map(str, words or ())), "tag_map": tag_map and str(tag_map)}
-    flags |= {"head_style": head_style, "word_order": word_order}
+    flags: dict[str, Any] = {
+        "words": list(map(str, words or ())),
+        "tag_map": tag_map and str(tag_map),
+    }
+    flags |= {"head_style": head_style, "word_order": word_order, "trust_guesses": trust_guesses}
     # The model must find a folder again from anywhere.
     flags["encoder"] = (
         str(Path(encoder).resolve()) if encoder and Path(encoder).exists() else encoder
@@ -118,12 +127,14 @@ def train(
         if start_from
         else recipes.from_recipe(recipe or "default", overrides)
     )
-    recipes.check_destination(output)
+    recipes.check_destination(output, force)
 
     if estimate and (start_from or STANDARD_INPUT in paths):
         raise InputError("--estimate trains afresh several times: name files, and no --start-from.")
     folder = output.resolve()
     checkpoint = Path(f"{folder}.checkpoint") if can_be_swapped(folder) else folder / ".checkpoint"
+    if checkpoint.exists() and not (force or resume or is_checkpoint(checkpoint)):
+        raise holds_work(checkpoint, "is no checkpoint")
     if resume and not checkpoint.exists():
         show_note(f"There is no {checkpoint}, so training starts from the beginning.")
     elif checkpoint.exists() and not resume:
@@ -136,7 +147,7 @@ def train(
         fit_pipeline(
             nlp, sources, checkpoints=checkpoints, scheduler=scheduler, afresh=not start_from
         )
-        recipes.save(nlp, output)
+        recipes.save(nlp, output, force)
     except KeyboardInterrupt:
         if checkpoint.exists():
             show_note("Stopped. To go on, run the same command with --resume.")

@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..arrays import text_hash
+from ..spelling import composed
+from .guesses import checks_of, comment_for
 from .tokens import Tokens
 
 # Returns a passage as CoNLL-U, given its parsed tokens and the names of the predicted tag columns.
@@ -33,3 +36,15 @@ def tree_cells(tokens: Tokens) -> tuple[list[str], np.ndarray]:
     occurs = np.bincount(keys) > 0
     pairs = (divmod(key, len(names)) for key in np.flatnonzero(occurs).tolist())
     return [f"{head}\t{names[label]}\t_" for head, label in pairs], (np.cumsum(occurs) - 1)[keys]
+
+
+def marks(tokens: Tokens, tagged: Sequence[str]) -> list[str]:
+    """Return each sentence's comment that its tree and its `tagged` columns are our guesses."""
+
+    def hashes(values: Sequence[str], indices: np.ndarray) -> np.ndarray:
+        return np.array(list(map(text_hash, values)), np.int64)[indices]
+
+    layers = {name: [hashes(*tokens.distinct(getattr(tokens, name)))] for name in sorted(tagged)}
+    values, indices = tree_cells(tokens)
+    layers["tree"] = [hashes([composed(x.split("\t")[k]) for x in values], indices) for k in (0, 1)]
+    return comment_for({name: checks_of(each, tokens.offsets) for name, each in layers.items()})

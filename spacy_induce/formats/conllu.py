@@ -7,6 +7,7 @@ from itertools import chain
 
 from .. import tagsets
 from ..errors import InputError, warn
+from ..spelling import composed
 from .candidates import FAINT, LIKELY, SURE, UNFIT, WEAK, Candidate, Lines, Sample
 from .sentence import (
     EMPTY,
@@ -27,6 +28,7 @@ HEAD_VALUE = re.compile(r"_|-?[0-9]{1,9}")
 
 # The UPOS tag that each value of column 4 means. It is empty for another tag set.
 Meanings = Mapping[str, str]
+_AS_TYPED = {"Noun": "NOUN"}  # Stands for UPOS in any case, which may be a tag set of its own too.
 
 
 @dataclass
@@ -69,8 +71,9 @@ def _meanings(sample: list[_Block]) -> Meanings:
     coarse = [row[UPOS] for block in sample for row in block.rows if row[UPOS] != EMPTY]
     if tagsets.is_twelve(set(coarse)):
         return tagsets.TWELVE_TO_UPOS
-    is_upos = sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse)
-    return tagsets.SPELLINGS if is_upos else {}
+    if sum(bool(tagsets.read_upos(tag)) for tag in coarse) >= 0.6 * len(coarse):
+        return tagsets.SPELLINGS
+    return _AS_TYPED if tagsets.are_typed_upos(coarse) else {}
 
 
 def read_conllu(lines: Lines, name: str, meanings: Meanings | None = None) -> Iterator[Sentence]:
@@ -90,7 +93,7 @@ def read_conllu(lines: Lines, name: str, meanings: Meanings | None = None) -> It
 
 
 def _read_upos(block: _Block, name: str, meanings: Meanings) -> list[str]:
-    upos = [meanings.get(row[UPOS], "") for row in block.rows]
+    upos = [meanings.get(row[UPOS]) or tagsets.typed_upos(row[UPOS]) for row in block.rows]
     for tag, row, line in zip(upos, block.rows, block.lines, strict=True):
         if not tag and row[UPOS] != EMPTY:
             raise InputError(
@@ -166,4 +169,4 @@ def format_conllu(sentence: Sentence) -> str:
     lines = ["\t".join(row) for row in sentence.rows]
     for position, line in reversed(sentence.extras):
         lines.insert(position, line)
-    return "\n".join(lines) + "\n\n"
+    return composed("\n".join(lines)) + "\n\n"

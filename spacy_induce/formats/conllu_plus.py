@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..errors import InputError
 from .candidates import SURE, UNFIT, Candidate, Lines, Sample
 from .conllu import read_conllu
-from .sentence import EMPTY, MISC, Sentence
+from .sentence import EMPTY, MISC, Sentence, misc_entry
 
 _DECLARATION = re.compile(r"\s*#\s*global\.columns\s*=(.*)")
 _STANDARD = "ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC".split()
@@ -43,6 +43,6 @@ def _in_ten_columns(lines: Lines, name: str) -> Lines:
             count += 1
             given = {"ID": str(count)} | dict(zip(names, values, strict=True))
             row = [given.pop(column, EMPTY) for column in _STANDARD]
-            misc = [f"{key}={value}" for key, value in given.items() if value not in (EMPTY, "*")]
+            misc = [misc_entry(*each) for each in given.items() if each[1] not in (EMPTY, "*")]
             row[MISC] = "|".join([row[MISC]] * (row[MISC] != EMPTY) + misc) or EMPTY
             yield number, "\t".join(row)

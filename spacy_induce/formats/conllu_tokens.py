@@ -6,13 +6,15 @@ it or names its fault.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from unicodedata import is_normalized
 
 import numpy as np
 
 from ..arrays import MIXER, Numbering, offsets_of
 from ..tagsets import SPELLINGS, read_upos
-from .cells import Frame, cells, tree_cells
+from .cells import Frame, cells, marks, tree_cells
 from .conllu import HEAD_VALUE, NOT_A_WORD, Meanings, meanings_of_column_4, read_conllu
+from .guesses import has_marks
 from .passages import Passage, Piece
 from .sentence import DEPS, EMPTY, FEATS, FORM, HEAD, ID, N_COLUMNS, OUTER_TAG, UPOS, XPOS, Sentence
 from .text import TextBlock
@@ -33,7 +35,8 @@ def conllu_pieces(blocks: Iterable[TextBlock], wanted: Wanted) -> Iterator[Piece
 
 def _passage(block: TextBlock, meanings: Meanings, wanted: Wanted) -> Passage:
     sentences = partial(_sentences, block, meanings)
-    regular = _regular_tokens(block, wanted) if meanings == SPELLINGS and block.is_clean else None
+    is_plain = meanings == SPELLINGS and block.is_clean and not has_marks(block.text)
+    regular = _regular_tokens(block, wanted) if is_plain else None
     return (
         Passage(regular[0], sentences, regular[1]) if regular else Passage.of(sentences(), wanted)
     )
@@ -108,9 +111,12 @@ def _regular_tokens(block: TextBlock, wanted: Wanted) -> tuple[Tokens, Frame | N
         or np.any(around[0, ~is_end] == _TAB)
         or np.any(is_blank[1:] & (is_blank | is_comment)[:-1])
         or is_blank[0]
-        or b"# log_probability" in data
+        or b"log_probability" in data
+        or not is_normalized("NFC", block.text)
     )
-    frame = partial(_spliced, data, cuts, last_cuts[rows] - (N_COLUMNS - 1), is_word)
+    openings = starts[rows[np.diff(np.cumsum(is_blank)[rows], prepend=-1) > 0]]
+    is_tidy &= len(openings) == len(firsts)
+    frame = partial(_spliced, data, cuts, last_cuts[rows] - (N_COLUMNS - 1), is_word, openings)
     return tokens.without_heads() if wanted.heads else tokens, frame if is_tidy else None
 
 
@@ -119,6 +125,7 @@ def _spliced(
     cuts: np.ndarray,
     first_cuts: np.ndarray,
     is_word: np.ndarray,
+    openings: np.ndarray,
     tokens: Tokens,
     tagged: Sequence[str],
 ) -> bytes:
@@ -134,6 +141,8 @@ def _spliced(
         edit(words, column, column, *tokens.distinct(getattr(tokens, name)))
     edit(words, HEAD, DEPS, *tree_cells(tokens))
     edit(others, DEPS, DEPS, [EMPTY], np.zeros(len(others), int))
+    lines = [f"{line}\n".encode() for line in marks(tokens, tagged)]
+    edits.append((openings, openings, np.array(lines, object)))
     starts, ends, new = map(np.concatenate, zip(*edits, strict=True))
     order = np.argsort(starts, kind="stable")
     kept = zip([0, *ends[order].tolist()], [*starts[order].tolist(), len(data) - 8], strict=True)

@@ -12,9 +12,16 @@ from spacy.training import Example
 from spacy.util import minibatch
 
 from ..arrays import Numbering, offsets_of
-from ..errors import warn
-from .docs import brackets_of, origin_of, sentence_starts_of, spans_named
-from .predicted import BRACKETS_ALONE, WITH_HEADS, has_our_heads, set_predicted
+from .docs import brackets_of, origin_of, sentence_bounds, sentence_starts_of, spans_named
+from .predicted import (
+    ATTRIBUTES,
+    BRACKETS_ALONE,
+    WITH_HEADS,
+    guessed_tokens,
+    record_of,
+    set_predicted,
+    set_record,
+)
 from .tokens import WORDS_AND_TAGS, Tokens, Wanted, join_tensors
 from .trees import Bracket, Tree
 
@@ -31,11 +38,6 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
         doc.to_array([ORTH, POS, TAG, MORPH, SENT_START, DEP, HEAD]) for doc in docs if len(doc)
     ]
     table = np.concatenate([np.empty((0, 7), np.uint64), *rows]).T
-    if wanted.heads and wanted.only_gold and any(map(has_our_heads, docs)):
-        warn(
-            "Some of the Docs have heads that an induced parser wrote. They are learnt from as if "
-            "they were right, so leave out any that you have not checked."
-        )
     stores = [doc.vocab.strings for doc in docs]
 
     def read(column: np.ndarray) -> tuple[list[str], np.ndarray]:
@@ -57,6 +59,10 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
     names, origin = Numbering(), [origin_of(doc) for doc in docs].__getitem__
     forms, upos, xpos = (names.number(texts)[inverse] for texts, inverse in map(read, table[:3]))
     tokens = Tokens(names.names, forms, upos, xpos, is_start.nonzero()[0], offsets, origin)
+    if wanted.is_for_training:
+        by_doc = (np.flatnonzero(is_start[i : j + 1]) for i, j in pairwise(offsets.tolist()))
+        guessed = [np.empty(0, np.uint8), *map(guessed_tokens, docs, by_doc)]
+        tokens = replace(tokens, guessed=np.concatenate(guessed))
     if wanted.tensor:
         tokens = replace(tokens, tensor=join_tensors([(len(doc), doc.tensor) for doc in docs]))
     return tokens.with_features(*read(table[3])).with_trees(
@@ -85,6 +91,10 @@ def tokens_of_examples(
         tokens_of([each.predicted for each in examples], Wanted(tensor=wanted.tensor)),
         Numbering(),
     )
+    if wanted.is_for_training:
+        tokens = replace(
+            tokens, guessed=np.concatenate([np.empty(0, np.uint8), *map(_guessed_in, examples)])
+        )
     if gold_pos:
         tags = [tag or "" for each in examples for tag in each.get_aligned("POS", as_string=True)]
         numbers = names.number(tags)
@@ -93,6 +103,16 @@ def tokens_of_examples(
         list(map(tree, examples)) if wanted.heads else None,
         {name: [brackets(example, name) for example in examples] for name in wanted.spans},
     )
+
+
+def _guessed_in(example: Example) -> np.ndarray:
+    """Return which layers of the reference are our guesses, for each predicted token."""
+    gold = example.reference
+    guessed = guessed_tokens(gold, np.array([0, *(end for _, end in sentence_bounds(gold))]))
+    if not guessed.any():
+        return np.zeros(len(example.predicted), np.uint8)
+    aligned = example.alignment.x2y
+    return np.append(guessed[aligned.data], np.uint8(0))[offsets_of(aligned.lengths)[:-1]]
 
 
 def _tree_in(doc: Doc) -> Tree:
@@ -125,32 +145,50 @@ def _hashes(docs: Sequence[Doc], tokens: Tokens, keys: np.ndarray) -> np.ndarray
     return np.array(hashes, np.uint64)[inverse]
 
 
-def _write(docs: Sequence[Doc], tokens: Tokens, columns: dict[int, np.ndarray]) -> None:
+def _write(
+    docs: Sequence[Doc],
+    tokens: Tokens,
+    columns: dict[int, np.ndarray],
+    layer: str | None = None,
+    is_given: np.ndarray | None = None,
+) -> None:
+    """layer: What the columns are, if they are our guesses wherever not `is_given`."""
     # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
     # rebuilds the sentence boundaries only once, from finished trees.
-    table: Any = np.stack([column.view(np.uint64) for column in columns.values()], axis=1)
+    table: Any = np.stack([column.astype(np.uint64) for column in columns.values()], axis=1)
+    lengths = np.fromiter(map(len, tokens.strings), np.int64, len(tokens.strings))[tokens.forms]
+    record = record_of(lengths, table.T)
+    if is_given is not None:
+        record[is_given, 2] = 0
     for doc, (start, end) in zip(docs, pairwise(tokens.doc_offsets.tolist()), strict=True):
         if start < end:
             doc.from_array(list(columns), table[start:end])
+            if layer:
+                set_record(doc, layer, record[start:end])
 
 
-def write_tags(docs: Sequence[Doc], tokens: Tokens) -> None:
-    _write(docs, tokens, {TAG: _hashes(docs, tokens, tokens.xpos)})
+def write_column(
+    docs: Sequence[Doc], tokens: Tokens, name: str, is_given: np.ndarray | None = None
+) -> None:
+    """Write "upos" or "xpos", as our guesses wherever not `is_given`."""
+    values = _hashes(docs, tokens, getattr(tokens, name))
+    _write(docs, tokens, {ATTRIBUTES[name][0]: values}, name, is_given)
 
 
 def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
+    """Write UPOS tags that only spell out what the Docs' own tags mean."""
     _write(docs, tokens, {POS: _hashes(docs, tokens, tokens.upos)})
 
 
 def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
     """Write the heads and labels; or if the table has none, the sentences."""
     if tokens.heads is None or tokens.labels is None:
-        starts = np.full(len(tokens), -1)
+        starts = np.full(len(tokens), -1, np.int64)
         starts[tokens.offsets[:-1]] = 1
         _write(docs, tokens, {SENT_START: starts})
     else:
         relative = tokens.heads - np.arange(len(tokens))
-        _write(docs, tokens, {HEAD: relative, DEP: _hashes(docs, tokens, tokens.labels)})
+        _write(docs, tokens, {HEAD: relative, DEP: _hashes(docs, tokens, tokens.labels)}, "tree")
 
 
 def write_spans(docs: Sequence[Doc], tokens: Tokens, name: str) -> None:

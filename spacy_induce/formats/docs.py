@@ -13,8 +13,16 @@ from spacy.tokens import Doc, MorphAnalysis, Span, Token
 from spacy.vocab import Vocab
 
 from . import sentence as columns
+from .guesses import GUESSED_TREE, guessed_in
 from .plain.sentences import starts_in
-from .predicted import anchored, gold_brackets, is_predicted
+from .predicted import (
+    anchored,
+    copy_records,
+    gold_brackets,
+    guessed_tokens,
+    is_predicted,
+    mark_layers,
+)
 from .sentence import EMPTY, Sentence
 from .trees import GOLD_KEY, Bracket, share_out, without_tokens
 
@@ -106,6 +114,7 @@ def make_doc(
     for name in spans:
         if name in sentence.spans:
             _set_spans(doc, name, sentence.spans[name])
+    mark_layers(doc, guessed_in(sentence) & ~(GUESSED_TREE * (heads is None)))
     return doc
 
 
@@ -150,6 +159,7 @@ def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:
     words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]
     bare = Doc(doc.vocab, words=words, spaces=spaces)
     bare.user_data[_ORIGIN] = origin_of(doc)
+    copy_records(doc, bare)
     kept = [POS, TAG, LEMMA, MORPH, SENT_START]
     values: Any = doc.to_array(kept)
     for name, brackets in _span_groups(doc).items() if keep_spans else ():
@@ -172,6 +182,7 @@ def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> It
     """Yield a Doc's sentences. CoNLL-U has no whitespace tokens, so those go to SpacesAfter."""
     bounds = sentence_bounds(doc)
     groups = {key: share_out(each, bounds) for key, each in _span_groups(doc, only_gold).items()}
+    guessed = guessed_tokens(doc, np.array([0, *(end for _, end in bounds)]))
     for number, (start, end) in enumerate(bounds):
         words = [token for token in doc[start:end] if not token.text.isspace()]
         if not words:
@@ -185,6 +196,7 @@ def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> It
         spans = {key: without_tokens(shares[number], is_kept) for key, shares in groups.items()}
         comment = (0, f"# text = {text}")
         sentence = Sentence(rows, upos, xpos, name, where, extras=[comment], spans=spans)
+        sentence = replace(sentence, guessed=int(np.bitwise_and.reduce(guessed[start:end])))
         yield _with_the_rest(sentence, doc) if len(bounds) == 1 else sentence
 
 

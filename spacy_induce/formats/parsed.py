@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .guesses import GUESSED_PHRASES, GUESSED_TREE, LAYERS, guessed_in, marked
 from .penn import format_tree
 from .sentence import FORM, Sentence
 from .tokens import Tokens
@@ -17,6 +18,7 @@ class Parsed:
     """tags: What the pipeline's tagger gave each word, under "upos" or "xpos", if it has one.
     tree: The heads, with -1 for the root, and their labels as CoNLL-U has them; or None.
     confidences: As in `Tokens`.
+    guessed: The layers that are our guesses, the file's among them.
     """
 
     sentence: Sentence
@@ -24,6 +26,7 @@ class Parsed:
     tree: tuple[list[int], list[str]] | None
     brackets: list[Bracket]
     confidences: np.ndarray | None
+    guessed: int
 
     @staticmethod
     def each(
@@ -42,7 +45,10 @@ class Parsed:
         ):
             tree = (heads[i:j], labels[i:j]) if heads else None
             own = {name: column[i:j] for name, column in tags.items()}
-            yield Parsed(sentence, own, tree, spans, None if table is None else table[i:j])
+            guessed = (
+                guessed_in(sentence) | sum(map(LAYERS.__getitem__, own)) | GUESSED_TREE * bool(tree)
+            )
+            yield Parsed(sentence, own, tree, spans, None if table is None else table[i:j], guessed)
 
     def with_predicted_tags(self) -> "Parsed":
         """Return the same with the pipeline's tags in place of the file's."""
@@ -52,9 +58,10 @@ class Parsed:
         return replace(self, sentence=sentence)
 
     def as_sentence(self) -> Sentence:
-        """Return the sentence with the pipeline's tags and tree."""
+        """Return the sentence with the pipeline's tags and tree, marked as our guesses."""
         sentence = self.with_predicted_tags().sentence
-        return sentence.with_tree(*self.tree) if self.tree else sentence
+        sentence = sentence.with_tree(*self.tree) if self.tree else sentence
+        return marked(sentence, self.guessed & ~GUESSED_PHRASES)
 
     def parse_string(self) -> str:
         tree = nest(self.brackets, 0, len(self.sentence))

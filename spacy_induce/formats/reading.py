@@ -1,8 +1,9 @@
 """Opening input: files, folders and standard input, with the format recognised by content."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,32 +11,45 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..errors import InputError, warn
+from ..outputs import is_ours
+from ..spelling import composed
 from .candidates import FAIR, LIKELY, Candidate, Sample
 from .conllu_tokens import conllu_pieces
 from .doc_bin import read_doc_bin
 from .docs import sentences_of
+from .folders import Folder
 from .foreign import BINARY, binary_format, looks_like_text
+from .guesses import GUESSED_PHRASES, GUESSED_TREE, GUESSED_UPOS, has_marks, is_unchanged
 from .passages import Passage, Piece, as_pieces
 from .plain import PlainText
 from .recognition import INPUT_FORMATS, SPACY, candidates, choose, refusal
 from .sentence import Sentence
-from .streams import BYTES_TO_SAMPLE, files_under, opened
+from .streams import BYTES_TO_SAMPLE, STANDARD_INPUT, opened
 from .text import choose_encoding, read_blocks, read_lines
 from .tokens import WORDS_AND_TAGS, Wanted
 
 _ZLIB_MARK = b"\x78\x9c"
 _FILES_TO_COMPARE = 20
+_NAME_IT = "To read it all the same, name the file"
 
 
 @dataclass(frozen=True)
 class Source:
-    """One open file. It can be read until the next one is opened."""
+    """One open file. It can be read until the next one is opened.
+
+    label: A short name that no other file of the run has, for the identifiers of its sentences.
+    guessed: The layers that are our guesses throughout, in a format that has no marks.
+    skips_guesses: It lies among other files, so it counts only where someone has corrected it.
+    """
 
     name: str
     reading: Candidate
     encoding: str
     stream: BinaryIO
     plain: PlainText | None = None
+    label: str = "s"
+    guessed: int = 0
+    skips_guesses: bool = False
 
     @property
     def format(self) -> str:
@@ -47,21 +61,34 @@ class Source:
 
     def sentences(self, only_gold: bool = False) -> Iterator[Sentence]:
         """only_gold: Leave out the brackets that a `.spacy` file marks as a parser's own."""
-        if self.reading.read:
-            yield from self.reading.read(
-                read_lines(self.stream, self.name, self.encoding), self.name
-            )
+        n_skipped = 0
+        for number, sentence in enumerate(self._sentences(only_gold), 1):
+            if self.format not in ("conllu", "text"):
+                sentence = sentence.identified(f"{self.label}-{number}")
+            if self.skips_guesses and is_unchanged(sentence):
+                n_skipped += 1
+            else:
+                yield replace(sentence, guessed=self.guessed) if self.guessed else sentence
+        if n_skipped:
+            _skip(f"{n_skipped:,} sentences of {self.name}", f"they are our own output. {_NAME_IT}")
+
+    def _sentences(self, only_gold: bool) -> Iterator[Sentence]:
+        lines = read_lines(self.stream, self.name, self.encoding) if self.reading.read else ()
+        if self.plain and self.format == "text":
+            yield from self.plain.read(lines, self.name, self.label)
+        elif self.reading.read:
+            yield from self.reading.read(lines, self.name)
         else:
             for number, doc in enumerate(self.docs(Vocab()), 1):
                 yield from sentences_of(doc, self.name, f"Doc {number}", only_gold)
 
     def pieces(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Piece]:
         """Yield `sentences` many at a time. CoNLL-U and plain text are many times as fast so."""
-        if self.format == "conllu" and not wanted.spans:
+        if self.format == "conllu" and not wanted.spans and not self.skips_guesses:
             return conllu_pieces(read_blocks(self.stream, self.name, self.encoding), wanted)
         if self.plain and self.format == "text":
             lines = read_lines(self.stream, self.name, self.encoding)
-            return self.plain.pieces(lines, self.name, wanted)
+            return self.plain.pieces(lines, self.name, wanted, self.label)
         return as_pieces(self.sentences(wanted.only_gold), wanted)
 
     def passages(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Passage]:
@@ -70,13 +97,17 @@ class Source:
 
 @dataclass(frozen=True)
 class InputOptions:
-    """The flags that say how to read files. docs/reference/formats.md explains them."""
+    """The flags that say how to read files. docs/reference/formats.md explains them.
+
+    output: The file that the command writes, which is no part of a folder that it reads.
+    """
 
     input_format: str | None = None
     encoding: str | None = None
     pretokenized: bool = False
     columns: str | None = None
     separator: str | None = None
+    output: Path | None = None
 
     def __post_init__(self) -> None:
         if self.input_format not in (None, *INPUT_FORMATS):
@@ -99,27 +130,45 @@ def open_sources(
 
     plain: How to read plain text. Without it, that is no known format.
     """
-    options = options or InputOptions()
-    for path, files in [(path, files_under(path)) for path in paths]:
-        for file in files:
-            yield from open_file(file, None if file == path else files, options, plain)
+    options, labels = options or InputOptions(), Counter[str]()
+    for path in (paths := list(paths)):
+        if path != STANDARD_INPUT and not path.exists():
+            raise InputError(f"{path} does not exist. Check the path.")
+    for path in paths:
+        folder = Folder(path, options.output) if path != STANDARD_INPUT and path.is_dir() else None
+        for file in folder.files if folder else [path]:
+            for source in _open_file(file, folder, options, plain):
+                labels[label := _label(file.relative_to(path) if folder else Path(file.name))] += 1
+                yield replace(source, label=label + f"~{labels[label]}" * (labels[label] > 1))
 
 
-def open_file(
-    file: Path, folder: Sequence[Path] | None, options: InputOptions, plain: PlainText | None
+def _label(name: Path) -> str:
+    """An identifier may hold no space, and a slash has a meaning there."""
+    text = "stdin" if name == STANDARD_INPUT else composed(name.as_posix()).removesuffix(".txt")
+    return re.sub(r"[\s/~\ud800-\udfff]", "_", text)
+
+
+def _open_file(
+    file: Path, folder: Folder | None, options: InputOptions, plain: PlainText | None
 ) -> Iterator[Source]:
     """Yield the file. One of a folder's files that has no known format is named and skipped."""
     with opened(file) as (name, start, stream):
         encoding, sample, found = _weigh(file, start, options, plain)
+        if folder and (why := folder.why_to_skip(file, sample)):
+            _skip(name, f"{why}. {_NAME_IT}")
+            return
         reading = choose(found, name, options.input_format) if len(found) > 1 else found[0]
         is_guess = folder and not options.input_format and not plain
         if folder and is_guess and reading and reading.format and reading.weight < LIKELY:
-            usual = _usual_format(folder[:_FILES_TO_COMPARE], options)
+            usual = _usual_format(folder.files[:_FILES_TO_COMPARE], options)
             if usual and usual.format != reading.format:
                 _skip(name, f"it is unlike the other files, which are {usual.title}")
                 return
         if reading and reading.format:
-            yield Source(name, reading, encoding, stream, plain)
+            is_ours_whole = reading.format == "ptb" and file.is_file() and is_ours(file)
+            guessed = (GUESSED_UPOS | GUESSED_TREE | GUESSED_PHRASES) * is_ours_whole
+            is_stray = folder and has_marks("\n".join(sample.lines)) and folder.has_sources
+            yield Source(name, reading, encoding, stream, plain, "", guessed, bool(is_stray))
         elif not folder:
             raise refusal(name, reading, sample)
         elif reading:

@@ -14,10 +14,27 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(N_COLUMNS)
 EMPTY = "_"
 OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as a whole.
 
+JOINED = "SpaceAfter=No"
 MAX_SENTENCE_TOKENS = 1_000_000
 _SENTENCES_TO_SAMPLE = 200
 
 Item = TypeVar("Item", bound=Sized)
+
+
+def is_joined(misc: str) -> bool:
+    """Return whether a MISC cell says that no space follows."""
+    return JOINED in misc and JOINED in misc.split("|")
+
+
+def misc_entry(key: str, value: str) -> str:
+    """Return an attribute for MISC, with a bar escaped as Universal Dependencies does it."""
+    key = key.replace("|", "_").replace("=", "_")
+    return f"{key}=" + value.replace("\\", "\\\\").replace("|", "\\p")
+
+
+def comment_key(line: str) -> str:
+    """Return the name in a comment such as `# name = value`."""
+    return line[1:].partition("=")[0].strip() if line[0] == "#" else ""
 
 
 def too_long(name: str, line: int, things: str = "tokens") -> InputError:
@@ -48,6 +65,7 @@ class Sentence:
     lines: Each word's line number, in formats that have them.
     extras: Comments, multiword tokens and empty nodes, each after the given number of words.
     spans: Groups of spans by name, such as the brackets of a phrase tree under GOLD_KEY.
+    guessed: The layers that are known to be our guesses, though no comment says so.
     mark_tags: In a tag set that we do not know, the tags of punctuation. Only scoring fills it in.
     """
 
@@ -59,6 +77,7 @@ class Sentence:
     lines: Sequence[int] = ()
     extras: list[tuple[int, str]] = field(default_factory=list)
     spans: dict[str, list[Bracket]] = field(default_factory=dict)
+    guessed: int = 0
     mark_tags: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
@@ -85,21 +104,33 @@ class Sentence:
     def comments(self) -> list[str]:
         return [line for _, line in self.extras if line.startswith("#")]
 
+    def comment(self, key: str) -> str | None:
+        found = (line for _, line in self.extras if comment_key(line) == key)
+        return next((line.partition("=")[2].strip() for line in found), None)
+
+    def _multiword_tokens(self) -> Iterator[tuple[int, int, list[str]]]:
+        """Yield each one's first word, the word after its last, and its columns."""
+        for row in (line.split("\t") for _, line in self.extras if line[0] != "#"):
+            first, _, last = row[ID].partition("-")
+            if last and 0 < int(first) <= int(last) <= len(self):
+                yield int(first) - 1, int(last), row
+
     @property
     def spaces(self) -> list[bool]:
         """Whether a space follows each word. The parts of a multiword token are set apart."""
-        spaces = ["SpaceAfter=No" not in row[MISC] for row in self.rows]
-        for _, line in self.extras:
-            if line[0] != "#" and "SpaceAfter=No" in line:
-                last = line.partition("\t")[0].partition("-")[2]
-                if last and 0 < int(last) <= len(spaces):
-                    spaces[int(last) - 1] = False
+        spaces = [not is_joined(row[MISC]) for row in self.rows]
+        for _, end, row in self._multiword_tokens():
+            spaces[end - 1] &= not is_joined(row[MISC])
         return spaces
 
     @property
     def text(self) -> str:
-        pairs = zip(self.rows, self.spaces, strict=True)
-        return "".join(row[FORM] + " " * has_space for row, has_space in pairs)
+        """The sentence as it was written."""
+        pairs = zip(self.rows, spaces := self.spaces, strict=True)
+        parts = [row[FORM] + " " * has_space for row, has_space in pairs]
+        for start, end, row in self._multiword_tokens():
+            parts[start:end] = [row[FORM] + " " * spaces[end - 1], *[""] * (end - start - 1)]
+        return "".join(parts)
 
     @property
     def has_heads(self) -> bool:
@@ -121,6 +152,8 @@ class Sentence:
         A phrase tree without heads gets them from the head rules.
         """
         heads = self.given_heads(determiner_heads=determiner_heads)
+        if len(heads) > 1 and set(heads) == {-1}:
+            heads = [None] * len(heads)  # Some editors put 0 wherever nobody has given a head.
         if None in heads:
             raise InputError(
                 f"{self.where(heads.index(None))}: the word has no gold head. Scoring needs phrase "
@@ -159,19 +192,31 @@ class Sentence:
 
     def labels_under(self, heads: Sequence[int | None]) -> list[str]:
         """Return DEPREL as spaCy has it, for heads such as `given_heads` returns."""
-        labels = ("dep" if name == EMPTY else name for name in self.column(DEPREL))
-        return [{None: "", -1: "ROOT"}.get(*pair) for pair in zip(heads, labels, strict=True)]
+        labels = ["dep" if name == EMPTY else name for name in self.column(DEPREL)]
+        is_alone = heads.count(-1) == 1
+        return [
+            "" if head is None else "ROOT" if head < 0 and (is_alone or x.lower() == "root") else x
+            for head, x in zip(heads, labels, strict=True)
+        ]
 
     def given_tree(self) -> Tree:
         heads = self.given_heads()
         return [i if head == -1 else head for i, head in enumerate(heads)], self.labels_under(heads)
 
-    def with_comment(self, start: str, value: object) -> "Sentence":
-        """Return it without the comments that start so, and with a last one for any value."""
-        extras = [extra for extra in self.extras if not extra[1].startswith(start)]
+    def with_comment(self, key: str, value: object) -> "Sentence":
+        """Return it without the comments of this name, and with a last one for any value."""
+        extras = [extra for extra in self.extras if comment_key(extra[1]) != key]
         if value is not None:
             n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
-            extras.insert(n_comments, (0, f"{start}{value}"))
+            extras.insert(n_comments, (0, f"# {key} = {value}"))
+        return replace(self, extras=extras)
+
+    def identified(self, name: str) -> "Sentence":
+        """Return it with the two comments that CoNLL-U asks for, unless it has them."""
+        lines = [(0, f"# sent_id = {name}")] * (not self.comment("sent_id"))
+        lines += [(0, f"# text = {self.text.strip()}")] * (not self.comment("text"))
+        keys = [comment_key(line) for _, line in lines]
+        extras = lines + [extra for extra in self.extras if comment_key(extra[1]) not in keys]
         return replace(self, extras=extras)
 
     def with_tags(self, name: str, tags: Sequence[str]) -> "Sentence":

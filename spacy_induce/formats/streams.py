@@ -24,18 +24,6 @@ _PACKERS: dict[str, tuple[bytes, Any]] = {
 }
 
 
-def files_under(path: Path) -> list[Path]:
-    if path != STANDARD_INPUT and not path.exists():
-        raise InputError(f"{path} does not exist. Check the path.")
-    if path == STANDARD_INPUT or not path.is_dir():
-        return [path]
-    return [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
-    ]
-
-
 @contextmanager
 def opened(file: Path) -> Iterator[tuple[str, bytes, BinaryIO]]:
     """Yield a file's name for messages, its first bytes, and a stream that starts with them."""

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
+from unicodedata import is_normalized
 
 import numpy as np
 
 from ..arrays import Numbering, offsets_of, ranges, scramble, text_hash
-from .guesses import is_our_guess
+from ..spelling import Spelling, composed
+from .guesses import guessed_in
 from .sentence import FEATS, FORM, OUTER_TAG, Sentence
 from .trees import Bracket, Tree
 
@@ -27,6 +29,10 @@ class Wanted(NamedTuple):
     only_gold: bool = False
     tensor: bool = False
 
+    @property
+    def is_for_training(self) -> bool:
+        return self.heads or self.only_gold
+
 
 WORDS_AND_TAGS = Wanted()
 
@@ -42,7 +48,8 @@ class Tokens:
     spans: Groups by name, as int64[spans, 3]: start, end and label. They are in their Docs' order.
     confidences (float64[tokens, 2] | None): Each head's posterior or NaN, and at a sentence's
         first word the sentence's log-probability.
-    n_guesses: How many sentences have a tree that `select` wrote and nobody changed.
+    guessed (uint8[tokens] | None): The layers of each token that are our guesses, as bits.
+    lines (int[tokens] | None): Each token's line in its file, if heads were read from there.
     mapped_upos: What a parser's tag map made of `xpos`.
     outer_upos: The feature ExtPos, which says what tag a word has to its head; if any word has it.
     tensor (float[tokens, width] | None): The Docs' own, if it is wanted and all have one.
@@ -59,7 +66,8 @@ class Tokens:
     labels: np.ndarray | None = None
     spans: Mapping[str, np.ndarray] = field(default_factory=dict)
     confidences: np.ndarray | None = None
-    n_guesses: int = 0
+    guessed: np.ndarray | None = None
+    lines: np.ndarray | None = None
     mapped_upos: np.ndarray | None = None
     outer_upos: np.ndarray | None = None
     tensor: np.ndarray | None = None
@@ -79,8 +87,10 @@ class Tokens:
         if any(OUTER_TAG in each for each in set(features)):
             numbers = (strings := Numbering()).number(features)
             tokens = tokens.with_features(strings.names, numbers)
-        if wanted.heads:
-            tokens = replace(tokens, n_guesses=sum(map(is_our_guess, sentences)))
+        if wanted.is_for_training:
+            guessed = np.repeat(np.uint8(list(map(guessed_in, sentences))), np.diff(offsets))  # type: ignore[arg-type]
+            lines = [line for each in sentences for line in each.lines or [0] * len(each)]
+            tokens = replace(tokens, guessed=guessed, lines=np.array(lines, np.int64))
         return tokens.with_trees(
             [each.given_tree() for each in sentences] if wanted.heads else None,
             {name: [each.spans.get(name, ()) for each in sentences] for name in wanted.spans},
@@ -113,13 +123,27 @@ class Tokens:
     def without_heads(self) -> "Tokens":
         """Return the table with heads and labels that are all unknown."""
         return replace(
-            self, heads=np.full(len(self), UNKNOWN_HEAD), labels=np.zeros_like(self.forms)
+            self, heads=np.full(len(self), UNKNOWN_HEAD, np.int64), labels=np.zeros_like(self.forms)
         )
 
     def with_column(self, name: str, values: Sequence[str], indices: np.ndarray) -> "Tokens":
         """Return the table with each token's index among some values as a column."""
-        keys = np.array([bool(value) * n for n, value in enumerate(values, len(self.strings))], int)
+        keys = np.array(
+            [bool(value) * n for n, value in enumerate(values, len(self.strings))], np.int64
+        )
         return replace(self, strings=[*self.strings, *values], **{name: keys[indices]})  # type: ignore[arg-type]
+
+    def respelt(self, spelling: Spelling) -> "Tokens":
+        """Return the table with one spelling of each word."""
+        if spelling is Spelling.AS_WRITTEN or is_normalized("NFC", "\n".join(self.strings)):
+            return self
+        (words, inverse), normal = self.distinct(self.forms), Numbering()
+        numbers = normal.number(list(map(composed, words)))
+        return self.with_column("forms", normal.names, numbers[inverse])
+
+    def words(self) -> list[str]:
+        """Return the different words."""
+        return self.distinct(self.forms)[0]
 
     def select(self, sentences: np.ndarray) -> "Tokens":
         """Return some sentences, each as a Doc, without spans or confidences."""
@@ -210,6 +234,8 @@ class Tokens:
 
     def describe(self, token: int) -> str:
         (place, start), text = self.locate(token), self.strings[self.forms[token]]
+        if self.lines is not None and self.lines[token]:
+            return f"{place.rpartition(', ')[0]}, line {self.lines[token]} ({text!r})"
         if place.startswith("The Doc"):
             return f"Token {token - start} ({text!r}) of t{place[1:]}"
         return f"{place}: word {token - start + 1} ({text!r})"

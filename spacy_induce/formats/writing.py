@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import zip_longest
 from typing import BinaryIO
 
@@ -11,14 +12,16 @@ from spacy.tokens import Doc, DocBin
 
 from .conllu import format_conllu
 from .docs import forget_origin
+from .guesses import GUESSED_PHRASES, marked
 from .html import PAGE_END, page_start, sentence_section
 from .parsed import Parsed
-from .sentence import EMPTY, FORM, MISC
+from .sentence import DEPS, EMPTY, FORM, HEAD, MISC
+from .trees import GOLD_KEY
 
 OUTPUT_FORMATS = ("conllu", "ptb", "jsonl", "spacy", "html")
 FORMAT_OF_SUFFIX = {f".{name}": name for name in OUTPUT_FORMATS} | {".mrg": "ptb"}
-_BRACKETS_COMMENT = "# brackets = "
-_PROBABILITY_COMMENT, _CONFIDENCE = "# log_probability = ", "Confidence="
+_BRACKETS_COMMENT = "brackets"
+_PROBABILITY_COMMENT, _CONFIDENCE = "log_probability", "Confidence="
 
 
 def format_parses(parses: Iterable[Parsed], output_format: str) -> bytes:
@@ -44,12 +47,11 @@ def write_docs(docs: Iterable[Doc], file: BinaryIO) -> None:
 
 
 def _as_conllu(parsed: Parsed) -> str:
-    sentence = parsed.sentence
+    sentence = parsed.as_sentence()
     if parsed.tree is None:  # No column can hold phrases.
         return format_conllu(sentence.with_comment(_BRACKETS_COMMENT, parsed.parse_string()))
-    sentence = sentence.with_tree(*parsed.tree)
     posteriors, log_probability = _confidences(parsed.confidences)
-    if posteriors or any(line.startswith(_PROBABILITY_COMMENT) for _, line in sentence.extras):
+    if posteriors or sentence.comment(_PROBABILITY_COMMENT) is not None:
         for row, value in zip_longest(sentence.rows, posteriors or ()):
             kept = [x for x in row[MISC].split("|") if x != EMPTY and not x.startswith(_CONFIDENCE)]
             row[MISC] = "|".join(kept + [f"{_CONFIDENCE}{value}"] * (value is not None)) or EMPTY
@@ -75,7 +77,13 @@ def _as_ptb(parsed: Parsed) -> str:
 
 
 def _as_jsonl(parsed: Parsed) -> str:
-    sentence, (heads, labels) = parsed.sentence, parsed.tree or ([], [])
+    sentence, (heads, labels) = parsed.as_sentence(), parsed.tree or ([], [])
+    if not heads:  # The file's own are not written.
+        sentence = replace(
+            sentence, rows=[[*r[:HEAD], EMPTY, EMPTY, *r[DEPS:]] for r in sentence.rows]
+        )
+    sentence = replace(sentence, spans={GOLD_KEY: parsed.brackets})
+    sentence = marked(sentence, parsed.guessed | GUESSED_PHRASES)
     record: dict[str, object] = {
         "comments": sentence.comments,
         "words": sentence.column(FORM),

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..atomic import replacing_file
 from ..errors import InputError, warn
+from ..spelling import Spelling
 from ..training.run import Report, Run
 from . import storage
 from .checks import changed_settings
@@ -23,6 +25,25 @@ class Checkpoints:
     path: str | Path
     resume: bool = False
     seconds: float = 10.0
+
+
+def _stored(path: Path) -> dict[str, Any]:
+    with suppress(OSError, InputError), storage.unpacking(path.read_bytes(), "") as stored:
+        return stored
+    return {}
+
+
+def is_checkpoint(path: Path) -> bool:
+    """Return whether a file starts as ours do. It may still be damaged."""
+    with path.open("rb") as file:
+        return not (start := file.read(200)) or b"format_version" in start
+
+
+def keeps_spelling(checkpoints: Checkpoints | None) -> bool:
+    """Return whether this resumes a run that read its words as they are written."""
+    stored = _stored(Path(checkpoints.path)) if checkpoints and checkpoints.resume else {}
+    old = Spelling.AS_WRITTEN.value
+    return "settings" in stored and stored["settings"].get("spelling", old) == old
 
 
 def run_to_the_end(

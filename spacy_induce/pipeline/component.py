@@ -2,16 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
 from spacy.tokens import Doc
 from spacy.util import minibatch, raise_error
 
 from ..errors import InputError
-from ..formats.doc_tokens import tokens_of
+from ..formats.doc_tokens import tokens_of, write_column
+from ..formats.guesses import LAYERS
 from ..formats.tokens import Tokens, Wanted
 from ..models.vectors.choosing import Verdict
+from ..spelling import Spelling
 from . import storage
 from .encoders.encoder import TENSOR, Encoder
 
@@ -23,6 +27,8 @@ class Component(ABC):
     """spaCy's methods for running and storing a component."""
 
     name: str
+    lang = ""  # The code of the pipeline's language.
+    keeps_spelling = False  # It learns words as they are written, as earlier releases did.
     encoder: Encoder | None = None
     fingerprint = ""  # That of the encoder, if the component has learnt to use it.
     verdicts: Sequence[Verdict] = ()  # What its last training found the encoder to be good for.
@@ -36,6 +42,12 @@ class Component(ABC):
     def open_encoder(self, *, afresh: bool) -> str:
         """Return its fingerprint. This comes before any training, so that its errors do."""
         return self.encoder.fingerprint("" if afresh else self.fingerprint) if self.encoder else ""
+
+    def spelling_for(self, tokens: Tokens) -> Spelling:
+        """Return how to read the words of a training text that starts so."""
+        if self.keeps_spelling:
+            return Spelling.AS_WRITTEN
+        return Spelling.suiting(tokens.words(), self.lang)
 
     @abstractmethod
     def annotate(self, tokens: Tokens) -> Tokens:
@@ -113,6 +125,21 @@ class Tagger(Component):
         on_pass: Callable[[], object] | None = None,
         afresh: bool = True,
     ) -> None: ...
+
+    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
+        write_column(docs, tokens, self.column)
+
+    def fill_in(self, docs: Sequence[Doc], wanted: Wanted) -> Tokens:
+        """Return the Docs as a tagged table. They keep any tags that a person gave them."""
+        tokens = tokens_of(
+            docs, wanted._replace(only_gold=True, tensor=wanted.tensor or self.wanted.tensor)
+        )
+        tagged, old = self.annotate(tokens), getattr(tokens, self.column)
+        assert tokens.guessed is not None
+        is_given = (old != 0) & (tokens.guessed & LAYERS[self.column] == 0)
+        merged: Any = {self.column: np.where(is_given, old, getattr(tagged, self.column))}
+        write_column(docs, replace(tagged, **merged), self.column, is_given)
+        return tagged
 
     def for_training(self) -> "Tagger":
         """Return the tagger that tags the parser's training text."""

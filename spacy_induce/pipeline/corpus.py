@@ -5,7 +5,7 @@ without a tree into a sentence of its own.
 """
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
@@ -79,7 +79,9 @@ class Corpus:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
         is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
-        options = InputOptions(*(getattr(self, each.name) for each in fields(InputOptions)))
+        options = InputOptions(
+            self.input_format, self.encoding, self.pretokenized, self.columns, self.separator
+        )
         for source in open_text(nlp, [self.path], options):
             if source.format == "spacy":
                 for doc in source.docs(nlp.vocab):

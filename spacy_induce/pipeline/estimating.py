@@ -14,11 +14,12 @@ from ..evaluation.attachment import is_scored, same_relation
 from ..evaluation.estimates import Outcomes, estimate
 from ..formats.doc_tokens import in_tables
 from ..formats.tokens import UNKNOWN_HEAD, Tokens, Wanted
-from ..models.tagging.lexicon import folded
+from ..spelling import Spelling
 from .component import Component
 from .finding import find_parser, find_tagger
 from .fitting.driver import Progress, Text, fit_components, read_text
 from .fitting.evidence import sample_of
+from .fitting.vetting import Vetting
 from .pos_tagger import InducedPosTagger
 
 LEAST_SENTENCES = 10
@@ -43,9 +44,10 @@ def cross_validate(
             "Cross-validation is for the recipes that learn from heads, such as from_words and "
             "few_trees. Score any other with `spacy-induce evaluate`, on the same sentences."
         )
-    tokens = sample_of(
-        in_tables(read_text(nlp, texts, Progress()), Wanted(heads=True)), _MOST_TOKENS
-    )
+    vetting = Vetting(parser.trust_guesses)
+    tables = map(vetting.trees, in_tables(read_text(nlp, texts, Progress()), Wanted(heads=True)))
+    tables = map(vetting.tags, tables) if isinstance(tagger, InducedPosTagger) else tables
+    tokens = sample_of((each.respelt(Spelling.COMPOSED) for each in tables), _MOST_TOKENS)
     # The text has the annotated sentences once more, where their words would seem less rare.
     learns_tags, prints = isinstance(tagger, InducedPosTagger), tokens.fingerprints()
     is_annotated = tokens.is_annotated() if learns_tags else tokens.has_heads()
@@ -91,6 +93,7 @@ def _without_annotation(tokens: Tokens, sentences: np.ndarray, tags_too: bool) -
 
 def _kinds(some: Tokens, text: Tokens, tagger: Component | None) -> np.ndarray:
     """Return what makes each token hard, as in `Outcomes`. `text` holds these sentences too."""
+    folded = Spelling.suiting(text.words()).folded
     forms = [folded(form) for form in some.texts(some.forms)]
     names, inverse = text.distinct(text.forms)
     counts: dict[str, int] = {}

@@ -8,13 +8,14 @@ from typing import Any
 
 from spacy.language import Language
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..evaluation.classes import ClassEvaluation, TagEvaluation
 from ..evaluation.dependencies import DependencyEvaluation
 from ..evaluation.marks import with_mark_tags
 from ..evaluation.phrases import PhraseEvaluation
 from ..evaluation.styles import HeadStyle
 from ..evaluation.tally import merge, percent, words_of
+from ..formats.guesses import GUESSED_PHRASES, GUESSED_TREE, guessed_in
 from ..formats.head_rules import FOR_ENGLISH
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence, first_sentences, suit_the_head_rules
@@ -79,10 +80,11 @@ def score_pipeline(
     evaluations: dict[str, DependencyEvaluation | PhraseEvaluation] = {}
     taggings = {"xpos": ClassEvaluation(), "upos": TagEvaluation()}
     first, style, sentences = None, HeadStyle(), iter(sentences)
-    sample = first_sentences(sentences)
+    sample, n_guesses = first_sentences(sentences), 0
     sentences, has_heads = chain(sample, sentences), suit_the_head_rules(sample)
     for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         gold, first = parsed.sentence, first or parsed.sentence
+        n_guesses += bool(guessed_in(gold) & (GUESSED_TREE | GUESSED_PHRASES))
         for name, tags in parsed.tags.items():
             taggings[name].add(gold.upos if name == "upos" else gold.coarse_tags, tags)
         has_trees = any(each.has_heads or each.has_phrases for each in (first, gold))
@@ -102,6 +104,11 @@ def score_pipeline(
         if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
             evaluations["brackets"] = phrases
             phrases.add(gold, parsed.brackets)
+    if n_guesses:
+        warn(
+            f"{n_guesses:,} of the gold trees are our own guess, which nobody has changed. So the "
+            "scores show how well two models agree, and not how good this one is."
+        )
     if parser.model.prior_version and not parser.supervised:
         other = "function" if parser.head_style == "content" else "content"
         remedy = f"So its head scores are too low. Train it with --head-style {other}."

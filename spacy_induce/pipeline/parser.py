@@ -12,11 +12,11 @@ from spacy.training import Example
 
 from ..errors import require
 from ..formats.doc_tokens import write_heads, write_pos, write_spans
-from ..formats.predicted import mark_heads
 from ..formats.tokens import Tokens, Wanted
 from ..models.base import Model, adopt, has_posteriors
 from ..models.labels.labeller import Labeller
 from ..models.styles.function_heads import SUD_LABELS
+from ..spelling import Spelling
 from ..training.run import Report
 from . import checks, scoring, storage
 from . import phrases as phrase_getters
@@ -24,7 +24,7 @@ from .annotate import confidence as confidences
 from .annotate.annotation import with_parses
 from .annotate.noun_chunks import install, noun_chunks
 from .checkpoints import Checkpoints
-from .component import Component
+from .component import Component, Tagger
 from .encode.tag_maps import TagMap
 from .encoders.encoder import Encoder
 from .fitting.epochs import Epochs
@@ -39,6 +39,7 @@ class InducedParser(Component):
     model: The grammar.
     tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.
     mapping: How the tags of the training text became UPOS, if they did.
+    follows: The tagger before it, whose vocabulary shows how an older model spelt its words.
     report: How the last training run went, or None before any.
     trained_on: The fingerprints of the sentences whose gold heads it has learnt from.
     """
@@ -65,6 +66,7 @@ class InducedParser(Component):
         head_style: str = "content",
         phrases: str | None = None,
         encoder: str | Path | Encoder | None = None,
+        trust_guesses: bool = False,
     ) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
         self.model, self.name, self.labeller = adopt(model), name, labels
@@ -78,7 +80,9 @@ class InducedParser(Component):
         self.phrases = phrases or ("projected" if is_recent else "model")
         self.words, self.head_style, self.configured_model = words, head_style, model
         self.mapping: TagMap | None = None
-        self.encoder = Encoder.of(encoder)
+        self.encoder, self.trust_guesses = Encoder.of(encoder), trust_guesses
+        self.spelling = Spelling.COMPOSED
+        self.follows: Tagger | None = None
         checks.check_settings(self)
         self.report: Report | None = None
         self.trained_on = np.empty(0, np.uint64)
@@ -141,8 +145,6 @@ class InducedParser(Component):
                 install(vocab, self.labels)
             for doc in docs:
                 doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
-                if self.spans_key is None:
-                    mark_heads(doc)
 
     def fit(
         self,

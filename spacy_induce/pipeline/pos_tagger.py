@@ -12,7 +12,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..errors import InputError, require_at_least, require_seed
-from ..formats.doc_tokens import in_tables, tokens_of_examples, write_pos
+from ..formats.doc_tokens import in_tables, tokens_of_examples
 from ..formats.tokens import Tokens
 from ..models.tagging.learning import Learner
 from ..models.tagging.lexicon import TAGS
@@ -20,12 +20,14 @@ from ..models.tagging.model import PosModel
 from ..models.vectors.classes import TagProbe
 from ..models.vectors.probe import Probe
 from ..models.vectors.tagging import factors_of
+from ..spelling import Spelling
 from . import checks, storage
 from .component import Tagger
 from .encode.coding import code_words
 from .encode.reading import paths_of
 from .encoders.encoder import Encoder, stored_fingerprint, stored_form
 from .fitting.evidence import gather_evidence, sample_of
+from .fitting.vetting import Vetting
 from .fitting.with_vectors import teach_tagger
 from .scoring import score_pos
 
@@ -47,6 +49,8 @@ class InducedPosTagger(Tagger):
     sample_tokens: int = 250_000
     encoder: Encoder | None = None
     encoder_tokens: int = 10_000
+    trust_guesses: bool = False
+    lang: str = ""
 
     activity = "Tagging"
     column = "upos"
@@ -75,7 +79,8 @@ class InducedPosTagger(Tagger):
                 f"'{self.name}' has learnt no tags yet. Train the pipeline with spacy_induce.fit, "
                 "or use `spacy-induce train --words SHEET`."
             )
-        text, is_space = code_words(tokens)
+        tokens = tokens.respelt(self.model.spelling)
+        text, is_space = code_words(tokens, self.model.spelling)
         factors = None
         if self.encoder and isinstance(self.probe, TagProbe):
             vectors = self.encoder.encode(tokens, self.fingerprint, self.probe.space.mean.shape)
@@ -92,9 +97,6 @@ class InducedPosTagger(Tagger):
         (posteriors, is_space), tags = self.posteriors(tokens), np.full(len(tokens), len(TAGS))
         tags[~is_space] = posteriors.argmax(axis=1)
         return replace(tokens.with_column("upos", [*TAGS, "SPACE"], tags), outer_upos=None)
-
-    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
-        write_pos(docs, tokens)
 
     def summary(self) -> str:
         assert self.model is not None
@@ -118,8 +120,19 @@ class InducedPosTagger(Tagger):
         """
         earlier = None if afresh else self.model
         fingerprint, probe = self.open_encoder(afresh=afresh), None if afresh else self.probe
-        tokens = sample_of(in_tables(docs, self.wanted._replace(heads=True)), self.sample_tokens)
-        evidence = gather_evidence(tokens, self.sheets, earlier)
+        vetting, tables = (
+            Vetting(self.trust_guesses),
+            in_tables(docs, self.wanted._replace(heads=True)),
+        )
+        form = Spelling.AS_WRITTEN if self.keeps_spelling else Spelling.COMPOSED
+        tables = (
+            vetting.trees(vetting.tags(t)).respelt(earlier.spelling if earlier else form)
+            for t in tables
+        )
+        tokens = sample_of(tables, self.sample_tokens)
+        vetting.warn_of_tags()
+        spelling = earlier.spelling if earlier else self.spelling_for(tokens)
+        evidence = gather_evidence(tokens, spelling, self.sheets, earlier)
         learner, verdicts = Learner(evidence, self.seed), []
         model, _ = learner.learn(evidence.tags, self.rounds, on_pass)
         if self.encoder:

@@ -1,6 +1,8 @@
 """Whole pipelines: made from a recipe, trained, saved and loaded."""
 
 import configparser
+import os
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,8 +14,10 @@ from spacy.language import Language
 from spacy.training.initialize import load_vectors_into_model
 from spacy.util import dict_to_dot
 
-from ..atomic import contents, finish_replacing, replacing_folder
+from ..atomic import check_writable, contents, finish_replacing, replacing_folder
 from ..errors import InputError
+from ..formats.folders import is_pipeline
+from ..outputs import holds_work
 from ..resources import recipes
 from .component import Component
 from .encoders.encoder import STATIC
@@ -21,6 +25,7 @@ from .finding import find_parser, find_tagger
 from .fitting.driver import fit as fit
 from .pos_tagger import InducedPosTagger
 
+_STOCK_TOKENIZER = spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
 _UNIVERSAL_PRIORS = ("spacy_induce.UniversalPrior.v1", "spacy_induce.UniversalPrior.v2")
 
 
@@ -33,10 +38,10 @@ def from_recipe(
     overrides (Mapping | None): Settings by dotted name, as for `spacy train`.
     """
     path = config_path(recipe)
-    if code := (overrides or {}).get("nlp.lang"):
-        _check_language(str(code))
+    _check_language((overrides or {}).get("nlp.lang"))
     try:
-        config = spacy.util.load_config(path, overrides=dict(overrides or {}))
+        config = spacy.util.load_config(path, overrides=_with_plain_paths(overrides or {}))
+        _check_language(config.get("nlp", {}).get("lang"))
         _use_own_tokenizer(config)
         _make_room_for_iterations(config, overrides or {})
         nlp = spacy.util.load_model_from_config(config, auto_fill=True)
@@ -82,6 +87,7 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         or (reads_tags if has_prior or "tag_map" in flags else []),
         "tag_map": reads_tags,
         "head_style": parsers,
+        "trust_guesses": blocks_of("induced_pos_tagger") + parsers,
         "encoder": blocks_of("induced_pos_tagger")
         + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
         "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),
@@ -94,7 +100,7 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
     return {
         f"components.{owner}.{name}": value
         for name, value in flags.items()
-        for owner in owners[name][: None if name == "encoder" else 1]
+        for owner in owners[name][: None if name in ("encoder", "trust_guesses") else 1]
     }
 
 
@@ -114,20 +120,38 @@ def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> La
     return nlp
 
 
-def _check_language(code: str) -> None:
+def _with_plain_paths(value: Any) -> Any:
+    """A config holds only what JSON can."""
+    if isinstance(value, Mapping):
+        return {key: _with_plain_paths(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_with_plain_paths, value))
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _check_language(code: object) -> None:
+    remedy = (
+        "Leave out --lang, or set nlp.lang to xx, and words are split at spaces and punctuation."
+    )
+    if not isinstance(code, str) or "$" in code:
+        return  # spaCy fills it in, or says what is wrong.
     try:
-        spacy.util.get_lang_class(code)
+        language = spacy.util.get_lang_class(code)
     except ImportError:
-        raise InputError(
-            f"spaCy has no rules for the language '{code}'. Leave out --lang, or the setting "
-            "nlp.lang, and words are split at spaces and punctuation."
-        ) from None
+        raise InputError(f"spaCy has no rules for the language '{code}'. {remedy}") from None
+    if language.default_config["nlp"]["tokenizer"] != _STOCK_TOKENIZER:
+        try:
+            language()
+        except ImportError as error:
+            raise InputError(
+                f"spaCy's rules for the language '{code}' need another package: {error} {remedy}"
+            ) from None
 
 
 def _use_own_tokenizer(config: Any) -> None:
     """Give a pipeline that reads plain text its language's tokenizer, such as that for Chinese."""
     factories = [block.get("factory") for block in config.get("components", {}).values()]
-    is_stock = config["nlp"].get("tokenizer") == spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
+    is_stock = config["nlp"].get("tokenizer") == _STOCK_TOKENIZER
     if is_stock and {"induced_tagger", "induced_pos_tagger"}.intersection(factories):
         language = spacy.util.get_lang_class(config["nlp"]["lang"])
         config["nlp"]["tokenizer"] = language.default_config["nlp"]["tokenizer"]
@@ -153,25 +177,27 @@ def _check_names(path: Path, overrides: Mapping[str, Any]) -> None:
                 raise InputError(f"[{section}] has no setting '{key}', only {', '.join(keys)}.")
 
 
-def check_destination(folder: Path) -> None:
-    """Refuse to put a model where it would replace something that is not one."""
+def check_destination(folder: Path, force: bool = False) -> None:
+    """Refuse to put a model where it would replace anything but one of ours, or cannot go."""
     if Path.cwd().is_relative_to(folder.resolve()):
         raise InputError(
             f"{folder} holds the working directory, and a model replaces its folder. "
             "Choose another output folder."
         )
     finish_replacing(folder)
-    is_model = (folder / "config.cfg").is_file() and (folder / "meta.json").is_file()
-    if folder.exists() and not is_model and not (folder.is_dir() and not contents(folder)):
-        raise InputError(
-            f"{folder} exists and is not a spaCy pipeline, so it is left alone. "
-            "Choose another output folder."
-        )
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, so it is left alone. Choose another output folder.")
+    if folder.exists() and contents(folder) and not force:
+        if not is_pipeline(folder):
+            raise holds_work(folder, "is not a spaCy pipeline")
+        if not re.search(rb'factory *= *"induced_', (folder / "config.cfg").read_bytes()):
+            raise holds_work(folder, "is a pipeline that `train` did not make")
+    check_writable(folder)
 
 
-def save(nlp: Language, folder: Path) -> None:
+def save(nlp: Language, folder: Path, force: bool = False) -> None:
     """Write a pipeline. An older one in that folder stays whole until the new one is."""
-    check_destination(folder)
+    check_destination(folder, force)
     with replacing_folder(folder) as temporary:
         nlp.to_disk(temporary)
 

@@ -40,6 +40,7 @@ from .annotate.mending import mend_brackets
 from .corpus import Corpus
 from .declarations import HEADS, PHRASES, SENTENCES, declare
 from .encoders.encoder import Encoder
+from .finding import find_tagger
 from .parser import InducedParser
 from .pos_tagger import InducedPosTagger
 from .tagger import InducedTagger
@@ -79,10 +80,12 @@ def make_induced_parser(
     head_style: str = "content",
     phrases: str | None = None,
     encoder: str | None = None,
+    trust_guesses: bool = False,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
     parser = InducedParser(**_settings(locals()))
+    parser.lang, parser.follows = nlp.lang or "", find_tagger(nlp)
     declare(nlp, parser)
     return parser
 
@@ -108,7 +111,7 @@ def make_induced_tagger(
     max_passes: int,
     least_classes: int = 8,
 ) -> InducedTagger:
-    return InducedTagger(**_settings(locals()))
+    return InducedTagger(**_settings(locals()), lang=nlp.lang or "")
 
 
 @Language.factory(
@@ -121,6 +124,7 @@ def make_induced_tagger(
         "sample_tokens": 250_000,
         "encoder": None,
         "encoder_tokens": 10_000,
+        "trust_guesses": False,
     },
     default_score_weights={"pos_acc": 0.0},
 )
@@ -133,8 +137,9 @@ def make_induced_pos_tagger(
     sample_tokens: int,
     encoder: str | None = None,
     encoder_tokens: int = 10_000,
+    trust_guesses: bool = False,
 ) -> InducedPosTagger:
-    return InducedPosTagger(**_settings(locals()))
+    return InducedPosTagger(**_settings(locals()), lang=nlp.lang or "")
 
 
 _HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV

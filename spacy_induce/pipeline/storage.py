@@ -14,6 +14,7 @@ import srsly
 from ..atomic import replacing_file
 from ..errors import InputError
 from ..models.base import Model
+from ..spelling import Spelling
 from ..training.run import Report
 from .checks import changed_settings, warn_of_other_settings
 from .encode.reading import model_for_other_tags
@@ -73,6 +74,7 @@ def pack_parser(parser: "InducedParser") -> bytes:
         {
             "kind": parser.model.kind,
             "tag_source": parser.tag_source,
+            "spelling": parser.spelling.value,
             "report": asdict(parser.report) if parser.report else None,
             "settings": _parsing_settings(parser, parser.model),
             "trained_with": _shaping_settings(parser.model),
@@ -112,10 +114,12 @@ def load_parser(parser: "InducedParser", data: bytes, name: str) -> None:
                 f"config of '{parser.name}'. Load it with those that it was trained with."
             ) from None
         labeller = labeller and labeller.from_stored(stored["labels"])
+        tagger = parser.follows.model if parser.follows else None
+        spelling = Spelling(stored.get("spelling", tagger.spelling if tagger else "as written"))
         trained_on = np.array(stored.get("trained_on", ()), np.uint64)
         fingerprint = stored_fingerprint(stored, parser.encoder, name)
     parser.trained_on, parser.mapping, parser.fingerprint = trained_on, mapping, fingerprint
-    parser.model = model
+    parser.model, parser.spelling = model, spelling
     parser.tag_source = source
     parser.report = report
     parser.labeller = labeller

@@ -1,7 +1,8 @@
 """The `induced_tagger` component."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ from spacy.training import Example
 
 from ..errors import InputError, require, require_at_least
 from ..formats.brown import read_paths
-from ..formats.doc_tokens import in_tables, write_tags
+from ..formats.doc_tokens import in_tables
 from ..formats.tokens import Tokens
 from ..models.word_classes import WordClasses
 from ..models.word_classes.model import MOST_CLASSES, classes_for
 from ..models.word_classes.pairs import Pairs
+from ..spelling import composed
 from . import checks, storage
 from .component import Tagger
 from .encode.coding import code_words
@@ -40,6 +42,7 @@ class InducedTagger(Tagger):
     seed: int = 0
     max_passes: int = 20
     least_classes: int = 8
+    lang: str = ""
 
     activity = "Clustering"
     column = "xpos"
@@ -61,13 +64,10 @@ class InducedTagger(Tagger):
                 f"'{self.name}' has no word classes yet. Give its method fit Docs from "
                 "nlp.make_doc, or use `spacy-induce train --recipe raw_text`."
             )
-        text, is_space = code_words(tokens)
+        text, is_space = code_words(tokens, self.model.spelling)
         classes = np.zeros(len(is_space), np.int64)
         classes[~is_space] = self.model.classify(text)[text.tokens > 0]
         return tokens.with_column("xpos", [SPACE_TAG, *self.labels], classes)
-
-    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
-        write_tags(docs, tokens)
 
     def summary(self) -> str:
         assert self.model is not None
@@ -89,10 +89,15 @@ class InducedTagger(Tagger):
         """
         if self.model and not afresh:
             return
-        text, given = Pairs.of(code_words(some)[0] for some in in_tables(docs)), None
+        tables = in_tables(docs)
+        spelling = self.spelling_for(first := next(tables, Tokens.of([])))
+        text = Pairs.of(code_words(some, spelling)[0] for some in chain([first], tables))
+        given = None
         if self.paths is not None:
             n_classes = self.classes or classes_for(text.n_tokens or 10**9)
-            given = read_paths(Path(self.paths), n_classes)
+            given = {
+                composed(w): name for w, name in read_paths(Path(self.paths), n_classes).items()
+            }
         self.model = WordClasses.learn(
             text,
             n_classes=self.classes or self._enough_classes(text),

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 import spacy
-from helpers import DEMO, DOG, analyses, demo_docs, heads_of, tagged
+from helpers import DEMO, DOG, analyses, demo_docs, heads_of, tagged, unmarked
 from spacy.tokens import DocBin, Span
 
 from spacy_induce.cli.drawing import draw_tree
@@ -46,7 +46,7 @@ def test_train_reports_on_standard_error_and_takes_settings(cli, tmp_path):
 
 def test_parse_changes_only_head_and_deprel(cli, model_folder, trained, tmp_path):
     out = cli("parse", model_folder, DEMO).out
-    assert without_tree(out) == without_tree(DEMO.read_text())
+    assert without_tree(unmarked(out)) == without_tree(DEMO.read_text())
     cli("parse", model_folder, DEMO, "-o", tmp_path / "out.conllu")
     assert (tmp_path / "out.conllu").read_text() == out
     written = read_sentences([tmp_path / "out.conllu"])
@@ -58,7 +58,7 @@ def test_parse_changes_only_head_and_deprel(cli, model_folder, trained, tmp_path
 
 def test_parse_can_write_over_its_input(cli, model_folder, tmp_path):
     file = shutil.copy(DEMO, tmp_path / "text.conllu")
-    cli("parse", model_folder, file, "-o", file)
+    cli("parse", model_folder, file, "-o", file, "--force")
     assert file.read_text() == cli("parse", model_folder, DEMO).out
 
 
@@ -83,7 +83,7 @@ def test_parse_keeps_what_a_spacy_file_has(cli, model_folder, trained, tmp_path)
     conllu = cli("parse", model_folder, file).out
     assert "SpacesAfter=\\s\\n\\s\n" in conllu
     assert conllu.count("\troot\t") == 2
-    cli("parse", model_folder, file, "--format", "spacy", "-o", file)
+    cli("parse", model_folder, file, "--format", "spacy", "-o", file, "--force")
     (parsed,) = DocBin(store_user_data=True).from_disk(file).get_docs(trained.vocab)
     assert (parsed.text, parsed.ents[0].text, parsed.user_data) == (doc.text, "Rex", {"id": 7})
     assert parsed[8].head.text == "barks"

@@ -80,7 +80,7 @@ def test_errors_give_file_and_line(read, text, message):
 def test_in_columns_a_hash_is_a_word(read):
     first, second = read("# # B-NP\n200 CD I-NP\n\n\n# id = 2\nup RB O\n# # B-NP\n")
     assert (first.column(FORM), first.xpos) == (["#", "200"], ["#", "CD"])
-    assert (second.column(FORM), second.comments) == (["up", "#"], ["# id = 2"])
+    assert (second.column(FORM), second.comment("id")) == (["up", "#"], "2")
     assert first.column(MISC) == ["Column3=B-NP", "Column3=I-NP"]
 
 

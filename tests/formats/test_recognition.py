@@ -147,10 +147,11 @@ def test_two_plausible_readings_are_both_named(read):
         read("etxea=iz handia=adj da=ad\n", True)
 
 
-def test_an_odd_file_in_a_folder_is_named(tmp_path):
-    for name, text in {"a": TAGGED[0], "b": TAGGED[1], "index": "a FOREST\nb FIELD\n"}.items():
+@pytest.mark.parametrize(("names", "why"), [("ab", "a list of files"), ("xy", "unlike the other")])
+def test_an_odd_file_in_a_folder_is_named(tmp_path, names, why):
+    for name, text in zip([*names, "index"], [*TAGGED[:2], "a FOREST\nb FIELD\n"], strict=True):
         (tmp_path / name).write_text(text)
-    with pytest.warns(InduceWarning, match="index: it is unlike the other files"):
+    with pytest.warns(InduceWarning, match=f"index: it is {why}"):
         assert shown(read_sentences([tmp_path])) == TAGGED
 
 

@@ -99,7 +99,7 @@ def test_corpus_search_style(tmp_path):
     assert first.spans["brackets"] == [(0, 4, "IP-MAT"), (1, 3, "CP-THT"), (1, 3, "IP-SUB")]
     assert {"# sent_id = BOOK,1.2", "# code = {COM:note}", "# code = <P_1>"} <= set(first.comments)
     assert second.column(FORM) == ["Go", "now"]
-    assert second.comments == ["# metadata = Ann 1450", "# sent_id = BOOK,1.3"]
+    assert second.comments == ["# text = Go now", "# metadata = Ann 1450", "# sent_id = BOOK,1.3"]
 
 
 @pytest.mark.parametrize(

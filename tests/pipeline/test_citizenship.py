@@ -118,7 +118,7 @@ def test_our_brackets_are_not_gold(trained):
         doc.spans["gold_brackets"] = doc.spans["brackets"]
     assert fit(student, docs, iterations=1).trees == 20
     with pytest.warns(InduceWarning, match="heads that an induced parser wrote"):
-        fit(from_recipe("dmv_supervised"), docs, iterations=1)
+        assert not fit(from_recipe("dmv_supervised"), docs, iterations=1).trees
 
 
 def test_parsing_keeps_a_docs_own_brackets(trained):

@@ -198,7 +198,7 @@ def test_sentences_are_chosen_in_rounds(cli, files, tmp_path):
     assert not set(map(words, again)) & set(map(words, chosen))
     doc = nlp(Doc(nlp.vocab, list(words(again[0]))))
     assert [(t["head"] or t["id"]) - 1 for t in again[0]] == heads_of(doc)
-    again[0][0]["upos"] = "X"
+    again[0][0]["deprel"] = "orphan"
     second.write_text("".join(each.serialize() for each in again))
     assert (
         "9 of the annotated sentences are still" in cli("train", files.text, second, *options).err

@@ -24,7 +24,7 @@ RAW = "--recipe", "raw_text", "--training.max_epochs", 3
 def split(text, lang="en", **options):
     lines = enumerate(text.split("\n"), 1)
     sentences = PlainText(spacy.blank(lang).tokenizer, **options).read(lines, "text")
-    return [sentence.comments[0].removeprefix("# text = ") for sentence in sentences]
+    return [sentence.comment("text") for sentence in sentences]
 
 
 @pytest.mark.parametrize("width", [40, 60, 72, 100])

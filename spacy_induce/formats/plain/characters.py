@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 import regex
 
+from ...spelling import composed
+
 # They steer the direction of writing, or allow a line break. The zero-width joiners are not among
 # them, since those belong to the spelling of a word.
 ZERO_WIDTH_SPACE = "\u200b"
@@ -31,6 +33,19 @@ _LAST_LETTER = 0x1FFFF  # Beyond it are only more ideographs.
 def pattern(text: str) -> regex.Pattern[str]:
     """Compile an expression with Unicode's properties, and differences between sets."""
     return regex.compile(text, regex.VERSION1)
+
+
+# Unicode's annex 29 looks through these when it seeks the end of a sentence, and so do we.
+_UNSEEN = pattern(r"\p{Default_Ignorable_Code_Point}+")
+
+
+def as_seen(text: str) -> str:
+    """Return text in NFC, without the characters that show nothing."""
+    return text if text.isascii() else composed(_UNSEEN.sub("", text))
+
+
+def is_unseen(token: str) -> bool:
+    return not token.isascii() and bool(_UNSEEN.fullmatch(token))
 
 
 def is_blank(token: str) -> bool:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
-from .characters import TERMINAL, pattern
+from .characters import TERMINAL, as_seen, pattern
 
 Line = tuple[int, str]
 
@@ -16,7 +16,7 @@ _LINES_TO_JUDGE = 500
 _FULL, _WIDEST = 0.75, 140
 # A paragraph of this many lines ends at the next stop that ends a line, and soon after anyway.
 _MOST_LINES = 2000
-_HAS_STOP, _ENDS_WITH_STOP = pattern(TERMINAL).search, pattern(f"{TERMINAL}$").search
+_HAS_STOP, _ENDS_WITH_STOP = pattern(TERMINAL).search, pattern(rf"{TERMINAL}[\s\p{{DI}}]*$").search
 _IS_LOWER, _HAS_CAPITAL = pattern(r"\p{SB=Lower}").match, pattern(r"\p{SB=Upper}").search
 
 
@@ -26,7 +26,7 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
     for has_text, block in groupby(squeezed, key=lambda line: bool(line[1])):
         first, parts = 0, list[str]()
         while has_text and (some := list(islice(block, _LINES_TO_JUDGE))):
-            width, has_capitals = _layout([line for _, line in some])
+            width, has_capitals = _layout(some)
             for number, line in some:
                 if parts and (
                     _is_full(parts) or not _runs_on(parts[-1], line, width, has_capitals)
@@ -43,13 +43,14 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def _is_full(parts: list[str]) -> bool:
-    return len(parts) >= _MOST_LINES * (1 if _ENDS_WITH_STOP(parts[-1][-1]) else 2)
+    return len(parts) >= _MOST_LINES * (1 if _ENDS_WITH_STOP(parts[-1][-9:]) else 2)
 
 
-def _layout(lines: list[str]) -> tuple[int | None, bool]:
+def _layout(some: list[Line]) -> tuple[int | None, bool]:
     """Return the width at which some lines were wrapped, if they were, and if any has a capital."""
-    if len(lines) == 1:
-        return None, bool(_HAS_CAPITAL(lines[0]))
+    if len(some) == 1:
+        return None, bool(_HAS_CAPITAL(some[0][1]))
+    lines = [as_seen(line) or " " for _, line in some]
     inner = sorted(map(len, lines[:-1]))
     width = max(inner[len(inner) * 9 // 10], len(lines[-1]) if len(inner) < 10 else 0)
     is_even = sum(length >= _FULL * width for length in inner) >= 0.6 * len(inner)
@@ -65,10 +66,11 @@ def _layout(lines: list[str]) -> tuple[int | None, bool]:
 def _runs_on(line: str, following: str, width: int | None, has_capitals: bool) -> bool:
     if LIST_ITEM.match(following) or line.lstrip().startswith("#"):
         return False
-    if has_capitals and _IS_LOWER(following) and not _ENDS_WITH_STOP(line[-1]):
+    if has_capitals and _IS_LOWER(following) and not _ENDS_WITH_STOP(line[-9:]):
         return True
-    filled = len(line.lstrip()) + len(following.partition(" ")[0])
-    return width is not None and filled >= _FULL * width
+    if width is None:
+        return False
+    return len(as_seen(line.lstrip() + following.partition(" ")[0])) >= _FULL * width
 
 
 def _is_unspaced(char: str) -> bool:

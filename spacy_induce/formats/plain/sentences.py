@@ -9,7 +9,7 @@ from spacy.attrs import IDX
 from spacy.tokens import Doc
 
 from ...errors import warn
-from .characters import SEVERAL_WORDS, TERMINAL, pattern
+from .characters import SEVERAL_WORDS, TERMINAL, as_seen, is_unseen, pattern
 from .paragraphs import paragraphs
 from .tokenizer import Words, words_of
 
@@ -37,6 +37,10 @@ _KINDS = [
 _SCRIPT_OF_STOP = {";": pattern(r"\p{Greek}").search, ":": pattern(r"\p{Armenian}").search}
 # An initial, or a title such as Mr and Dr: a capital and no vowel.
 _IS_SHORTENED = pattern(r"\p{SB=Upper}|[B-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{1,2}|Prof").fullmatch
+# An invisible mark after a stop keeps a tokenizer from cutting that off its word.
+_HIDES_A_STOP = pattern(
+    rf"(?<!\.){TERMINAL}[\p{{Pe}}\p{{QMark}}]*\p{{DI}}+[\p{{Pe}}\p{{QMark}}]*$"
+).search
 _SEGMENTED_LANGUAGES = ("ja", "ko", "th", "vi", "zh")
 
 
@@ -44,6 +48,9 @@ _SEGMENTED_LANGUAGES = ("ja", "ko", "th", "vi", "zh")
 def kind_of(token: str) -> int:
     if token.isascii() and token[:1].isalpha():
         return LOWER if token[0].islower() else UPPER
+    if _HIDES_A_STOP(token[-20:]):
+        return STOP
+    token = as_seen(token)
     return next((kind for kind, fits in _KINDS if fits(token[-250:] if kind == STOP else token)), 0)
 
 
@@ -70,7 +77,7 @@ class _Text:
         self._strings, self._forms, self._kinds, self._spaces = strings, forms, kinds, spaces
 
     def _word(self, token: int) -> str:
-        return self._strings[self._forms[token]]
+        return as_seen(self._strings[self._forms[token]])
 
     def start_after(self, stop: int, opening: int, first: int, end: int) -> int:
         """Return where the next sentence starts if this token ends one, and else 0.
@@ -84,6 +91,8 @@ class _Text:
         if kinds[stop] == LOCAL_STOP and not any(
             _SCRIPT_OF_STOP[mark](self._word(i)) for i in range(max(stop - 3, first), stop)
         ):
+            return 0
+        if mark[-1:] == "." and _IS_SHORTENED(mark[:-1]) and kinds[stop + 1] == UPPER:
             return 0
         if mark == "." and not self._spaces[stop - 1]:
             is_item = stop == opening + 1 and before.isdigit() and len(before) < 4
@@ -101,7 +110,7 @@ class _Text:
         if following == LOWER:
             is_careless = LOWER in (self._case_from(first, stop), self._case_from(opening, stop))
             is_short = not self._spaces[stop - 1] and (len(before) == 1 or "." in before)
-            if not is_careless or (mark == "." and is_short and before[-1].isalnum()):
+            if not is_careless or (mark == "." and is_short and before[-1:].isalnum()):
                 return 0
         return start
 
@@ -118,7 +127,7 @@ class _Text:
             return self._kinds[max(first, token - 200) : token].count(QUOTE) % 2 == 1 or (
                 self._word(token) in "”»’"  # noqa: RUF001
             )
-        return kind == CLOSER
+        return kind == CLOSER or is_unseen(self._strings[self._forms[token]])
 
     def _case_from(self, start: int, end: int) -> int:
         """Return the kind of the first word."""

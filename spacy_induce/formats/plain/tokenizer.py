@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 from spacy.attrs import ORTH, SPACY
@@ -17,6 +18,7 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 from ...arrays import Numbering, offsets_of, ranges
+from ...spelling import composed
 from .characters import (
     INVISIBLE,
     MARK_BESIDE_A_WORD,
@@ -24,12 +26,14 @@ from .characters import (
     WORD_SEPARATOR,
     ZERO_WIDTH_SPACE,
     are_blank,
+    pattern,
     spelt_out,
 )
 
 _MOST_REMEMBERED = 300_000
 # spaCy's rules take time that is cubic in the length of a run of marks.
-_LONGEST_STRETCH = 2000
+_LONGEST_STRETCH, _LONGEST_RUN = 2000, 16
+_RUN_OF_MARKS = pattern(rf"(?:(?=[\p{{P}}\p{{S}}])\X){{{_LONGEST_RUN}}}(?=[\p{{P}}\p{{S}}]{{4}})")
 
 
 class Words(NamedTuple):
@@ -143,7 +147,17 @@ class BatchTokenizer:
             old, self._known = self._tokenizer, {"": ()}
             rules = old.prefix_search, old.suffix_search, old.infix_finditer, old.token_match
             self._bare = Tokenizer(Vocab(), old.rules, *rules, old.url_match)
-        new = [each for each in stretches if each not in self._known]
+        self._learn([each for each in stretches if each not in self._known])
+        return list(map(self._known.__getitem__, stretches))
+
+    def _learn(self, new: list[str]) -> None:
+        if odd := {each: parts for each in new if (parts := _stand_ins(each))}:
+            self._learn(list({x for xs in odd.values() for x in xs if x not in self._known}))
+            for each, parts in odd.items():
+                self._known[each] = cut_alike(
+                    each, [x for part in parts for x in self._known[part]]
+                )
+            new = [each for each in new if each not in self._known]
         whole, cases = [each for each in new if each.isalpha()], self._tokenizer.rules or ()
         for rule in _rules_for_letters(self._tokenizer) if whole else ():
             whole = [each for each in whole if not rule(each)]
@@ -154,7 +168,25 @@ class BatchTokenizer:
             texts = list(map(words.strings.__getitem__, words.forms.tolist()))
             bounds = pairwise([0, *(np.flatnonzero(words.spaces) + 1).tolist()])
             self._known.update(zip(new, (tuple(texts[i:j]) for i, j in bounds), strict=True))
-        return list(map(self._known.__getitem__, stretches))
+
+
+def _stand_ins(stretch: str) -> list[str]:
+    """Return what spaCy's rules are given in place of a stretch that does not suit them, if any."""
+    if (normal := composed(stretch)) != stretch:
+        return [normal]
+    if len(stretch) <= 8 * _LONGEST_RUN or _is_junk(stretch):
+        return []
+    cuts = [match.end() for match in _RUN_OF_MARKS.finditer(stretch)]
+    return [stretch[i:j] for i, j in pairwise([0, *cuts, len(stretch)])] if cuts else []
+
+
+def cut_alike(text: str, parts: list[str]) -> list[str]:
+    """Cut a text where the same in another Unicode form has been cut."""
+    if "".join(parts) == text:
+        return parts
+    sizes = offsets_of([len(normalize("NFD", char)) for char in text])
+    cuts = np.searchsorted(sizes, offsets_of([len(normalize("NFD", part)) for part in parts]))
+    return [text[i:j] for i, j in pairwise(cuts.tolist()) if i < j]
 
 
 def _is_junk(stretch: str) -> bool:

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from ...spelling import Spelling
 from ...tagsets import typed_upos
 
 MARKED_WORD = re.compile(r"(?:^| )\[(\S+)\](?: |$)")
@@ -20,9 +21,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*)"')
 
 
-def folded(text: str) -> str:
-    """Return text as the vocabulary spells it."""
-    return text.lower()
+folded = Spelling.COMPOSED.folded
 
 
 def split_tags(cell: str) -> list[str]:

@@ -3,18 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, repeat
 from pathlib import Path
 from typing import NamedTuple
 
-from ...atomic import replacing_file
-from ...errors import InputError, holds_work
+from ...errors import InputError
+from ...outputs import writing
 from .cells import protect
 from .guide import TAGS, guide_lines
-from .reading import find_columns
 
-_OUR_COLUMNS = {"word", "tag", "upos", "count", "examples", "guess", "help"}
 _CONTROLS = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_CELL = 30_000
 _WIDTHS = {"word": 22, "tag": 14, "upos": 16, "count": 8, "examples": 110, "guess": 10}
@@ -29,37 +28,33 @@ class Row(NamedTuple):
     guess: str = ""
 
 
-def check_destination(path: Path, thing: str) -> None:
-    """Refuse to replace any file but a sheet of ours that nobody has typed into."""
+@contextmanager
+def writing_sheet(
+    path: Path, thing: str, inputs: Iterable[Path] = (), force: bool = False
+) -> Iterator[list[Row]]:
+    """Yield a list for the rows, once it is plain that they can be written."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise InputError(
-            f"{path}: a sheet is written as .csv or .xlsx. Any spreadsheet opens those."
+            f"{path}: a sheet is written as .xlsx or .csv. Any spreadsheet opens those."
         )
-    if path.is_dir() or (path.is_file() and path.stat().st_size and not _is_untouched(path, thing)):
-        raise holds_work(path)
-
-
-def _is_untouched(path: Path, thing: str) -> bool:
-    try:
-        (header, *rows), columns = find_columns(path, thing)
-    except InputError:
-        return False
-    is_ours = header[:4] == [thing, "upos", "count", "examples"] and set(header) <= _OUR_COLUMNS
-    return is_ours and all(3 < len(row) <= len(header) and not row[columns.upos] for row in rows)
+    with writing(path, inputs, force) as file:
+        yield (rows := list[Row]())
+        file.write(_formatted(thing, rows, path.suffix.lower() == ".xlsx"))
 
 
 def write_sheet(path: Path, thing: str, rows: Sequence[Row]) -> None:
     """Write `.xlsx` if the name asks for it, and else CSV."""
-    check_destination(path, thing)
+    with writing_sheet(path, thing) as written:
+        written += rows
+
+
+def _formatted(thing: str, rows: Sequence[Row], as_workbook: bool) -> bytes:
     header = [thing, "upos", "count", "examples", *["guess"] * any(row.guess for row in rows)]
     table = [
         [_plain(key), "", count, _plain(" | ".join(examples)), guess][: len(header)]
         for key, count, examples, guess in rows
     ]
-    write = _as_xlsx if path.suffix.lower() == ".xlsx" else _as_csv
-    data = write(header, table, guide_lines(thing))
-    with replacing_file(path) as file:
-        file.write(data)
+    return (_as_xlsx if as_workbook else _as_csv)(header, table, guide_lines(thing))
 
 
 def _plain(text: str) -> str:

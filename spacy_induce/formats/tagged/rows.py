@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ..conllu import HEAD_VALUE
-from ..sentence import DEPREL, EMPTY, FEATS, HEAD, LEMMA, MISC, XPOS
+from ..sentence import DEPREL, EMPTY, FEATS, HEAD, LEMMA, MISC, XPOS, misc_entry
 from .roles import OTHER
 from .words import TaggedWords
 
@@ -40,7 +40,7 @@ class RowReader:
                 f"{text.file}, line {line}: a head must be a word's number, not "
                 f"{cells[HEAD][:40]!r}."
             )
-        if misc := "|".join(f"Column{i + 1}={row[i]}" for i in self._others if row[i]):
+        if misc := "|".join(misc_entry(f"Column{i + 1}", row[i]) for i in self._others if row[i]):
             cells[MISC] = misc
         tag = "" if self.tag is None or row[self.tag] == EMPTY else row[self.tag]
         text.add(row[self.word], tag, line, cells)

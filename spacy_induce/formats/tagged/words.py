@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from ...errors import InputError
-from ...tagsets import TWELVE_TO_UPOS, is_twelve, read_upos
+from ...tagsets import TWELVE_TO_UPOS, are_typed_upos, is_twelve, read_upos, typed_upos
+from ..plain.characters import is_unseen
 from ..plain.sentences import CLOSER, DOTS, QUOTE, STOP, kind_of
 from ..sentence import (
     EMPTY,
@@ -52,10 +53,16 @@ class TaggedWords:
 
     def ends_before(self, word: str) -> bool:
         """Return whether a stop has ended the sentence, in a file that does not mark its ends."""
-        last = [kind_of(each) for each in self.words[-3:]]
+        last = [kind_of(each) for each in self.words[-4:] if not is_unseen(each)]
         while last and last[-1] in (QUOTE, CLOSER):
             last.pop()
-        if not last or last[-1] != STOP or kind_of(word) >= DOTS or kind_of(word) == CLOSER:
+        if (
+            is_unseen(word)
+            or not last
+            or last[-1] != STOP
+            or kind_of(word) >= DOTS
+            or kind_of(word) == CLOSER
+        ):
             return False
         return kind_of(word) != QUOTE or list(map(kind_of, self.words[-200:])).count(QUOTE) % 2 == 0
 
@@ -63,17 +70,18 @@ class TaggedWords:
 def make_sentences(texts: Iterator[TaggedWords], name: str) -> Iterator[Sentence]:
     """Yield sentences. The tags are UPOS if nearly all in the first sentences are, else XPOS.
 
-    The twelve universal tags are both.
+    The twelve universal tags are both, and so are tags such as `Noun`.
     """
     sample = first_sentences(texts)
     tags = [tag for text in sample for tag in text.tags if tag]
     are_twelve = is_twelve(set(tags))
-    is_upos = are_twelve or sum(bool(read_upos(tag)) for tag in tags) >= 0.97 * len(tags)
-    read = TWELVE_TO_UPOS.get if are_twelve else read_upos
+    is_exact = sum(bool(read_upos(tag)) for tag in tags) >= 0.6 * len(tags) and not are_twelve
+    is_upos = are_twelve or are_typed_upos([tag for tag in tags if tag != "SPACE"])
+    read = TWELVE_TO_UPOS.get if are_twelve else lambda tag: read_upos(tag) or typed_upos(tag)
     for text in chain(sample, texts):
         upos, xpos = [""] * len(text.tags), text.tags
         if is_upos:
-            upos, xpos = [read(tag) or "" for tag in text.tags], text.tags if are_twelve else upos
+            upos, xpos = [read(tag) or "" for tag in text.tags], upos if is_exact else text.tags
             for word in (i for i, tag in enumerate(upos) if not tag and text.tags[i]):
                 raise InputError(
                     f"{name}, line {text.lines[word]}: {text.tags[word]!r} is not a UPOS tag, "

@@ -82,7 +82,7 @@ class Learner:
         self._is_mark, self._classes = text.is_mark, _classes_of(text, seed)
         self._describe_words()
         endings = Numbering()
-        ends = endings.number([word.lower()[-ENDING_LETTERS:] for word in text.words])
+        ends = endings.number([text.spelling.lower(word)[-ENDING_LETTERS:] for word in text.words])
         self._endings = endings.names
         self._ends = np.where(self._counts <= _RARE_COUNT, ends, BOUNDARY)
 
@@ -95,9 +95,10 @@ class Learner:
 
     def _describe_words(self) -> None:
         counts = dict(zip(self._words, self._counts.tolist(), strict=True))
-        lexicon = Lexicon(self.evidence.listed, counts)
+        spelling = self.evidence.text.spelling
+        lexicon = Lexicon(self.evidence.listed, counts, spelling)
         self._odds, self._listed = lexicon.look_up(self._words, self._is_mark)
-        speller = Speller(self._words)
+        speller = Speller(self._words, spelling.lower)
         spellings = [speller.features(word) for word in self._words]
         for found, count, number, is_listed in zip(
             spellings, self._counts.tolist(), self._classes, self._listed.sum(axis=1), strict=True
@@ -173,6 +174,7 @@ class Learner:
             weights.astype(np.float16),
             pairs,
             moves,
+            self.evidence.text.spelling,
         )
         return model, posteriors
 
@@ -228,7 +230,9 @@ def _guess(spelt: np.ndarray, fits: np.ndarray) -> np.ndarray:
 def _classes_of(text: Text, seed: int) -> list[int]:
     """Return each word's induced class, or all 0 if the text is too short to have any."""
     numbering = Numbering()
-    lowered = numbering.number([word.removeprefix(OPENING).lower() for word in text.words])
+    lowered = numbering.number(
+        [text.spelling.lower(word.removeprefix(OPENING)) for word in text.words]
+    )
     is_mark = np.bincount(lowered, text.is_mark) > 0
     plain = Text(numbering.names, is_mark, lowered[text.tokens].astype(np.int32))
     n_classes = max(classes_for(text.n_tokens), _LEAST_CLASSES)

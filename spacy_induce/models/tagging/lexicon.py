@@ -1,12 +1,12 @@
 """What is known of a word before its spelling or its context is looked at."""
 
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ...spelling import Spelling, composed
 from ...tagsets import UPOS
 from ..regression import normalized
 from ..word_classes.text import Text
@@ -28,11 +28,6 @@ _HAS_CASE, _NOUNS_HAVE_CAPITALS = 0.01, 0.22
 _NOUN, _PROPN = TAG_IDS["NOUN"], TAG_IDS["PROPN"]
 
 
-def folded(word: str) -> str:
-    """Return the form by which a word is found in a list, whatever its case."""
-    return unicodedata.normalize("NFC", word).lower()
-
-
 def is_number(word: str) -> bool:
     return any(map(str.isdigit, word)) and not any(map(str.isalpha, word))
 
@@ -46,7 +41,7 @@ def as_types(text: Text, inner_counts: Mapping[str, int]) -> Text:
     tokens = text.tokens.copy()
     tokens[marked] = len(text.words) + numbers
     names = [*text.words, *(OPENING + text.words[word] for word in words)]
-    return Text(names, np.append(text.is_mark, text.is_mark[words]), tokens)
+    return Text(names, np.append(text.is_mark, text.is_mark[words]), tokens, text.spelling)
 
 
 @dataclass(frozen=True)
@@ -57,12 +52,13 @@ class Lexicon:
 
     listed: Mapping[str, Sequence[str]]
     counts: Mapping[str, int]
+    spelling: Spelling
 
     @cached_property
     def _entries(self) -> dict[str, list[str]]:
         entries: dict[str, list[str]] = {}
         for word in sorted(self.listed):
-            entries.setdefault(folded(word), []).append(word)
+            entries.setdefault(self.spelling.folded(word), []).append(word)
         return entries
 
     @cached_property
@@ -90,8 +86,8 @@ class Lexicon:
                 odds[row, TAG_IDS["PUNCT"]] = 300
             elif not any(map(str.isalpha, word)):
                 odds[row, TAG_IDS["NUM" if is_number(word) else "SYM"]] = 100
-            if entries := self._entries.get(folded(word)):
-                own = unicodedata.normalize("NFC", word)
+            if entries := self._entries.get(self.spelling.folded(word)):
+                own = composed(word)
                 entry = own if own in entries else entries[-1]
                 tags = [TAG_IDS[tag] for tag in self.listed[entry]]
                 # Beside a listed "bill", a rarer "Bill" may be another word.

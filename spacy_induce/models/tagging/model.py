@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...spelling import Spelling
 from ..base import Table
 from ..regression import Features, normalized, softmax
 from ..stored import read_array, read_strings
 from ..word_classes.text import BOUNDARY, Text
-from .lexicon import OPENING, TAG_IDS, TAGS, K, Lexicon, as_types, folded
+from .lexicon import OPENING, TAG_IDS, TAGS, K, Lexicon, as_types
 from .spelling import Speller
 
 # The three rows of weights that a word has: for its own tag, the next token's and the last one's.
@@ -81,6 +82,7 @@ class PosModel:
     weights: np.ndarray
     pairs: np.ndarray
     moves: np.ndarray
+    spelling: Spelling
 
     kind = "PosModel"
 
@@ -123,7 +125,9 @@ class PosModel:
         for word in np.flatnonzero(listed.any(axis=1)):
             spellings[word][LISTED_FEATURE] = 1.0
         guess = softmax(Features.named(spellings, features).scores(weights, odds))
-        ends = [endings.get(word.lower()[-ENDING_LETTERS:], BOUNDARY) for word in words]
+        ends = [
+            endings.get(self.spelling.lower(word)[-ENDING_LETTERS:], BOUNDARY) for word in words
+        ]
         rows = np.exp(self.ending_rows[ends], dtype=np.float32)
         rows[:, OWN] = own_weights(guess + 1e-12, np.zeros_like(guess), listed)
         return rows
@@ -131,19 +135,28 @@ class PosModel:
     @cached_property
     def lexicon(self) -> Lexicon:
         return Lexicon(
-            self.listed, dict(zip(self.words[1:], self.counts[1:].tolist(), strict=True))
+            self.listed,
+            dict(zip(self.words[1:], self.counts[1:].tolist(), strict=True)),
+            self.spelling,
         )
 
     @property
     def tagged_words(self) -> set[str]:
         """The words that had a tag in a sentence, as `folded` has them."""
         numbers = np.flatnonzero(self.tagged.any(axis=1))
-        return {folded(self.words[number].removeprefix(OPENING)) for number in numbers}
+        return {
+            self.spelling.folded(self.words[number].removeprefix(OPENING)) for number in numbers
+        }
 
     @cached_property
     def _for_new_words(self) -> tuple[Speller, dict[str, int], np.ndarray, dict[str, int]]:
         features, endings = ({n: i for i, n in enumerate(x)} for x in (self.features, self.endings))
-        return Speller(self.words), features, self.weights.astype(np.float32), endings
+        return (
+            Speller(self.words, self.spelling.lower),
+            features,
+            self.weights.astype(np.float32),
+            endings,
+        )
 
     @cached_property
     def _ids(self) -> dict[str, int]:
@@ -172,7 +185,9 @@ class PosModel:
         return Table(["Usual tag", "% of tokens", "words", "Most frequent"], rows)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {name: getattr(self, name) for name in self.__dataclass_fields__} | {
+            "spelling": self.spelling.value
+        }
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "PosModel":
@@ -203,6 +218,7 @@ class PosModel:
             read_array(stored, "weights", np.float16, (len(features), K), (-1e4, 1e4)),
             read_array(stored, "pairs", np.float64, (len(PAIRS), (K + 1) ** 2, K), positive),
             read_array(stored, "moves", np.float64, (K + 1, K + 1), positive),
+            Spelling.of_stored(stored.get("spelling"), words),
         )
 
 

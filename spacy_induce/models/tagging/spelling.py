@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 from .lexicon import OPENING
@@ -14,9 +14,9 @@ _LEAST_STEMS, _MOST_ENDINGS, _MOST_LETTERS = 3, 12, 40
 class Speller:
     """A stem is whatever is left of two words of the text when each loses up to four letters."""
 
-    def __init__(self, vocabulary: Iterable[str]) -> None:
-        endings = defaultdict(list)
-        for word in sorted({name.removeprefix(OPENING).lower() for name in vocabulary}):
+    def __init__(self, vocabulary: Iterable[str], lower: Callable[[str], str]) -> None:
+        endings, self._lower = defaultdict(list), lower
+        for word in sorted({lower(name.removeprefix(OPENING)) for name in vocabulary}):
             for stem, ending in _splits(word):
                 endings[stem].append(ending)
         uses = Counter(ending for each in endings.values() if len(each) > 1 for ending in each)
@@ -30,7 +30,7 @@ class Speller:
 
     def features(self, name: str) -> dict[str, float]:
         written = name.removeprefix(OPENING)
-        word = written.lower()
+        word = self._lower(written)
         script = _script_of(word[:1] or " ")
         found = {"bias": 1.0, f"length {min(len(word), 10)}": 0.5, f"script {script}": 1.0}
         for size in range(1, _LONGEST_SUFFIX + 1):

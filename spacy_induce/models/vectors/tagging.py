@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import text_hash
 from ..regression import softmax
 from ..tagging.learning import Learner
-from ..tagging.lexicon import NO_TAG, TAG_IDS, K, folded
+from ..tagging.lexicon import NO_TAG, TAG_IDS, K
 from ..tagging.model import PosModel, neighbours
 from ..word_classes.text import Text
 from .choosing import FOLDS, LEAST_SENTENCES, Verdict, choose
@@ -118,18 +118,19 @@ class Lesson:
             is_known = is_given | self._is_listed(model)
             if len(np.unique(self._words[is_known])) < _LEAST_WORDS:
                 return None
-            folds[is_known] = np.array(list(map(_fold_of, self._text.words)))[self._words[is_known]]
+            folds[is_known] = np.array(list(map(self._fold_of, self._text.words)))[
+                self._words[is_known]
+            ]
             weights = 1 / np.bincount(self._words, is_known)[self._words].clip(1)
         models = []
         for fold in range(FOLDS):
             tags, learner = evidence.tags.copy(), self._learner
             tags[self._places[folds == fold]] = NO_TAG
             if not by_sentence:
-                kept = {w: each for w, each in evidence.listed.items() if _fold_of(w) != fold}
+                kept = {w: each for w, each in evidence.listed.items() if self._fold_of(w) != fold}
                 learner = learner.with_list(kept)
             models.append(learner.learn(tags, self._rounds)[0])
         return folds, weights, models
 
-
-def _fold_of(word: str) -> int:
-    return text_hash(folded(word)) % FOLDS
+    def _fold_of(self, word: str) -> int:
+        return text_hash(self._text.spelling.folded(word)) % FOLDS

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...spelling import Spelling
 from ..base import Table
 from ..stored import read_array, read_strings
 from .pairs import Pairs, add_up
@@ -46,6 +47,7 @@ class WordClasses:
     inner_counts: np.ndarray
     transitions: np.ndarray
     objectives: list[float]
+    spelling: Spelling
 
     kind = "WordClasses"
 
@@ -100,8 +102,10 @@ class WordClasses:
         classes = clustering.classes
         cells = np.bincount(classes[earlier] * len(names) + classes[later], sizes, len(names) ** 2)
         transitions = cells.astype(np.int64).reshape(len(names), -1)
-        frequencies = (np.array([each.get(word, 0) for word in words]) for each in (found, inner))
-        return WordClasses(names, words, classes, *frequencies, transitions, objectives)  # type: ignore[call-arg,arg-type]
+        sizes, inner_sizes = (np.array([x.get(word, 0) for word in words]) for x in (found, inner))
+        return WordClasses(
+            names, words, classes, sizes, inner_sizes, transitions, objectives, text.spelling
+        )
 
     def classify(self, text: Text) -> np.ndarray:
         """Return each token's class. An unseen word's is the likeliest by spelling and context."""
@@ -161,7 +165,9 @@ class WordClasses:
         return Table(["Class", "% of tokens", "words", "Most frequent"], rows)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {name: getattr(self, name) for name in self.__dataclass_fields__} | {
+            "spelling": self.spelling.value
+        }
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "WordClasses":
@@ -177,6 +183,7 @@ class WordClasses:
             read_array(stored, "inner_counts", np.int64, (n,), any_count),
             read_array(stored, "transitions", np.int64, (k, k), any_count),
             [float(value) for value in stored["objectives"]],
+            Spelling.of_stored(stored.get("spelling"), words),
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...spelling import Spelling
 from .text import BOUNDARY, Text
 
 _LEAST_WAITING = 500_000
@@ -23,6 +24,7 @@ class Pairs:
     later: np.ndarray
     counts: np.ndarray
     inner_counts: dict[str, int]
+    spelling: Spelling
 
     @property
     def n_tokens(self) -> int:
@@ -35,7 +37,9 @@ class Pairs:
         A word's own case is known only at the end. Until then its uses as an opening are apart.
         """
         ids, marks, parts = {"": BOUNDARY}, {"": True}, [(np.empty(0, np.int64),) * 2]
+        spelling = Spelling.COMPOSED
         for text in texts:
+            spelling = text.spelling
             marks.update(zip(text.words, text.is_mark.tolist(), strict=True))
             numbers = np.array([ids.setdefault(word, len(ids)) for word in text.words])
             uses = 2 * numbers[text.tokens] + text.openings()
@@ -47,9 +51,13 @@ class Pairs:
         inner = np.bincount(later // 2, counts * (later % 2 == 0), len(ids)).astype(np.int64)
         inner_counts = {word: n for word, n in zip(ids, inner.tolist(), strict=True) if n}
         none = np.empty(0, np.int32)
-        cased, usual = Text(list(ids), np.array(list(marks.values())), none).own_cases(inner_counts)
+        cased, usual = Text(list(ids), np.array(list(marks.values())), none, spelling).own_cases(
+            inner_counts
+        )
         words = np.stack([np.arange(len(usual)), usual], axis=1).ravel()
-        return Pairs(cased.words, cased.is_mark, words[earlier], words[later], counts, inner_counts)
+        return Pairs(
+            cased.words, cased.is_mark, words[earlier], words[later], counts, inner_counts, spelling
+        )
 
 
 def add_up(keys: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

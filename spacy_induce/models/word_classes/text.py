@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...spelling import Spelling
+
 BOUNDARY = 0
 
 
@@ -18,6 +20,7 @@ class Text:
     words: list[str]
     is_mark: np.ndarray
     tokens: np.ndarray
+    spelling: Spelling = Spelling.COMPOSED
 
     @property
     def n_tokens(self) -> int:
@@ -38,12 +41,11 @@ class Text:
         ids, marks = {word: index for index, word in enumerate(self.words)}, self.is_mark.tolist()
         usual = np.arange(len(self.words), dtype=np.int32)
         for index, word in enumerate(self.words):
-            if (lower := word.lower()) != word and inner_counts.get(lower, 0) > inner_counts.get(
-                word, 0
-            ):
+            lower = self.spelling.lower(word)
+            if lower != word and inner_counts.get(lower, 0) > inner_counts.get(word, 0):
                 usual[index] = ids.setdefault(lower, len(ids))
                 marks += [marks[index]] * (len(ids) - len(marks))
-        return Text(list(ids), np.array(marks), self.tokens), usual
+        return Text(list(ids), np.array(marks), self.tokens, self.spelling), usual
 
     def sorted(self, also: Iterable[str] = ()) -> "Text":
         """Return the text with only the words that occur, and some others, in sorted order."""
@@ -51,7 +53,9 @@ class Text:
         marks = dict.fromkeys(also, False) | {self.words[w]: self.is_mark[w] for w in used}
         ids = {word: number for number, word in enumerate(sorted(marks))}
         numbers = np.array([ids.get(word, BOUNDARY) for word in self.words], np.int32)
-        return Text(list(ids), np.array([marks[word] for word in ids]), numbers[self.tokens])
+        return Text(
+            list(ids), np.array([marks[word] for word in ids]), numbers[self.tokens], self.spelling
+        )
 
     def openings(self) -> np.ndarray:
         """Return which tokens stand where any word has a capital."""

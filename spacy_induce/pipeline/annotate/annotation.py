@@ -30,7 +30,7 @@ _ROOT, _ARC, _MARK = range(3)
 
 
 def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
-    reading = Reading.of(parser)
+    reading, written = Reading.of(parser), tokens.forms
     if parser.report is None and parser.tag_map and len(tokens):
         reading = replace(Reading.chosen_for(parser, tokens, training=False), model=parser.model)
     tokens, lacking = reading.mapped(tokens)
@@ -59,6 +59,7 @@ def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
         is_penn = reading.mapping is not None and reading.mapping.name == PENN
         parses, relations = restyled(parser, coded.batch, parses, relations, is_penn)
         tokens = _with_heads(tokens, coded, parses, relations)
+    tokens = replace(tokens, forms=written)
     return _with_brackets(tokens, coded, parses, parser.spans_key) if parser.spans_key else tokens
 
 
@@ -88,7 +89,7 @@ def _with_heads(
     words, heads, labels = (
         coded.word_tokens,
         np.empty(len(tokens), np.int64),
-        np.full(len(tokens), _ARC),
+        np.full(len(tokens), _ARC, np.int64),
     )
     attach_tokens(
         parses.heads, as_trees(parses.heads).lasts, words, tokens.offsets, coded.is_space, heads
@@ -135,7 +136,7 @@ def _with_brackets(tokens: Tokens, coded: Coded, parses: Parses, key: str) -> To
     bounds[is_top], lacks_top = whole[sentences], np.diff(edges) > 1
     lacks_top[sentences] = False
 
-    spans = np.full((lacks_top.sum() + len(bounds), 3), len(tokens.strings))
+    spans = np.full((lacks_top.sum() + len(bounds), 3), len(tokens.strings), np.int64)
     spans[:, :2], strings = np.concatenate([whole[lacks_top], bounds]), [*tokens.strings, NO_LABEL]
     if parses.labels is not None:
         names, labels = np.unique(parses.labels, return_inverse=True)

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats.reading import Passage, Source
 from ...formats.tokens import Tokens
+from ...spelling import Spelling
 
 MOST_TOKENS = 2_000_000
 
@@ -35,6 +36,7 @@ class Pool:
         if not size:
             raise InputError("The text has no words. Name a file or a folder of text.")
         self.tokens = Tokens.join([passage.tokens for passage in self.passages])
+        self.tokens = self.tokens.respelt(Spelling.COMPOSED)
 
 
 def greedily(candidates: Iterable[int], worth: Callable[[int], float]) -> Iterator[int]:

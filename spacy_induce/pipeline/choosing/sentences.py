@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby, islice
 
 import numpy as np
@@ -9,12 +10,11 @@ from spacy.language import Language
 
 from ...arrays import Numbering, offsets_of
 from ...errors import InputError, warn
-from ...formats.guesses import signed
 from ...formats.reading import Source
-from ...formats.sentence import Sentence
+from ...formats.sentence import Sentence, comment_key
 from ...formats.tokens import Tokens
 from ...models.base import has_posteriors
-from ...models.tagging.lexicon import folded
+from ...spelling import Spelling
 from ..finding import find_parser, find_tagger
 from ..parsing import parse_sentences, parse_tokens, with_confidence
 from ..pos_tagger import InducedPosTagger
@@ -33,6 +33,7 @@ def choose_sentences(
     """Return sentences to annotate, the best first. With a model, they have its tags and trees."""
     pool, numbering = Pool(sources), Numbering()
     tokens, lengths = pool.tokens, np.diff(pool.tokens.offsets)
+    folded = Spelling.suiting(tokens.words(), model.lang or "" if model else "").folded
     keys = numbering.number(list(map(folded, tokens.strings)))[tokens.forms]
     worths, starts = np.sqrt(np.bincount(keys)), tokens.offsets.tolist()
     prints, candidates = np.unique(tokens.fingerprints(), return_index=True)
@@ -123,12 +124,9 @@ def _fetch(pool: Pool, numbers: list[int]) -> Iterator[tuple[int, Sentence]]:
 
 def _with_id(sentence: Sentence, number: int) -> Sentence:
     """Keep only the comments that hold for a sentence out of its document, and complete them."""
-    own = dict(line[1:].strip().partition(" = ")[::2] for line in sentence.comments)
-    about_the_file = ("# newdoc", "# newpar", "# global.")
-    for start in about_the_file:
-        sentence = sentence.with_comment(start, None)
-    sentence = sentence.with_comment("# sent_id", f" = {own.get('sent_id') or f's{number + 1}'}")
-    return sentence.with_comment("# text =", f" {own.get('text') or sentence.text.strip()}")
+    about_the_file = ("newdoc", "newpar", "global.")
+    extras = [x for x in sentence.extras if not comment_key(x[1]).startswith(about_the_file)]
+    return replace(sentence, extras=extras).identified(f"s{number + 1}")
 
 
 def _for_editors(sentences: list[Sentence], model: Language | None) -> Iterator[Sentence]:
@@ -136,8 +134,6 @@ def _for_editors(sentences: list[Sentence], model: Language | None) -> Iterator[
         sentences = [parsed.as_sentence() for parsed in parse_sentences(model, sentences)]
     uses = Counter[str]()
     for sentence in sentences:
-        name = next(line for line in sentence.comments if line.startswith("# sent_id"))
-        uses[name] += 1
-        if uses[name] > 1:  # Two files may number their sentences alike.
-            sentence = sentence.with_comment("# sent_id", f"{name[9:]}-{uses[name]}")
-        yield signed(sentence, is_guess=model is not None)
+        uses[name := str(sentence.comment("sent_id"))] += 1
+        is_taken = uses[name] > 1  # Two files may number their sentences alike.
+        yield sentence.with_comment("sent_id", f"{name}-{uses[name]}") if is_taken else sentence

@@ -14,7 +14,8 @@ from ...formats.reading import Source
 from ...formats.sheets.writing import Row
 from ...formats.tokens import Tokens
 from ...models.tagging.learning import sum_by
-from ...models.tagging.lexicon import TAGS, folded
+from ...models.tagging.lexicon import TAGS
+from ...spelling import Spelling
 from ..encode.coding import code_words
 from ..encode.punctuation import WORD, kind_of_text
 from ..finding import find_tagger
@@ -32,9 +33,13 @@ def needs_asking(word: str) -> bool:
     return bool(word.strip()) and kind_of_text(word) == WORD and not _NUMBER.fullmatch(word)
 
 
-def choose_words(sources: Iterable[Source], top: int, model: Language | None = None) -> list[Row]:
+def choose_words(
+    sources: Iterable[Source], top: int, model: Language | None = None, lang: str = ""
+) -> list[Row]:
     """Return the rows of a word sheet, the most frequent first. A word's cases share a row."""
     pool, counts, numbering = Pool(sources), Counter[str](), Numbering()
+    spelling = Spelling.suiting(pool.counts, model.lang or "" if model else lang)
+    folded = spelling.folded
     for form, count in pool.counts.items():
         counts[folded(form)] += count
     tokens = pool.tokens
@@ -55,19 +60,22 @@ def choose_words(sources: Iterable[Source], top: int, model: Language | None = N
     def worth(key: int) -> float:
         return doubts[key] * (counts[names[key]] + sum(worths[each] for each in endings[key]))
 
-    places, spelling, rows = np.argsort(keys, kind="stable"), _usual_spellings(tokens), []
+    places, usual, rows = np.argsort(keys, kind="stable"), _usual_spellings(tokens, spelling), []
     for key in islice(greedily(candidates, worth), top):
         worths.update((ending, _EACH_TIME * worths[ending]) for ending in endings[key])
         examples = examples_at(tokens, places[starts[key] : starts[key + 1]])
-        rows.append(Row(spelling[names[key]], counts[names[key]], examples, guesses[key]))
+        rows.append(Row(usual[names[key]], counts[names[key]], examples, guesses[key]))
     return sorted(rows, key=lambda row: (-row.frequency, row.key))
 
 
-def _usual_spellings(tokens: Tokens) -> dict[str, str]:
+def _usual_spellings(tokens: Tokens, spelling: Spelling) -> dict[str, str]:
     """Return each word as it is mostly written where capitals are its own."""
-    text, _ = code_words(tokens)
+    text, _ = code_words(tokens, spelling)
     inner = text.inner_counts()
-    return {folded(word): word for word in sorted(text.words, key=lambda w: (inner.get(w, 0), w))}
+    return {
+        spelling.folded(word): word
+        for word in sorted(text.words, key=lambda w: (inner.get(w, 0), w))
+    }
 
 
 def _doubts(
@@ -86,4 +94,8 @@ def _doubts(
     # A word that was tagged in a sentence is known, even if it has several tags.
     known = tagger.model.tagged_words
     guesses = [TAGS[tag] for tag in sums.argmax(axis=1)]
-    return doubts + 0.02, guesses, known | set(map(folded, tagger.model.listed))
+    return (
+        doubts + 0.02,
+        guesses,
+        known | set(map(tagger.model.spelling.folded, tagger.model.listed)),
+    )

@@ -10,6 +10,7 @@ from ...formats.tokens import Tokens
 from ...models.base import Model
 from ...models.batch import Batch
 from ...models.word_classes.text import BOUNDARY, Text
+from ...spelling import Spelling
 from ...tagsets import OLD_UPOS
 from .constraints import GivenSpans
 from .punctuation import MARK, SPACE, WORD, token_kinds
@@ -39,6 +40,7 @@ def code_tokens(
     constraints: str | None = None,
     gold_spans: str | None = None,
     forms: bool = False,
+    spelling: Spelling = Spelling.COMPOSED,
 ) -> Coded:
     """Code tokens for a grammar. With `tags="auto"`, each Doc is read by `pos` if it has any.
 
@@ -65,7 +67,7 @@ def code_tokens(
     batch, given = Batch(tag_names, word_tags, marks, offsets), None
     if model.reads_words or forms:
         names, numbers = _renamed(
-            tokens, tokens.forms[words], str if model.keeps_case else str.lower
+            tokens, tokens.forms[words], str if model.keeps_case else spelling.lower
         )
         batch = replace(batch, form_names=names, forms=numbers)
     if constraints or gold_spans:
@@ -86,16 +88,16 @@ def _renamed(
     return tuple(ids), numbers[inverse]
 
 
-def code_words(tokens: Tokens) -> tuple[Text, np.ndarray]:
+def code_words(tokens: Tokens, spelling: Spelling) -> tuple[Text, np.ndarray]:
     """Return the text without whitespace, and which tokens are whitespace."""
-    kinds = token_kinds(tokens, "characters")
+    kinds = token_kinds(tokens := tokens.respelt(spelling), "characters")
     kept = np.flatnonzero(kinds != SPACE)
     words, ids = tokens.distinct(tokens.forms[kept])
     is_mark = np.ones(len(words) + 1, bool)
     is_mark[ids + 1] = kinds[kept] != WORD
     starts = np.unique(np.searchsorted(kept, tokens.offsets))
-    text = Text(["", *words], is_mark, np.insert(ids + 1, starts, BOUNDARY).astype(np.int32))
-    return text, kinds == SPACE
+    ids = np.insert(ids + 1, starts, BOUNDARY).astype(np.int32)
+    return Text(["", *words], is_mark, ids, spelling), kinds == SPACE
 
 
 def _no_tag(tokens: Tokens, token: int, by_pos: bool) -> str:

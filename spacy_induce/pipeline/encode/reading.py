@@ -14,6 +14,7 @@ from ...errors import InputError, warn
 from ...formats.tokens import Tokens
 from ...models.base import Model
 from ...resources import shipped_config
+from ...spelling import Spelling
 from ...tagsets import read_upos
 from .coding import Coded, code_tokens
 from .tag_maps import TWELVE, TagMap, read_tag_map, recognise, with_gaps_filled, with_words
@@ -38,15 +39,17 @@ class Reading:
     model: Model
     tags: str
     mapping: TagMap | None
+    spelling: Spelling
 
     @staticmethod
     def of(parser: "InducedParser") -> "Reading":
-        return Reading(parser.model, parser.tag_source, parser.mapping)
+        return Reading(parser.model, parser.tag_source, parser.mapping, parser.spelling)
 
     @staticmethod
     def chosen_for(parser: "InducedParser", tokens: Tokens, *, training: bool) -> "Reading":
         """Return how an untrained parser reads text like this."""
         model, tags, mapping = copy.copy(parser.configured_model), parser.tags, None
+        spelling = parser.spelling_for(tokens)
         has_upos = tags == "pos" or (tags == "auto" and tokens.upos.any())
         if isinstance(parser.tag_map, str | Path):
             tags, mapping = "tag", read_tag_map(Path(parser.tag_map), tokens)
@@ -65,14 +68,15 @@ class Reading:
                     "has none. Name one with --tag-map, or tag the words with the recipe "
                     "from_words."
                 )
-            mapping = with_words(mapping, paths_of(parser.words), tokens)
-        return Reading(model, tags, mapping)
+            mapping = with_words(mapping, paths_of(parser.words), tokens, spelling)
+        return Reading(model, tags, mapping, spelling)
 
     def mapped(self, tokens: Tokens) -> tuple[Tokens, Counter[str]]:
-        """Return the table with `mapped_upos` if there is a map, and the tags that it lacks."""
+        """Return the table respelt, with `mapped_upos` if there is a map; and the tags it lacks."""
+        tokens = tokens.respelt(self.spelling)
         if self.mapping is None:
             return tokens, Counter()
-        names, upos, lacking = self.mapping.upos_of(tokens)
+        names, upos, lacking = self.mapping.upos_of(tokens, self.spelling)
         return tokens.with_column("mapped_upos", names, upos), lacking
 
     def code(self, parser: "InducedParser", tokens: Tokens, gold_spans: str | None = None) -> Coded:
@@ -84,7 +88,7 @@ class Reading:
         elif self.model.kind != parser.configured_model.kind:
             tokens = with_gaps_filled(replace(tokens, upos=np.zeros_like(tokens.upos)))
         settings = parser.punctuation, parser.constraints, gold_spans, parser.labels_read_words
-        return code_tokens(tokens, self.model, self.tags, *settings)
+        return code_tokens(tokens, self.model, self.tags, *settings, self.spelling)
 
 
 def _explain_other_tags(names: list[str]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats.sheets.reading import read_sheet
 from ...formats.tokens import Tokens
-from ...models.tagging.lexicon import folded
+from ...spelling import Spelling, composed
 from ...tagsets import PENN_TO_UPOS, TWELVE_TO_UPOS, UPOS, is_penn, is_twelve
 from .punctuation import WORD, token_kinds
 
@@ -40,7 +40,9 @@ class TagMap:
     tags: Mapping[str, Sequence[str]]
     words: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
-    def upos_of(self, tokens: Tokens) -> tuple[list[str], np.ndarray, Counter[str]]:
+    def upos_of(
+        self, tokens: Tokens, spelling: Spelling
+    ) -> tuple[list[str], np.ndarray, Counter[str]]:
         """Return some UPOS tags, each token's index among them, and the tags that the map lacks."""
         names, ids = ["", *sorted(UPOS)], {tag: n for n, tag in enumerate(sorted(UPOS), 1)}
         tokens = with_gaps_filled(tokens)
@@ -60,7 +62,12 @@ class TagMap:
             pairs, by_pair = np.unique(tokens.forms * len(tags) + by_tag, return_inverse=True)
             given = {each[0] for each in self.tags.values()}
             refined = [
-                self._refined(tokens.strings[form], meanings[tag], tags[tag] in self.tags, given)
+                self._refined(
+                    spelling.folded(tokens.strings[form]),
+                    meanings[tag],
+                    tags[tag] in self.tags,
+                    given,
+                )
                 for form, tag in zip(*np.divmod(pairs, len(tags)), strict=True)
             ]
             better = np.array([ids.get(tag, 0) for tag in refined], np.int64)[by_pair]
@@ -69,7 +76,7 @@ class TagMap:
 
     def _refined(self, word: str, mapped: Sequence[str], is_mapped: bool, given: set[str]) -> str:
         """Return the word's listed tag that fits its token's, if there is one."""
-        listed = self.words.get(folded(word), ())
+        listed = self.words.get(word, ())
         fitting = [tag for tag in listed if tag in mapped]
         fitting += [tag for tag in listed if tag in _ALIKE.get(mapped[0], ()) or not is_mapped]
         fitting += [tag for tag in listed if not _ALIKE[tag] & given]
@@ -128,7 +135,7 @@ def _tag_counts(tokens: Tokens) -> Counter[str]:
 def read_tag_map(path: Path, tokens: Tokens) -> TagMap:
     """Read a sheet, and refuse it unless it is for the tags of these tokens."""
     counts = _tag_counts(tokens)
-    entries = read_sheet(path, "tag", {tag.lower() for tag in counts})
+    entries = read_sheet(path, "tag", {composed(tag).lower() for tag in counts})
     # A spreadsheet may have changed the case of a tag, or made a number of one.
     respelt = {_loosely(tag): upos for tag, upos in entries.items()}
     tags = {tag: respelt[_loosely(tag)] for tag in counts if _loosely(tag) in respelt} | entries
@@ -155,12 +162,15 @@ def _loosely(tag: str) -> str:
         if tag.isdigit()
         else tag.lower()
         if tag.lower() in ("true", "false")
-        else tag
+        else composed(tag)
     )
 
 
-def with_words(tag_map: TagMap, paths: Sequence[Path], tokens: Tokens) -> TagMap:
-    vocabulary, words = set(map(folded, tokens.strings)), dict(tag_map.words)
+def with_words(
+    tag_map: TagMap, paths: Sequence[Path], tokens: Tokens, spelling: Spelling
+) -> TagMap:
+    vocabulary, words = spelling.vocabulary(tokens.strings), dict(tag_map.words)
     for path in paths:
-        words |= {folded(word): tags for word, tags in read_sheet(path, "word", vocabulary).items()}
+        listed = read_sheet(path, "word", vocabulary).items()
+        words |= {spelling.folded(word): tags for word, tags in listed}
     return TagMap(tag_map.name, tag_map.tags, words)

@@ -12,13 +12,15 @@ from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.util import minibatch
 
 from ...errors import InputError, warn
 from ...formats.doc_tokens import in_tables
 from ...formats.plain import PlainText
 from ...formats.reading import Source
-from ...formats.tokens import Tokens
+from ...formats.tokens import Tokens, Wanted
 from ...training.run import Report
+from ..checkpoints import keeps_spelling
 from ..component import Tagger
 from ..finding import find_parser, find_tagger, open_text
 from ..parser import InducedParser
@@ -45,7 +47,8 @@ def fit(
     """Train the pipeline's tagger if it has one, and then its parser. If that fails, both stay.
 
     nlp (Language): A pipeline with an induced parser, as from `from_recipe`.
-    texts: Docs, which get tagged; strings, which are plain text; or Paths of files and folders.
+    texts: Docs, whose untagged tokens get tags; strings, which are plain text; or Paths of files
+        and folders.
     options: As for the parser's own `fit`.
     RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
     """
@@ -58,7 +61,9 @@ def fit(
     text = read_text(nlp, texts, progress)
     if isinstance(texts, Iterator):  # Nobody keeps these Docs, so they need not be tagged.
         tensor = any(each.wanted.tensor for each in components)
-        text = in_tables(text, wanted_for_training(parser)._replace(tensor=tensor))
+        text = in_tables(text, _wanted(nlp)._replace(tensor=tensor))
+    if tagger:
+        tagger.keeps_spelling = keeps_spelling(options.get("checkpoints"))
     report = fit_components(parser, tagger, text, progress, **options)
     for verdict in (verdict for each in components for verdict in each.verdicts):
         progress.note(str(verdict))
@@ -85,9 +90,16 @@ def fit_components(
         trained.fit(spool.first_reading(), on_pass=on_pass, afresh=options.get("afresh", True))
         again = spool.second_reading()
         progress.note(trained.summary())
-        report = parser.fit(_tagged(trained.for_training(), again), **options)
+        report = parser.fit(
+            _tagged(trained.for_training(), again, wanted_for_training(parser)), **options
+        )
     vars(tagger).update(vars(trained))
     return report
+
+
+def _wanted(nlp: Language) -> Wanted:
+    wanted = wanted_for_training(find_parser(nlp))
+    return wanted._replace(only_gold=wanted.only_gold or find_tagger(nlp) is not None)
 
 
 def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
@@ -104,14 +116,12 @@ def read_text(
     nlp: Language, texts: Iterable[Text] | Text, progress: Progress
 ) -> Iterator[Doc | Tokens]:
     """Yield Docs as they are, and all else as tables."""
-    wanted, summary = wanted_for_training(find_parser(nlp)), InputSummary()
-    if isinstance(texts, str) and os.path.exists(texts):  # noqa: PTH110 - It takes any length.
-        raise InputError(f"A string is taken as text. To read the file, give Path({texts!r}).")
+    wanted, summary = _wanted(nlp), InputSummary()
     for are_strings, run in groupby(
         [texts] if isinstance(texts, Text) else texts, key=lambda text: isinstance(text, str)
     ):
         if are_strings:
-            lines = (x for text in run for x in enumerate([*text.splitlines(), ""], 1))  # type: ignore[union-attr]
+            lines = (line for text in run for line in _lines_of(str(text)))
             pieces = PlainText(nlp.tokenizer).pieces(lines, "a string", wanted)
             yield from (piece().tokens for piece in pieces)
             continue
@@ -128,7 +138,15 @@ def read_text(
         progress.note(line)
 
 
-def _tagged(tagger: Tagger, text: Iterable[Any]) -> Iterator[Doc | Tokens]:
+def _lines_of(text: str) -> Iterator[tuple[int, str]]:
+    if any(map(str.isalnum, text)) and os.path.exists(text):  # noqa: PTH110 - It takes any length.
+        raise InputError(f"A string is taken as text. To read the file, give Path({text!r}).")
+    return enumerate([*text.splitlines(), ""], 1)
+
+
+def _tagged(tagger: Tagger, text: Iterable[Any], wanted: Wanted) -> Iterator[Tokens]:
     for are_tables, run in groupby(text, key=lambda item: isinstance(item, Tokens)):
-        tag: Any = partial(map, tagger.annotate) if are_tables else tagger.pipe
-        yield from tag(run)
+        if are_tables:
+            yield from map(tagger.annotate, run)
+        else:
+            yield from (tagger.fill_in(docs, wanted) for docs in minibatch(run, 1000))

@@ -9,8 +9,9 @@ from ...errors import InputError
 from ...formats.sheets.reading import read_sheet
 from ...formats.tokens import Tokens
 from ...models.tagging.learning import Evidence
-from ...models.tagging.lexicon import NO_TAG, TAG_IDS, folded
+from ...models.tagging.lexicon import NO_TAG, TAG_IDS
 from ...models.tagging.model import PosModel
+from ...spelling import Spelling
 from ...tagsets import OLD_UPOS
 from ..encode.coding import code_words
 
@@ -23,13 +24,15 @@ _TAG_OF_RELATION = {
 }
 
 
-def gather_evidence(tokens: Tokens, sheets: Sequence[Path], earlier: PosModel | None) -> Evidence:
-    text, is_space = code_words(tokens)
+def gather_evidence(
+    tokens: Tokens, spelling: Spelling, sheets: Sequence[Path], earlier: PosModel | None
+) -> Evidence:
+    text, is_space = code_words(tokens, spelling)
     if not text.n_tokens:
         raise InputError(
             "There is nothing to train on: the corpus has no words. Give it some text."
         )
-    vocabulary, listed = set(map(folded, text.words)), dict[str, Sequence[str]]()
+    vocabulary, listed = spelling.vocabulary(text.words), dict[str, Sequence[str]]()
     listed |= earlier.listed if earlier else {}
     for path in sheets:
         listed |= read_sheet(path, "word", vocabulary)
@@ -53,6 +56,7 @@ def _numbered(tokens: Tokens, column: np.ndarray, meanings: dict[str, str]) -> n
 def _check(evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str]) -> None:
     given = {*evidence.tags.tolist(), *evidence.hints.tolist()} - {NO_TAG}
     given |= {int(counts.argmax()) for counts in evidence.earlier.values()}
+    folded = evidence.text.spelling.folded
     listed = {word: tags for word, tags in evidence.listed.items() if folded(word) in vocabulary}
     names = " and ".join(map(str, sheets))
     if sheets and not listed:
@@ -64,7 +68,8 @@ def _check(evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str]) -> 
         raise InputError(
             "There are no tags to learn from. Make a sheet with `spacy-induce words`, fill it in, "
             "and name it with --words; or add sentences with UPOS tags, which "
-            "`spacy-induce select` picks. With text alone, use --recipe raw_text."
+            "`spacy-induce select` picks. With text alone, use --recipe raw_text. "
+            "Tags that one of our own models wrote count only with --trust-guesses."
         )
     if TAG_IDS["VERB"] not in given and not any("VERB" in tags for tags in listed.values()):
         raise InputError(

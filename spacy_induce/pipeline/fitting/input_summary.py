@@ -14,7 +14,7 @@ from ...formats.trees import GOLD_KEY
 class InputSummary:
     def __init__(self) -> None:
         self._sentences, self._tokens = Counter[str](), Counter[str]()
-        self._n_guesses, self._has_judged_trees = 0, False
+        self._has_judged_trees = False
 
     def add(self, source: Source, passage: Passage, wanted: Wanted) -> None:
         tokens, reading = passage.tokens, source.reading
@@ -25,7 +25,6 @@ class InputSummary:
         kind = f"{reading.title}, with {tags} {place}" if tags else f"{reading.title}, without tags"
         self._sentences[kind] += len(tokens.offsets) - 1
         self._tokens[kind] += len(tokens)
-        self._n_guesses += tokens.n_guesses
         takes_heads = wanted.heads and GOLD_KEY not in wanted.spans
         if takes_heads and reading.format in ("ptb", "negra") and not self._has_judged_trees:
             self._has_judged_trees = True
@@ -37,8 +36,4 @@ class InputSummary:
             f"{n:,} sentences ({self._tokens[kind]:,} tokens) of {kind}"
             for kind, n in self._sentences.items()
         ]
-        guesses = (
-            f"{self._n_guesses:,} of the annotated sentences are still exactly our own guess. They "
-            "are learnt from as if they were right, so take out any that you have not checked."
-        )
-        return [f"Read {'; and '.join(parts)}."] * bool(parts) + [guesses] * bool(self._n_guesses)
+        return [f"Read {'; and '.join(parts)}."] * bool(parts)

@@ -22,6 +22,7 @@ from ...training.corpus import Corpus, CorpusBuilder
 from ..encode.gold_heads import with_gold_heads
 from ..encode.labelled_trees import with_gold_phrases
 from ..encode.reading import Reading, warn_of_lacking_tags
+from .vetting import Vetting
 
 if TYPE_CHECKING:
     from ..parser import InducedParser
@@ -47,7 +48,7 @@ class TrainingText:
     def __init__(self, parser: "InducedParser", reading: Reading | None = None) -> None:
         self._parser, self._gold, self._constraints = parser, _gold(parser), parser.constraints
         self._reading, self._lacking, self._style = reading, Counter[str](), HeadStyle()
-        self._wanted = wanted_for_training(parser)
+        self._wanted, self._vetting = wanted_for_training(parser), Vetting(parser.trust_guesses)
         self.trees: list[LabelledTrees] = []
         self.annotated: list[Tokens] = []  # The same sentences, if an encoder is to read them.
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
@@ -80,7 +81,9 @@ class TrainingText:
             self._reading.model.reset()
             if self._reading.model.kind != self._parser.configured_model.kind:
                 self._builder = CorpusBuilder(None, self._reading.model.max_length)
-        tokens, lacking = self._reading.mapped(tokens)
+        tokens, lacking = self._reading.mapped(
+            self._vetting.trees(tokens) if self._gold else tokens
+        )
         self._lacking += lacking
         coded = self._reading.code(
             self._parser, tokens, GOLD_KEY if self._gold == "spans" else None
@@ -120,7 +123,10 @@ class TrainingText:
         return replace(tokens.with_column("labels", names.names, numbers), heads=np.array(heads))
 
     def corpus(self) -> Corpus:
-        if self._gold and self._parser.model.needs_trees and self._sources and not self._has_gold:
+        self._vetting.warn_of_trees()
+        # A program that gives it nothing but our own heads has been told, and gets EM alone.
+        has_gold = self._has_gold or (self._gold == "heads" and self._vetting.has_met_guesses)
+        if self._gold and self._parser.model.needs_trees and self._sources and not has_gold:
             raise InputError(
                 "supervised is true, but the training text has no gold head. Fill in HEAD for some "
                 "sentences or words, or set supervised to false."

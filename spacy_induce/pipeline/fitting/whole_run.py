@@ -23,7 +23,7 @@ from ...training.em import EM, StepwiseEM
 from ...training.run import Report, Run
 from ...training.sampling import Sampling
 from ...training.workers import Workers
-from ..checkpoints import Checkpoints, run_to_the_end
+from ..checkpoints import Checkpoints, keeps_spelling, run_to_the_end
 from ..encode.reading import Reading
 from .training_text import TrainingText
 from .with_vectors import teach_parser
@@ -44,6 +44,7 @@ def fit_parser(
     is_count = iterations is None or (isinstance(iterations, numbers.Integral) and iterations >= 0)
     require(is_count, "iterations", iterations, "a whole number from 0 up")
     parser.open_encoder(afresh=afresh)
+    parser.keeps_spelling = keeps_spelling(checkpoints)
     settings, reading = {"iterations": str(iterations), "step_words": str(parser.step_words)}, None
     settings["starting model"] = "" if afresh else hashlib.sha256(parser.to_bytes()).hexdigest()
     if not afresh and parser.report:
@@ -58,7 +59,10 @@ def fit_parser(
         text = TrainingText(parser, reading)
         text.add_docs(docs)
         corpus, model = text.corpus(), text.reading.model
-        settings |= settings_of(model) | {"kind": model.kind}
+        settings |= settings_of(model) | {
+            "kind": model.kind,
+            "spelling": text.reading.spelling.value,
+        }
         run = begin_run(parser, model, corpus, workers, iterations)
         run_to_the_end(run, on_iteration, checkpoints, settings)
     take_over(parser, run, text, afresh=afresh)
@@ -88,5 +92,6 @@ def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: 
         parser.fingerprint = parser.encoder.fingerprint() * is_used
     parser.model, parser.tag_source, parser.report = run.model, text.reading.tags, run.report
     parser.mapping, parser.labeller = text.reading.mapping, labeller
+    parser.spelling = text.reading.spelling
     earlier = [] if afresh else [parser.trained_on]
     parser.trained_on = np.unique(np.concatenate([*earlier, *text.fingerprints]))

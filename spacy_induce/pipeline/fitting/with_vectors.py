@@ -45,7 +45,8 @@ def teach_tagger(
         (is_annotated & (np.cumsum(lengths * is_annotated) - lengths < MOST_ANNOTATED_TOKENS))
         | (is_text & (np.cumsum(lengths * is_text) - lengths < tagger.encoder_tokens))
     )
-    (text, is_space), is_word = code_words(some := tokens.select(chosen)), ~code_words(tokens)[1]
+    text, is_space = code_words(some := tokens.select(chosen), model.spelling)
+    is_word = ~code_words(tokens, model.spelling)[1]
     if not text.n_tokens:
         return earlier, Verdict("tags")
     places = (np.cumsum(is_word) - 1)[ranges(tokens.offsets[chosen], lengths[chosen])[~is_space]]

@@ -1,0 +1,58 @@
+"""One spelling of each word, whatever its Unicode form or its language's capitals."""
+
+import unicodedata
+from collections.abc import Collection
+from enum import Enum
+
+_DOTLESS_LANGUAGES = ("az", "crh", "gag", "tr")
+_DOTLESS, _DOTTED_CAPITAL = "\u0131", "\u0130"
+# Turkish has one of those two letters in about every third word, and other text in a few names.
+_LEAST_SHARE = 0.05
+
+
+def composed(text: str) -> str:
+    """Return text in Unicode's form NFC, where a letter and its accent are one character."""
+    return unicodedata.normalize("NFC", text)
+
+
+class Spelling(Enum):
+    """How a model reads words. It is stored with the model.
+
+    COMPOSED: In NFC.
+    DOTLESS: The same, where I is the capital of the i without a dot, as in Turkish.
+    AS_WRITTEN: Unchanged, for a stored model that may have learnt words in other forms.
+    """
+
+    COMPOSED, DOTLESS, AS_WRITTEN = "composed", "dotless", "as written"
+
+    @staticmethod
+    def suiting(words: Collection[str], lang: str = "") -> "Spelling":
+        """Return the spelling for a text with these different words."""
+        rare = (composed(word) for word in words if not word.isascii())
+        n_dotless = sum(_DOTLESS in word or _DOTTED_CAPITAL in word for word in rare)
+        is_dotless = lang in _DOTLESS_LANGUAGES or n_dotless > _LEAST_SHARE * len(words)
+        return Spelling.DOTLESS if is_dotless else Spelling.COMPOSED
+
+    @staticmethod
+    def of_stored(name: str | None, words: Collection[str]) -> "Spelling":
+        """Return a stored model's. An older one names none, but its words show what it needs."""
+        if name is not None:
+            return Spelling(name)
+        text = "\n".join(words)
+        is_plain = composed(text) == text and _DOTTED_CAPITAL not in text
+        return Spelling.COMPOSED if is_plain else Spelling.AS_WRITTEN
+
+    def lower(self, word: str) -> str:
+        if self is Spelling.DOTLESS:
+            word = word.replace("I", _DOTLESS)
+        if _DOTTED_CAPITAL in word and self is not Spelling.AS_WRITTEN:
+            word = word.replace(_DOTTED_CAPITAL, "i")  # Python would give it a second dot.
+        return word.lower()
+
+    def vocabulary(self, words: Collection[str]) -> set[str]:
+        """Return what a sheet's words are sought in: each word folded, also with a dotted i."""
+        return {fold(word) for fold in {self.folded, Spelling.COMPOSED.folded} for word in words}
+
+    def folded(self, word: str) -> str:
+        """Return the form by which a word is found in a list, whatever its case."""
+        return self.lower(composed(word))
