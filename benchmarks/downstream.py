@@ -8,7 +8,7 @@ from common import UD_8, data_folder, print_table
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.evaluating import score_pipeline
-from spacy_induce.pipeline.parsing import parse_to_docs
+from spacy_induce.pipeline.running import parse_to_docs
 
 
 def chunk_f1(nlp, test):

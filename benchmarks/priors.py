@@ -17,8 +17,8 @@ from spacy_induce import evaluate, fit, from_recipe, read_docs
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.tokens import Tokens, Wanted
 from spacy_induce.models.dependency.projective import make_projective
-from spacy_induce.pipeline.encode.gold_heads import with_gold_heads
-from spacy_induce.pipeline.encode.reading import Reading
+from spacy_induce.pipeline.grammar.gold_heads import with_gold_heads
+from spacy_induce.pipeline.grammar.reading import Reading
 from spacy_induce.pipeline.recipes import find_parser, find_tagger
 
 RELEASED = Path(__file__).parent.parent / "tests" / "released" / "configs"

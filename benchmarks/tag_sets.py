@@ -18,8 +18,8 @@ from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sheets.cells import unprotect
 from spacy_induce.formats.trees import without_tokens
-from spacy_induce.pipeline.parsing import parse_sentences
 from spacy_induce.pipeline.recipes import load
+from spacy_induce.pipeline.running import parse_sentences
 
 FOLDER = Path(tempfile.mkdtemp())
 MODEL = FOLDER / "model"

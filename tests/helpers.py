@@ -18,7 +18,7 @@ from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import Source, read_sentences
 from spacy_induce.formats.recognition import candidates, choose
 from spacy_induce.models.batch import Batch
-from spacy_induce.pipeline.encode.coding import code_tokens
+from spacy_induce.pipeline.grammar.coding import code_tokens
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "corpora" / "demo.conllu"

@@ -7,7 +7,7 @@ import spacy
 from helpers import DEMO
 
 import spacy_induce
-from spacy_induce.pipeline import parsing
+from spacy_induce.pipeline import running as parsing
 from spacy_induce.pipeline.recipes import find_parser
 
 

@@ -11,7 +11,7 @@ from ..formats.reading import open_sources, read_sentences
 from ..formats.sentence import FORM
 from ..pipeline import recipes
 from ..pipeline.evaluating import score_pipeline
-from ..pipeline.parsing import parse_sentences
+from ..pipeline.running import parse_sentences
 from ..resources import shipped_folder
 from .console import show_note
 from .drawing import draw_tree

@@ -18,9 +18,9 @@ from ..formats.streams import STANDARD_INPUT
 from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, write_docs, write_page
 from ..outputs import is_ours
 from ..pipeline import recipes
-from ..pipeline.file_parsing import parse_files, remove_parts
 from ..pipeline.finding import open_text
-from ..pipeline.parsing import parse_sentences, parse_to_docs
+from ..pipeline.jobs import parse_files, remove_parts
+from ..pipeline.running import parse_sentences, parse_to_docs
 from .console import Counters, announcing_compilation, open_output, show_warning
 from .options import (
     LONG_RUNS,

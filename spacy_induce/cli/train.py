@@ -16,9 +16,9 @@ from ..formats.streams import STANDARD_INPUT
 from ..outputs import holds_work
 from ..pipeline import recipes
 from ..pipeline.checkpoints import Checkpoints, is_checkpoint
-from ..pipeline.encode.tag_maps import SHEET
 from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
+from ..pipeline.grammar.tag_maps import SHEET
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
 from .console import Counters, announcing_compilation, show_note, show_warning

@@ -13,7 +13,7 @@ from spacy.util import dot_to_object, registry
 from ..errors import InputError, require, require_at_least, require_choice, warn
 from ..models.base import Model, has_posteriors
 from ..models.batch import Batch
-from ..models.dependency.corrected import CorrectedDMV
+from ..models.learnt.corrected import CorrectedDMV
 from ..models.priors.prior import is_universal
 from ..models.protocol import EMModel
 

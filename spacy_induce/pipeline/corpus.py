@@ -18,7 +18,7 @@ from ..formats.docs import make_doc, without_trees
 from ..formats.reading import InputOptions
 from ..formats.sentence import Sentence
 from .finding import find_parser, open_text
-from .fitting.training_text import wanted_for_training
+from .grammar.training_text import wanted_for_training
 
 
 def read_docs(

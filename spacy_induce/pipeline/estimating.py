@@ -15,12 +15,12 @@ from ..evaluation.estimates import Outcomes, estimate
 from ..formats.doc_tokens import in_tables
 from ..formats.tokens import UNKNOWN_HEAD, Tokens, Wanted
 from ..spelling import Spelling
-from .component import Component
 from .finding import find_parser, find_tagger
 from .fitting.driver import Progress, Text, fit_components, read_text
-from .fitting.evidence import sample_of
 from .fitting.vetting import Vetting
-from .pos_tagger import InducedPosTagger
+from .steps.base import Component
+from .steps.upos import InducedPosTagger
+from .steps.upos_evidence import sample_of
 
 LEAST_SENTENCES = 10
 _MOST_TOKENS = 250_000

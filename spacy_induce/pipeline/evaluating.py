@@ -20,7 +20,7 @@ from ..formats.head_rules import FOR_ENGLISH
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence, first_sentences, suit_the_head_rules
 from .finding import find_parser
-from .parsing import parse_sentences, with_confidence
+from .running import parse_sentences, with_confidence
 
 
 def evaluate(

@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..formats.plain import PlainText
 from ..formats.reading import InputOptions, Source, open_sources
 from .checks import is_tagged_earlier
-from .component import Tagger
 from .parser import InducedParser
+from .steps.base import Tagger
 
 
 def find_parser(nlp: Language) -> InducedParser:

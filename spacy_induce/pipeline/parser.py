@@ -14,21 +14,22 @@ from ..errors import require
 from ..formats.doc_tokens import write_heads, write_pos, write_spans
 from ..formats.tokens import Tokens, Wanted
 from ..models.base import Model, adopt, has_posteriors
-from ..models.labels.labeller import Labeller
+from ..models.learnt.labels.labeller import Labeller
 from ..models.styles.function_heads import SUD_LABELS
 from ..spelling import Spelling
 from ..training.run import Report
-from . import checks, scoring, storage
+from . import checks, storage
+from . import example_scores as scoring
 from . import phrases as phrase_getters
-from .annotate import confidence as confidences
-from .annotate.annotation import with_parses
-from .annotate.noun_chunks import install, noun_chunks
 from .checkpoints import Checkpoints
-from .component import Component, Tagger
-from .encode.tag_maps import TagMap
 from .encoders.encoder import Encoder
-from .fitting.epochs import Epochs
-from .fitting.whole_run import fit_parser
+from .extensions import confidence as confidences
+from .extensions.noun_chunks import install, noun_chunks
+from .grammar.decoding import with_parses
+from .grammar.epochs import Epochs
+from .grammar.tag_maps import TagMap
+from .grammar.training import fit_parser
+from .steps.base import Component, Tagger
 
 
 class InducedParser(Component):

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..formats.penn import format_tree
 from ..formats.predicted import is_predicted
 from ..formats.trees import GOLD_KEY, Node, nest
-from .annotate.mending import mend_brackets
+from .extensions.mending import mend_brackets
 
 _keys = [GOLD_KEY]
 

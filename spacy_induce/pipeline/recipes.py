@@ -19,11 +19,11 @@ from ..errors import InputError
 from ..formats.folders import is_pipeline
 from ..outputs import holds_work
 from ..resources import recipes
-from .component import Component
 from .encoders.encoder import STATIC
 from .finding import find_parser, find_tagger
 from .fitting.driver import fit as fit
-from .pos_tagger import InducedPosTagger
+from .steps.base import Component
+from .steps.upos import InducedPosTagger
 
 _STOCK_TOKENIZER = spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
 _UNIVERSAL_PRIORS = ("spacy_induce.UniversalPrior.v1", "spacy_induce.UniversalPrior.v2")

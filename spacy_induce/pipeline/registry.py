@@ -15,7 +15,6 @@ from spacy.util import registry
 from ..formats.plain.tokenizer import tokenizer_for_any_script
 from ..models.base import Model
 from ..models.constituency.ccm import CCM
-from ..models.dependency.corrected import CorrectedDMV
 from ..models.dependency.dmv import DMV
 from ..models.dependency.function_words import FunctionWordDMV, GuessedRoleDMV
 from ..models.dependency.hidden_split import HiddenSplit
@@ -28,22 +27,23 @@ from ..models.joint.dep_pcfg import DependencyPCFG
 from ..models.joint.dmv_ccm import DMVCCM
 from ..models.joint.guided_phrases import GuidedPhrases
 from ..models.joint.heads_and_phrases import HeadsAndPhrases
-from ..models.labels.labeller import ArcLabeller, Labeller
-from ..models.labels.learnt import LearntLabeller
-from ..models.labels.regressed import RegressedLabeller
-from ..models.labels.rules import RuleLabeller, TidyRuleLabeller
+from ..models.learnt.corrected import CorrectedDMV
+from ..models.learnt.labels.labeller import ArcLabeller, Labeller
+from ..models.learnt.labels.learnt import LearntLabeller
+from ..models.learnt.labels.regressed import RegressedLabeller
+from ..models.learnt.labels.rules import RuleLabeller, TidyRuleLabeller
 from ..models.priors.prior import Prior
 from ..models.priors.rules import read_rules
 from ..resources import rule_table, shipped_config
-from .annotate import noun_chunks
-from .annotate.mending import mend_brackets
 from .corpus import Corpus
 from .declarations import HEADS, PHRASES, SENTENCES, declare
 from .encoders.encoder import Encoder
+from .extensions import noun_chunks
+from .extensions.mending import mend_brackets
 from .finding import find_tagger
 from .parser import InducedParser
-from .pos_tagger import InducedPosTagger
-from .tagger import InducedTagger
+from .steps.upos import InducedPosTagger
+from .steps.word_classes import InducedTagger
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:

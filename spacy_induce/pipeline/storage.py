@@ -17,9 +17,9 @@ from ..models.base import Model
 from ..spelling import Spelling
 from ..training.run import Report
 from .checks import changed_settings, warn_of_other_settings
-from .encode.reading import model_for_other_tags
-from .encode.tag_maps import TagMap
 from .encoders.encoder import stored_fingerprint, stored_form
+from .grammar.reading import model_for_other_tags
+from .grammar.tag_maps import TagMap
 
 if TYPE_CHECKING:
     from .parser import InducedParser

@@ -14,10 +14,10 @@ from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.plain import reader
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
-from spacy_induce.pipeline import file_parsing
+from spacy_induce.pipeline import jobs as file_parsing
 from spacy_induce.pipeline.finding import open_text
 from spacy_induce.pipeline.fitting import spool
-from spacy_induce.pipeline.parsing import parse_sentences
+from spacy_induce.pipeline.running import parse_sentences
 
 TUTORIAL = ROOT / "corpora" / "tutorial"
 TEXT = TUTORIAL / "text"

@@ -21,7 +21,7 @@ from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
 from spacy_induce.formats.tagged import words as tagged
 from spacy_induce.formats.writing import format_parses, write_docs
-from spacy_induce.pipeline.parsing import parse_sentences, parse_to_docs
+from spacy_induce.pipeline.running import parse_sentences, parse_to_docs
 
 AWKWARD = st.sampled_from(["#", "_", "(", ")", "\\", "/", "*", "0", "|", '"', "<", "1-2", "#a=b"])
 LETTERS = st.characters(

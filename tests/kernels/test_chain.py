@@ -7,7 +7,7 @@ import pytest
 
 from spacy_induce.arrays import offsets_of
 from spacy_induce.kernels.chain import sum_over_tags
-from spacy_induce.models.regression import Features, softmax
+from spacy_induce.models.learnt.regression import Features, softmax
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -16,10 +16,10 @@ from spacy.training import Example
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.kernels.dependency import siblings
 from spacy_induce.models.batch import NOT_GIVEN
-from spacy_induce.models.dependency.corrected import CorrectedDMV
 from spacy_induce.models.dependency.dmv import DMV
 from spacy_induce.models.dependency.hidden_split import HiddenSplit
 from spacy_induce.models.dependency.projective import make_projective
+from spacy_induce.models.learnt.corrected import CorrectedDMV
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import recipes
 

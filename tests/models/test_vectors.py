@@ -5,11 +5,11 @@ import pytest
 
 from spacy_induce.arrays import offsets_of
 from spacy_induce.models.batch import Batch
-from spacy_induce.models.regression import softmax
-from spacy_induce.models.vectors import classes
-from spacy_induce.models.vectors.arcs import ArcProbe, groups_of
-from spacy_induce.models.vectors.choosing import choose
-from spacy_induce.models.vectors.probe import Space
+from spacy_induce.models.learnt.regression import softmax
+from spacy_induce.models.learnt.vectors import classes
+from spacy_induce.models.learnt.vectors.arcs import ArcProbe, groups_of
+from spacy_induce.models.learnt.vectors.choosing import choose
+from spacy_induce.models.learnt.vectors.probe import Space
 
 
 def random_probe(lengths):

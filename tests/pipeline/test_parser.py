@@ -24,7 +24,7 @@ from spacy.vocab import Vocab
 
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.formats.doc_tokens import tokens_of
-from spacy_induce.pipeline.encode.coding import code_tokens
+from spacy_induce.pipeline.grammar.coding import code_tokens
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
 TWO_SENTENCES = "Dogs/NOUN bark/VERB ./PUNCT Cats/NOUN purr/VERB !/PUNCT"

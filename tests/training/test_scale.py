@@ -14,7 +14,7 @@ from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu_tokens, text
 from spacy_induce.formats.tokens import Tokens
 from spacy_induce.models.constituency.ccm import CCM
-from spacy_induce.pipeline.fitting.training_text import TrainingText
+from spacy_induce.pipeline.grammar.training_text import TrainingText
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import recipes
 from spacy_induce.training import corpus

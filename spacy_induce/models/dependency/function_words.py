@@ -7,10 +7,10 @@ import numpy as np
 from ...errors import require_at_least, require_within
 from ..base import Table
 from ..batch import Batch, ByForm
+from ..learnt.tagging.lexicon import is_number
 from ..priors.prior import Prior
 from ..priors.word_order import guess_function_words
 from ..stored import read_strings
-from ..tagging.lexicon import is_number
 from .dmv import DMV
 from .guessed_roles import guess_roles
 

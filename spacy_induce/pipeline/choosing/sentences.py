@@ -16,8 +16,8 @@ from ...formats.tokens import Tokens
 from ...models.base import has_posteriors
 from ...spelling import Spelling
 from ..finding import find_parser, find_tagger
-from ..parsing import parse_sentences, parse_tokens, with_confidence
-from ..pos_tagger import InducedPosTagger
+from ..running import parse_sentences, parse_tokens, with_confidence
+from ..steps.upos import InducedPosTagger
 from .pool import Pool, greedily
 
 LONGEST, _SHORTEST = 30, 5

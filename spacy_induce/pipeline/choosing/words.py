@@ -13,13 +13,13 @@ from ...errors import InputError
 from ...formats.reading import Source
 from ...formats.sheets.writing import Row
 from ...formats.tokens import Tokens
-from ...models.tagging.learning import sum_by
-from ...models.tagging.lexicon import TAGS
+from ...models.learnt.tagging.learning import sum_by
+from ...models.learnt.tagging.lexicon import TAGS
 from ...spelling import Spelling
-from ..encode.coding import code_words
-from ..encode.punctuation import WORD, kind_of_text
 from ..finding import find_tagger
-from ..pos_tagger import InducedPosTagger
+from ..grammar.coding import code_words
+from ..grammar.punctuation import WORD, kind_of_text
+from ..steps.upos import InducedPosTagger
 from .pool import Pool, examples_at, greedily
 
 _NUMBER = re.compile(r"\d[\d.,:/ -]*")

@@ -21,12 +21,12 @@ from ...formats.reading import Source
 from ...formats.tokens import Tokens, Wanted
 from ...training.run import Report
 from ..checkpoints import keeps_spelling
-from ..component import Tagger
 from ..finding import find_parser, find_tagger, open_text
+from ..grammar.training_text import wanted_for_training
 from ..parser import InducedParser
+from ..steps.base import Tagger
 from .input_summary import InputSummary
 from .spool import Spool
-from .training_text import wanted_for_training
 
 Text = str | Path | Doc | Source
 

@@ -7,23 +7,23 @@ import numpy as np
 
 from ...arrays import ranges
 from ...formats.tokens import Tokens
-from ...models.dependency.corrected import CorrectedDMV
-from ...models.labels.labeller import Labeller
-from ...models.labels.regressed import RegressedLabeller
-from ...models.tagging.learning import Learner
-from ...models.tagging.model import PosModel
-from ...models.vectors.choosing import Verdict
-from ...models.vectors.parsing import learn_arcs, learn_labels
-from ...models.vectors.probe import Probe, vector_shape
-from ...models.vectors.tagging import Lesson
-from ..encode.coding import code_words
-from ..encode.gold_heads import with_gold_heads
-from .evidence import sample_of
+from ...models.learnt.corrected import CorrectedDMV
+from ...models.learnt.labels.labeller import Labeller
+from ...models.learnt.labels.regressed import RegressedLabeller
+from ...models.learnt.tagging.learning import Learner
+from ...models.learnt.tagging.model import PosModel
+from ...models.learnt.vectors.choosing import Verdict
+from ...models.learnt.vectors.parsing import learn_arcs, learn_labels
+from ...models.learnt.vectors.probe import Probe, vector_shape
+from ...models.learnt.vectors.tagging import Lesson
+from ..grammar.coding import code_words
+from ..grammar.gold_heads import with_gold_heads
+from ..steps.upos_evidence import sample_of
 
 if TYPE_CHECKING:
+    from ..grammar.training_text import TrainingText
     from ..parser import InducedParser
-    from ..pos_tagger import InducedPosTagger
-    from .training_text import TrainingText
+    from ..steps.upos import InducedPosTagger
 
 MOST_ANNOTATED_TOKENS = 30_000
 

@@ -1,1 +1,0 @@
-"""From a grammar's trees to tokens and Docs."""

@@ -1,1 +1,0 @@
-"""From tokens to the batch that a grammar sees."""

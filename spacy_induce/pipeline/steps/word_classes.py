@@ -1,0 +1,134 @@
+"""The `induced_tagger` component."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ...errors import InputError, require, require_at_least
+from ...formats.brown import read_paths
+from ...formats.doc_tokens import in_tables
+from ...formats.tokens import Tokens
+from ...models.word_classes import WordClasses
+from ...models.word_classes.model import MOST_CLASSES, classes_for
+from ...models.word_classes.pairs import Pairs
+from ...spelling import composed
+from .. import checks, storage
+from ..example_scores import score_classes
+from ..grammar.coding import code_words
+from .base import Tagger
+
+SPACE_TAG = "_SP"
+
+
+@dataclass(eq=False, kw_only=True)
+class InducedTagger(Tagger):
+    """Learns word classes from text alone, and writes them to `token.tag_`.
+
+    docs/reference/components.md explains the arguments.
+
+    model: The classes, or None before training.
+    """
+
+    name: str = "induced_tagger"
+    classes: int | None = None
+    paths: str | Path | None = None
+    seed: int = 0
+    max_passes: int = 20
+    least_classes: int = 8
+    lang: str = ""
+
+    activity = "Clustering"
+    column = "xpos"
+
+    def __post_init__(self) -> None:
+        is_count = self.classes is None or 2 <= self.classes <= MOST_CLASSES
+        require(is_count, "classes", self.classes, f"from 2 to {MOST_CLASSES}, or null")
+        require_at_least(0, seed=self.seed)
+        require_at_least(1, max_passes=self.max_passes, least_classes=self.least_classes)
+        self.model: WordClasses | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self.model.names[1:]) if self.model else ()
+
+    def annotate(self, tokens: Tokens) -> Tokens:
+        if self.model is None:
+            raise InputError(
+                f"'{self.name}' has no word classes yet. Give its method fit Docs from "
+                "nlp.make_doc, or use `spacy-induce train --recipe raw_text`."
+            )
+        text, is_space = code_words(tokens, self.model.spelling)
+        classes = np.zeros(len(is_space), np.int64)
+        classes[~is_space] = self.model.classify(text)[text.tokens > 0]
+        return tokens.with_column("xpos", [SPACE_TAG, *self.labels], classes)
+
+    def summary(self) -> str:
+        assert self.model is not None
+        n_tokens, n_words = self.model.counts[1:].sum(), len(self.model.words) - 1
+        return f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(self.labels)} classes."
+
+    def fit(
+        self,
+        docs: Iterable[Doc | Tokens],
+        *,
+        on_pass: Callable[[], object] | None = None,
+        afresh: bool = True,
+    ) -> None:
+        """Learn new classes from the Docs' words. If that fails, the old ones stay.
+
+        docs (Iterable[Doc]): Read once. Their tags are never read. With `paths` it may be empty.
+        on_pass (Callable | None): Called after each pass over the vocabulary.
+        afresh (bool): If false, classes that it has stay, since a grammar depends on them.
+        """
+        if self.model and not afresh:
+            return
+        tables = in_tables(docs)
+        spelling = self.spelling_for(first := next(tables, Tokens.of([])))
+        text = Pairs.of(code_words(some, spelling)[0] for some in chain([first], tables))
+        given = None
+        if self.paths is not None:
+            n_classes = self.classes or classes_for(text.n_tokens or 10**9)
+            given = {
+                composed(w): name for w, name in read_paths(Path(self.paths), n_classes).items()
+            }
+        self.model = WordClasses.learn(
+            text,
+            n_classes=self.classes or self._enough_classes(text),
+            given=given,
+            seed=self.seed,
+            max_passes=self.max_passes,
+            on_pass=on_pass,
+        )
+
+    def _enough_classes(self, text: Pairs) -> int:
+        """Raise the number that suits the text's size to `least_classes`, if it has the words."""
+        n_words = len({word.lower() for word in text.words})
+        return max(classes_for(text.n_tokens), min(self.least_classes, n_words // 10))
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
+        """Learn the classes, so that later components have them from their first update."""
+        docs = [example.predicted for example in get_examples()]
+        if not checks.is_placeholder(docs):
+            self.fit(docs)
+        elif self.paths is not None:
+            self.fit([])
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
+        """Return `induced_many_to_one` and `induced_v_measure`, or None without gold tags."""
+        return score_classes(examples)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return storage.pack_tagger(WordClasses.kind, self.model)
+
+    def _load(self, data: bytes, name: str) -> None:
+        with storage.unpacking(data, name) as stored:
+            self.model = storage.tagger_model(WordClasses, stored, name)
