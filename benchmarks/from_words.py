@@ -17,8 +17,8 @@ from speaker import Speaker, run
 
 from spacy_induce import cross_validate, evaluate, fit, from_recipe
 from spacy_induce.evaluation.attachment import same_relation
-from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.reading import read_sentences
+from spacy_induce.formats.writing import format_conllu
 
 GROUPS = {"UD-16": "ud_more", "UD-8": "ud"}
 SCORES = ("upos", "uas", "las")
@@ -113,7 +113,7 @@ def write_tokens(sentences, n, path):
     sentences = list(sentences)
     starts = accumulate(map(len, sentences), initial=0)
     kept = [sentence for sentence, start in zip(sentences, starts, strict=False) if start < n]
-    path.write_text("".join(map(format_conllu, kept)), encoding="utf-8")
+    path.write_text(format_conllu(*kept), encoding="utf-8")
     return path
 
 

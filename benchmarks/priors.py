@@ -15,10 +15,10 @@ from search import Language, search
 
 from spacy_induce import evaluate, fit, from_recipe, read_docs
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.formats.tokens import Tokens, Wanted
+from spacy_induce.formats.rows import table_of
+from spacy_induce.formats.tokens import Wanted
 from spacy_induce.models.dependency.projective import make_projective
 from spacy_induce.pipeline.grammar.gold_heads import with_gold_heads
-from spacy_induce.pipeline.grammar.reading import Reading
 from spacy_induce.pipeline.recipes import find_parser, find_tagger
 
 RELEASED = Path(__file__).parent.parent / "tests" / "released" / "configs"
@@ -41,11 +41,11 @@ def prepare(recipe, folder):
     nlp = from_recipe(recipe)
     parser, tagger = find_parser(nlp), find_tagger(nlp)
     sentences = list(read_sentences([folder / "train.conllu"]))[:MOST_SENTENCES]
-    tokens = Tokens.of(sentences, Wanted(heads=True))
+    tokens = table_of(sentences, Wanted(heads=True))
     if tagger:
         tagger.fit([tokens])
         tokens = tagger.annotate(tokens)
-    batch, _ = with_gold_heads(tokens, Reading.of(parser).code(parser, tokens))
+    batch, _ = with_gold_heads(tokens, parser.learnt.code(parser, tokens))
 
     def some(longest, n_words):
         order = np.random.default_rng(0).permutation(np.flatnonzero(batch.lengths <= longest))

@@ -7,10 +7,10 @@ import random
 from collections import Counter, defaultdict
 
 from spacy_induce.cli.app import main
-from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
 from spacy_induce.formats.sheets.cells import unprotect
+from spacy_induce.formats.writing import format_conllu
 
 
 def run(*arguments):
@@ -65,5 +65,5 @@ class Speaker:
         return self.write(chosen, name)
 
     def write(self, sentences, name):
-        (self.folder / name).write_text("".join(map(format_conllu, sentences)), encoding="utf-8")
+        (self.folder / name).write_text(format_conllu(*sentences), encoding="utf-8")
         return self.folder / name

@@ -14,10 +14,10 @@ from speaker import Speaker, run
 
 from spacy_induce.evaluation.brackets import subtree_brackets
 from spacy_induce.evaluation.tally import words_of
-from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sheets.cells import unprotect
 from spacy_induce.formats.trees import without_tokens
+from spacy_induce.formats.writing import format_conllu
 from spacy_induce.pipeline.recipes import load
 from spacy_induce.pipeline.running import parse_sentences
 
@@ -33,14 +33,14 @@ def score(train, test, *options):
 def subtree_recall(test):
     """Return the share of gold subtrees among the model's brackets, and the better baseline's."""
     counts, gold = Counter(), list(read_sentences([test]))
-    for sentence, parsed in zip(gold, parse_sentences(load(str(MODEL)), gold), strict=True):
+    for sentence, parsed in parse_sentences(load(str(MODEL)), gold):
         is_word = words_of(sentence)
         n = sum(is_word)
         wanted, found = (
             {(i, j) for i, j, _ in without_tokens(brackets, is_word) if 1 < j - i < n}
             for brackets in (
                 subtree_brackets(sentence.gold_heads(), sentence.upos),
-                parsed.brackets,
+                parsed.spans["brackets"],
             )
         )
         counts.update(all=len(wanted), ours=len(wanted & found))

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import InduceWarning, InputError
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .pipeline.checkpoints import Checkpoints as Checkpoints
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from .pipeline.recipes import fit as fit
     from .pipeline.recipes import from_recipe as from_recipe
 
-__version__ = "0.2.0"
 
 _HOMES = {
     "Checkpoints": "checkpoints",

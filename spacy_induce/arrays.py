@@ -29,6 +29,23 @@ def scramble(values: np.ndarray) -> np.ndarray:
     return (values ^ (values >> np.uint64(29))) * MIXER
 
 
+def representatives(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a place of each different key (uint64), and each key's index among those places.
+
+    Keys meet in a hash table, and only those that lose their slot to another are sorted.
+    """
+    places, slots = np.arange(len(keys)), ((keys * MIXER) >> np.uint64(47)).view(np.int64)
+    table = np.empty(1 << 17, np.int64)
+    table[slots] = places
+    owners = table[slots]
+    lost = np.flatnonzero(keys[owners] != keys)
+    _, firsts, inverse = np.unique(keys[lost], return_index=True, return_inverse=True)
+    owners[lost] = lost[firsts][inverse]
+    kept = np.flatnonzero(owners == places)
+    places[kept] = np.arange(len(kept))
+    return kept, places[owners]
+
+
 def text_hash(text: str) -> int:
     """Return a 32-bit hash that is the same in every process."""
     return zlib.crc32(text.encode(errors="replace"))

@@ -33,15 +33,6 @@ class Spelling(Enum):
         is_dotless = lang in _DOTLESS_LANGUAGES or n_dotless > _LEAST_SHARE * len(words)
         return Spelling.DOTLESS if is_dotless else Spelling.COMPOSED
 
-    @staticmethod
-    def of_stored(name: str | None, words: Collection[str]) -> "Spelling":
-        """Return a stored model's. An older one names none, but its words show what it needs."""
-        if name is not None:
-            return Spelling(name)
-        text = "\n".join(words)
-        is_plain = composed(text) == text and _DOTTED_CAPITAL not in text
-        return Spelling.COMPOSED if is_plain else Spelling.AS_WRITTEN
-
     def lower(self, word: str) -> str:
         if self is Spelling.DOTLESS:
             word = word.replace("I", _DOTLESS)

@@ -1,5 +1,4 @@
 import os
-import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,16 +11,6 @@ from spacy_induce.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-# The kernels of these models, and those for wide numbers, take long to compile.
-SLOW_TO_COMPILE = re.compile(r"(?<![a-z])(tsg|u?dop|pcfg|hidden_split|wide)(?![a-z])")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if SLOW_TO_COMPILE.search(item.nodeid):
-            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pytest
 import spacy
 from enumeration import is_projective_tree
 from spacy.tokens import Doc
@@ -40,6 +41,16 @@ def as_conllu(*sentences):
 
 def unmarked(conllu):
     return re.sub(r"# spacy_induce_guess = .*\n", "", conllu)
+
+
+def case(recipe, *values, marks=()):
+    """A parameter for a test of a recipe, which is slow if its kernels take long to compile."""
+    is_slow = recipe in ("dep_pcfg", "dop", "hidden_split", "pcfg", "tsg", "tsg_dmv", "udop")
+    return pytest.param(*values or [recipe], marks=[*marks, *[pytest.mark.slow] * is_slow])
+
+
+def cases(recipes):
+    return list(map(case, recipes))
 
 
 def make_nlp(**settings):

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 from helpers import ROOT
@@ -59,6 +60,22 @@ def test_imports_run_one_way(layer):
     assert paths
     for path in paths:
         assert not forbidden.intersection(imports_of(path)), path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions and behind TYPE_CHECKING count too."""
+    paths = {
+        p.relative_to(ROOT).with_suffix("").parts: p for p in ROOT.glob("spacy_induce/**/*.py")
+    }
+    names = {parts[: -1 if parts[-1] == "__init__" else None]: parts for parts in paths}
+    graph = {parts: set() for parts in paths}
+    for parts, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                module = (*parts[: -node.level], *filter(None, (node.module or "").split(".")))
+                graph[parts] |= {names.get((*module, x.name)) or names[module] for x in node.names}
+    assert ("spacy_induce", "errors") in graph["spacy_induce", "pipeline", "parser"]
+    TopologicalSorter(graph).prepare()
 
 
 def install(source, folder):

@@ -6,8 +6,8 @@ import warnings
 
 import typer
 
-from .. import __version__
 from ..errors import InduceWarning, InputError
+from ..version import __version__
 from .choose import select, tags, words
 from .console import show_error, show_warning, write_utf8
 from .demo import demo

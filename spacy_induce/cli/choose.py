@@ -8,10 +8,10 @@ import typer
 from spacy.language import Language
 
 from ..errors import InputError
-from ..formats.conllu import format_conllu
 from ..formats.reading import InputOptions, Source
 from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
+from ..formats.writing import format_parses
 from ..pipeline import recipes
 from ..pipeline.choosing.sentences import LONGEST, choose_sentences
 from ..pipeline.choosing.tags import list_tags
@@ -106,9 +106,9 @@ def select(
     with announcing_compilation(), open_output(output, texts, force) as out:
         nlp, sources = _open(texts, model, lang, options)
         sentences = choose_sentences(sources, number, nlp, max_length)
-        out.write("".join(map(format_conllu, sentences)).encode())
+        out.write(format_parses(sentences, "conllu"))
     show_note(
-        f"Wrote {len(sentences):,} sentences ({sum(map(len, sentences)):,} tokens) to {output}. "
+        f"Wrote {sentences.n_sentences:,} sentences ({len(sentences):,} tokens) to {output}. "
         f"{'Correct' if model else 'Fill in'} UPOS, HEAD and DEPREL in a treebank editor, from the "
         "top down. Then give the file to `spacy-induce train --recipe from_words`, with the text "
         "and any word sheets."

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 from tqdm import tqdm
 
 from ..outputs import writing
-from ..pipeline.fitting.driver import Progress
+from ..pipeline.options import Progress
 from ..training.run import Report
 
 

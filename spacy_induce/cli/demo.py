@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Annotated
 
 from ..errors import InputError
-from ..formats.parsed import Parsed
 from ..formats.reading import open_sources, read_sentences
-from ..formats.sentence import FORM
+from ..formats.sentence import FORM, Sentence
 from ..pipeline import recipes
 from ..pipeline.evaluating import score_pipeline
 from ..pipeline.running import parse_sentences
@@ -41,8 +40,8 @@ def demo(
     # Picked by position and length, not by how well they come out.
     fitting = [sentence for sentence in sentences if 9 <= len(sentence) <= 12]
     shown = fitting[:: len(fitting) // _SENTENCES_TO_DRAW][:_SENTENCES_TO_DRAW]
-    for parsed in parse_sentences(nlp, shown):
-        print(f"\n{parsed.sentence.text.strip()}\n{_draw(parsed)}")
+    for gold, parsed in parse_sentences(nlp, shown):
+        print(f"\n{gold.text.strip()}\n{_draw(gold, parsed.tree[0])}")
     print(f"\n{score_tables(score_pipeline(nlp, sentences))}")
     print(
         "\nThis corpus is a toy: short, clean sentences, model-written and model-labelled."
@@ -62,9 +61,8 @@ def _copy_files(folder: Path) -> None:
     )
 
 
-def _draw(parsed: Parsed) -> str:
-    sentence = parsed.sentence
-    words, (heads, _) = sentence.column(FORM), parsed.tree or ([], [])
+def _draw(sentence: Sentence, heads: list[int]) -> str:
+    words = sentence.column(FORM)
     width = max(map(len, words))
     labels = []
     for word, tag, head, gold in zip(

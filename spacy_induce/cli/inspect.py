@@ -19,12 +19,11 @@ def inspect(
 ) -> None:
     """Show what a model has learnt."""
     nlp = recipes.load(model)
-    parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
+    parser = recipes.find_parser(nlp)
     if parser.report is None:
         raise InputError(f"{model} has learnt nothing yet. Train it with `spacy-induce train`.")
     grammar, summary = parser.model, summarize(parser.report, parser.train_max_length)
-    tables = [tagger.model.describe(top)] if tagger and tagger.model else []
-    tables += grammar.describe(top)
+    tables = [table for step in recipes.steps_of(nlp) for table in step.describe(top)]
     if html or (output and output.suffix == ".html"):
         curve = parser.report.log_likelihoods
         text = grammar_page(grammar.kind, summary, curve, grammar.heat_maps(), tables)

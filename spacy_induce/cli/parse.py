@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import starmap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +11,6 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import InputError
-from ..formats.docs import add_the_rest
 from ..formats.reading import InputOptions, Source
 from ..formats.streams import STANDARD_INPUT
 from ..formats.writing import FORMAT_OF_SUFFIX, OUTPUT_FORMATS, write_docs, write_page
@@ -20,7 +18,7 @@ from ..outputs import is_ours
 from ..pipeline import recipes
 from ..pipeline.finding import open_text
 from ..pipeline.jobs import parse_files, remove_parts
-from ..pipeline.running import parse_sentences, parse_to_docs
+from ..pipeline.running import parse_to_docs, parse_tokens, wanted_for_parsing
 from .console import Counters, announcing_compilation, open_output, show_warning
 from .options import (
     LONG_RUNS,
@@ -91,6 +89,7 @@ def parse(
         confidence or parser.confidence,
         threads or parser.n_threads,
     )
+    parser.check()
     if parser.spans_key is None and output_format == "ptb":
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
     parts = Path(f"{output}.parts") if is_to_file and (scheduler or resume) else None
@@ -113,8 +112,8 @@ def parse(
         if output_format == "spacy":
             write_docs((count(1, doc) for doc in _parse_to_docs(nlp, sources)), out)
         elif output_format == "html":
-            parses = parse_sentences(nlp, (each for s in sources for each in s.sentences()))
-            write_page((count(1, each.with_predicted_tags()) for each in parses), out)
+            tables = (each for s in sources for each in s.tables(wanted_for_parsing(nlp)))
+            write_page((count(t.n_sentences, parse_tokens(nlp, t)) for t in tables), out)
         else:
             more: Any = {"scheduler": scheduler, "parts": parts, "on_sentences": count}
             parse_files(
@@ -142,4 +141,4 @@ def _parse_to_docs(nlp: Language, sources: Iterator[Source]) -> Iterator[Doc]:
         if source.format == "spacy":  # Whole Docs keep their entities, spans and user data.
             yield from nlp.pipe(source.docs(nlp.vocab))
         else:
-            yield from starmap(add_the_rest, parse_to_docs(nlp, source.sentences()))
+            yield from (doc for doc, _ in parse_to_docs(nlp, source.sentences()))

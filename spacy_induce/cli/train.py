@@ -18,6 +18,7 @@ from ..pipeline import recipes
 from ..pipeline.checkpoints import Checkpoints, is_checkpoint
 from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
+from ..pipeline.fitting.driver import steps_to_train
 from ..pipeline.grammar.tag_maps import SHEET
 from ..resources import recipes as shipped_recipes
 from ..training.run import Report
@@ -162,10 +163,10 @@ def train(
 
 def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> None:
     """Train the pipeline, with progress and a summary. The options are those of `fit`."""
-    parser, tagger = recipes.find_parser(nlp), recipes.find_tagger(nlp)
-    if others := [name for name, pipe in nlp.pipeline if pipe is not parser and pipe is not tagger]:
+    parser, steps = recipes.find_parser(nlp), steps_to_train(nlp)
+    if others := [name for name, pipe in nlp.pipeline if pipe not in steps]:
         raise InputError(
-            f"This command trains one induced parser and its tagger, but the config also has "
+            f"This command trains one induced parser and its steps, but the config also has "
             f"{', '.join(others)}. Use `python -m spacy train` for it."
         )
     with announcing_compilation(), closing(Counters()) as counters:

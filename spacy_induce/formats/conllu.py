@@ -7,7 +7,6 @@ from itertools import chain
 
 from .. import tagsets
 from ..errors import InputError, warn
-from ..spelling import composed
 from .candidates import FAINT, LIKELY, SURE, UNFIT, WEAK, Candidate, Lines, Sample
 from .sentence import (
     EMPTY,
@@ -133,7 +132,8 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
         elif NOT_A_WORD.fullmatch(row[ID]):
             block.extras.append((len(block.rows), "\t".join(row)))
         else:
-            hint = " Put a blank line between sentences." if row[ID] == "1" else ""
+            hint = " It has a terminal's colour codes." * ("\x1b[" in line)
+            hint += " Put a blank line between sentences." if row[ID] == "1" else ""
             raise InputError(
                 f"{name}, line {number}: expected the word ID {len(block.rows) + 1}, "
                 f"but found {row[ID][:40]!r}.{hint}"
@@ -151,6 +151,8 @@ def _tidy(row: list[str], line: str, where: str) -> list[str]:
     """Return the ten columns of a line with stray spaces, or with spaces for tabs."""
     if len(row) == 1:
         row = re.split(" +", line)
+    if "\x1b[" in line and len(row) != N_COLUMNS:
+        raise InputError(f"{where}: the line has a terminal's colour codes. Save it without them.")
     if len(row) != N_COLUMNS:
         raise InputError(
             f"{where}: expected {N_COLUMNS} columns separated by tabs, but found {len(row)}. "
@@ -162,11 +164,3 @@ def _tidy(row: list[str], line: str, where: str) -> list[str]:
     row = [value.strip(" ") or EMPTY for value in row]
     row[FORM] = form
     return row
-
-
-def format_conllu(sentence: Sentence) -> str:
-    """Return the sentence's lines, and the blank one that ends it."""
-    lines = ["\t".join(row) for row in sentence.rows]
-    for position, line in reversed(sentence.extras):
-        lines.insert(position, line)
-    return composed("\n".join(lines)) + "\n\n"

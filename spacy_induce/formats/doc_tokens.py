@@ -6,15 +6,22 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, MORPH, ORTH, POS, SENT_START, TAG
+from spacy.attrs import DEP, HEAD, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.util import minibatch
 
-from ..arrays import Numbering, offsets_of
-from .docs import brackets_of, origin_of, sentence_bounds, sentence_starts_of, spans_named
+from ..arrays import Numbering, offsets_of, representatives
+from .docs import (
+    brackets_of,
+    in_ud_order,
+    origin_of,
+    sentence_bounds,
+    sentence_starts_of,
+    spans_named,
+)
+from .layers import LAYERS
 from .predicted import (
-    ATTRIBUTES,
     BRACKETS_ALONE,
     WITH_HEADS,
     guessed_tokens,
@@ -22,6 +29,7 @@ from .predicted import (
     set_predicted,
     set_record,
 )
+from .sentence import JOINED
 from .tokens import WORDS_AND_TAGS, Tokens, Wanted, join_tensors
 from .trees import Bracket, Tree
 
@@ -34,21 +42,18 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
             raise TypeError(f"Expected spaCy Docs, but got a {type(doc).__name__}.")
     lengths = [len(doc) for doc in docs]
     offsets, doc_of = offsets_of(lengths), np.repeat(np.arange(len(docs)), lengths)
-    rows = [
-        doc.to_array([ORTH, POS, TAG, MORPH, SENT_START, DEP, HEAD]) for doc in docs if len(doc)
-    ]
-    table = np.concatenate([np.empty((0, 7), np.uint64), *rows]).T
+    attributes = [ORTH, POS, TAG, MORPH, SENT_START, DEP, HEAD, *[LEMMA, SPACY] * wanted.whole]
+    rows = [doc.to_array(attributes) for doc in docs if len(doc)]
+    table = np.concatenate([np.empty((0, len(attributes)), np.uint64), *rows]).T
     stores = [doc.vocab.strings for doc in docs]
 
     def read(column: np.ndarray) -> tuple[list[str], np.ndarray]:
         if not column.any():
             return [""], np.zeros(len(column), np.int64)
-        keys, inverse = np.unique(column, return_inverse=True)
-        owners = np.empty(len(keys), np.int64)
-        owners[inverse] = doc_of  # Docs may differ in their vocabularies.
-        return [
-            stores[i][key] for key, i in zip(keys.tolist(), owners.tolist(), strict=True)
-        ], inverse
+        places, inverse = representatives(column)
+        # Docs may differ in their vocabularies.
+        pairs = zip(column[places].tolist(), doc_of[places].tolist(), strict=True)
+        return [stores[doc][key] for key, doc in pairs], inverse
 
     is_start = np.append(table[4] == 1, True)
     is_start[offsets] = True
@@ -56,16 +61,21 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
     is_open[offsets[:-1][np.diff(offsets) > 0]] = False
     for index in np.unique(doc_of[is_open]).tolist():
         is_start[offsets[index] : offsets[index + 1]] = sentence_starts_of(docs[index])
-    names, origin = Numbering(), [origin_of(doc) for doc in docs].__getitem__
-    forms, upos, xpos = (names.number(texts)[inverse] for texts, inverse in map(read, table[:3]))
-    tokens = Tokens(names.names, forms, upos, xpos, is_start.nonzero()[0], offsets, origin)
-    if wanted.is_for_training:
+    origin, (features, by_features) = [origin_of(doc) for doc in docs].__getitem__, read(table[3])
+    tokens = Tokens.new([""], is_start.nonzero()[0], doc_offsets=offsets, origin=origin)
+    for name, column in zip(("forms", "upos", "xpos"), table, strict=False):
+        tokens = tokens.with_column(name, *read(column))
+    tokens = tokens.with_column("feats", list(map(in_ud_order, features)), by_features)
+    if wanted.whole:
+        tokens = tokens.with_column("lemmas", *read(table[7]))
+        tokens = tokens.with_column("misc", [JOINED, ""], table[8].astype(np.int64))
+    if wanted.only_gold:
         by_doc = (np.flatnonzero(is_start[i : j + 1]) for i, j in pairwise(offsets.tolist()))
         guessed = [np.empty(0, np.uint8), *map(guessed_tokens, docs, by_doc)]
         tokens = replace(tokens, guessed=np.concatenate(guessed))
     if wanted.tensor:
         tokens = replace(tokens, tensor=join_tensors([(len(doc), doc.tensor) for doc in docs]))
-    return tokens.with_features(*read(table[3])).with_trees(
+    return tokens.with_trees(
         list(map(_tree_in, docs)) if wanted.heads else None,
         {
             name: [brackets_of(spans_named(doc, name, wanted.only_gold)) for doc in docs]
@@ -75,9 +85,9 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
 
 
 def tokens_of_examples(
-    examples: Sequence[Example], wanted: Wanted, gold_pos: bool = False
+    examples: Sequence[Example], wanted: Wanted, gold: Iterable[str] = ()
 ) -> Tokens:
-    """Take words, and tags unless `gold_pos`, from `predicted`, and all else from `reference`."""
+    """Take trees, spans and the `gold` layers from `reference`, and all else from `predicted`."""
 
     def tree(example: Example) -> Tree:
         heads, labels = example.get_aligned_parse(projectivize=False)
@@ -87,18 +97,17 @@ def tokens_of_examples(
         spans = spans_named(example.reference, name, wanted.only_gold)
         return brackets_of(example.get_aligned_spans_y2x(spans, allow_overlap=True))
 
-    tokens, names = (
-        tokens_of([each.predicted for each in examples], Wanted(tensor=wanted.tensor)),
-        Numbering(),
+    tokens = tokens_of(
+        [each.predicted for each in examples], Wanted(tensor=wanted.tensor, whole=wanted.whole)
     )
-    if wanted.is_for_training:
-        tokens = replace(
-            tokens, guessed=np.concatenate([np.empty(0, np.uint8), *map(_guessed_in, examples)])
-        )
-    if gold_pos:
-        tags = [tag or "" for each in examples for tag in each.get_aligned("POS", as_string=True)]
-        numbers = names.number(tags)
-        tokens = tokens.with_column("upos", names.names, numbers)
+    if wanted.only_gold:
+        guessed = np.concatenate([np.empty(0, np.uint8), *map(_guessed_in, examples)])
+        tokens = replace(tokens, guessed=guessed)
+    for layer in gold:
+        (attribute,), names = LAYERS[layer].attributes, Numbering()
+        values = [x or "" for each in examples for x in each.get_aligned(attribute, as_string=True)]
+        numbers = names.number(list(map(in_ud_order, values)) if layer == "feats" else values)
+        tokens = tokens.with_column(layer, names.names, numbers)
     return tokens.with_trees(
         list(map(tree, examples)) if wanted.heads else None,
         {name: [brackets(example, name) for example in examples] for name in wanted.spans},
@@ -137,18 +146,20 @@ def in_tables(
         )
 
 
-def _hashes(docs: Sequence[Doc], tokens: Tokens, keys: np.ndarray) -> np.ndarray:
+def _hashes(
+    docs: Sequence[Doc], tokens: Tokens, keys: np.ndarray, is_morph: bool = False
+) -> np.ndarray:
     """Add some of a table's strings to the Docs' vocabularies, and return spaCy's keys for them."""
     (names, inverse), hashes = tokens.distinct(keys), []
-    for strings in {id(doc.vocab): doc.vocab.strings for doc in docs}.values():
-        hashes = [strings.add(name) for name in names]
+    for vocab in {id(doc.vocab): doc.vocab for doc in docs}.values():
+        hashes = list(map((vocab.morphology if is_morph else vocab.strings).add, names))
     return np.array(hashes, np.uint64)[inverse]
 
 
 def _write(
     docs: Sequence[Doc],
     tokens: Tokens,
-    columns: dict[int, np.ndarray],
+    columns: dict[Any, np.ndarray],
     layer: str | None = None,
     is_given: np.ndarray | None = None,
 ) -> None:
@@ -170,9 +181,9 @@ def _write(
 def write_column(
     docs: Sequence[Doc], tokens: Tokens, name: str, is_given: np.ndarray | None = None
 ) -> None:
-    """Write "upos" or "xpos", as our guesses wherever not `is_given`."""
-    values = _hashes(docs, tokens, getattr(tokens, name))
-    _write(docs, tokens, {ATTRIBUTES[name][0]: values}, name, is_given)
+    """Write a layer of one column, as our guesses wherever not `is_given`."""
+    values = _hashes(docs, tokens, getattr(tokens, name), name == "feats")
+    _write(docs, tokens, {LAYERS[name].attributes[0]: values}, name, is_given)
 
 
 def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
@@ -182,7 +193,7 @@ def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
 
 def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
     """Write the heads and labels; or if the table has none, the sentences."""
-    if tokens.heads is None or tokens.labels is None:
+    if tokens.heads is None:
         starts = np.full(len(tokens), -1, np.int64)
         starts[tokens.offsets[:-1]] = 1
         _write(docs, tokens, {SENT_START: starts})

@@ -13,7 +13,7 @@ from spacy.tokens import Doc, MorphAnalysis, Span, Token
 from spacy.vocab import Vocab
 
 from . import sentence as columns
-from .guesses import GUESSED_TREE, guessed_in
+from .layers import bits
 from .plain.sentences import starts_in
 from .predicted import (
     anchored,
@@ -23,7 +23,7 @@ from .predicted import (
     is_predicted,
     mark_layers,
 )
-from .sentence import EMPTY, Sentence
+from .sentence import EMPTY, Sentence, without_deps
 from .trees import GOLD_KEY, Bracket, share_out, without_tokens
 
 # Among the names of span groups, this one stands for `doc.ents`.
@@ -90,8 +90,12 @@ def make_doc(
     *,
     heads: Sequence[int | None] | None = None,
     spans: Iterable[str | None] = (),
+    whole: bool = False,
 ) -> Doc:
-    """Return a Doc of one tagged sentence, with only the heads and span groups that are named."""
+    """Return a Doc of one tagged sentence, with only the heads and span groups that are named.
+
+    whole: Also copy what no grammar reads: LEMMA, FEATS, MISC and the other lines.
+    """
     doc = Doc(vocab, words=sentence.column(columns.FORM), spaces=sentence.spaces)
     doc.user_data[_ORIGIN] = sentence.where()
     add = vocab.strings.add
@@ -114,12 +118,13 @@ def make_doc(
     for name in spans:
         if name in sentence.spans:
             _set_spans(doc, name, sentence.spans[name])
-    mark_layers(doc, guessed_in(sentence) & ~(GUESSED_TREE * (heads is None)))
+    if whole:
+        _add_the_rest(doc, sentence)
+    mark_layers(doc, sentence.guessed & ~(bits("tree") * (heads is None)))
     return doc
 
 
-def add_the_rest(doc: Doc, sentence: Sentence) -> Doc:
-    """Copy what no grammar reads onto a Doc from `make_doc`: LEMMA, FEATS, MISC and other lines."""
+def _add_the_rest(doc: Doc, sentence: Sentence) -> None:
     for token, row in zip(doc, sentence.rows, strict=True):
         if row[columns.LEMMA] != EMPTY:
             token.lemma_ = row[columns.LEMMA]
@@ -128,13 +133,12 @@ def add_the_rest(doc: Doc, sentence: Sentence) -> Doc:
         doc.user_data[_COMMENTS] = comments
     misc = sentence.column(columns.MISC)
     if len(comments) < len(sentence.extras) or set(misc) - {EMPTY, "SpaceAfter=No"}:
-        lines = [extra for extra in sentence.without_deps().extras if extra[1][0] != "#"]
+        lines = [(at, without_deps(line)) for at, line in sentence.extras if line[0] != "#"]
         doc.user_data[_REST] = {"text": doc.text, "misc": misc, "lines": lines}
-    return doc
 
 
 def _with_the_rest(sentence: Sentence, doc: Doc) -> Sentence:
-    """Undo `add_the_rest` for a Doc that is still that sentence."""
+    """Undo `_add_the_rest` for a Doc that is still that sentence."""
     comments, rest = doc.user_data.get(_COMMENTS), doc.user_data.get(_REST)
     extras = sentence.extras
     if isinstance(comments, list | tuple) and all(str(each)[:1] == "#" for each in comments):
@@ -207,14 +211,20 @@ def _row(token: Token, numbers: dict[int, str]) -> list[str]:
             break
         head = head.head
     number = "0" if head.i == token.i else numbers.get(head.i, "0")
-    values = [numbers[token.i], token.text, token.lemma_, token.pos_, token.tag_, _features(token)]
-    values += [number if token.dep else "", _label(token.dep_), "", _spaces_after(token)]
+    values = [numbers[token.i], token.text, token.lemma_, token.pos_, token.tag_]
+    values += [
+        in_ud_order(str(token.morph)),
+        number if token.dep else "",
+        _label(token.dep_),
+        "",
+        _spaces_after(token),
+    ]
     return [_LINE_BREAKING.sub(" ", value) or EMPTY for value in values]
 
 
-def _features(token: Token) -> str:
+def in_ud_order(features: str) -> str:
     """UD sorts features without regard to case, and spaCy with."""
-    return "|".join(sorted(str(token.morph).split("|"), key=str.lower))
+    return "" if features == EMPTY else "|".join(sorted(features.split("|"), key=str.lower))
 
 
 def _spaces_after(token: Token) -> str:

@@ -9,18 +9,17 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, IDX, LENGTH, POS, TAG
+from spacy.attrs import IDX
 from spacy.tokens import Doc, Span
 
 from ..arrays import scramble
 from ..errors import warn
-from .guesses import GUESSED_TREE, LAYERS, unchecked
+from .layers import LAYERS, bits, unchecked
 from .trees import GOLD_KEY
 
 WITH_HEADS, BRACKETS_ALONE = "induced", "induced_brackets"
 # Where a Doc's own brackets go when a parser writes under their name.
 GOLD_PREFIX = "gold_"
-ATTRIBUTES = {"upos": [POS], "xpos": [TAG], "tree": [HEAD, DEP], "phrases": []}
 
 
 def anchored(name: str, offset: int = 0) -> Any:
@@ -43,7 +42,7 @@ def record_of(lengths: np.ndarray, columns: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _record_in(doc: Doc, layer: str) -> np.ndarray:
-    table = doc.to_array([LENGTH, *ATTRIBUTES[layer]]).reshape(len(doc), -1).T
+    table = doc.to_array(["LENGTH", *LAYERS[layer].attributes]).reshape(len(doc), -1).T
     return record_of(table[0], table[1:])
 
 
@@ -60,7 +59,7 @@ def set_record(doc: Doc, layer: str, record: np.ndarray) -> None:
 
 
 def mark_layers(doc: Doc, guessed: int) -> None:
-    for layer in (layer for layer, bit in LAYERS.items() if guessed & bit):
+    for layer in (layer for layer in LAYERS if guessed & bits(layer)):
         set_record(doc, layer, _record_in(doc, layer))
 
 
@@ -87,14 +86,14 @@ def guessed_tokens(doc: Doc, offsets: np.ndarray) -> np.ndarray:
     for layer, offset, record in (records := _all_records(doc)):
         start = np.searchsorted(doc.to_array(IDX), offset)
         old = np.frombuffer(record, np.uint8).reshape(-1, 3)
-        new, bit = _record_in(doc, layer)[start : start + len(old)], np.uint8(LAYERS[layer])
+        new, bit = _record_in(doc, layer)[start : start + len(old)], np.uint8(bits(layer))
         if np.array_equal(old[:, 0], new[:, 0]):
             guessed[start : start + len(old)] |= bit * (old[:, 2] > 0)
             edited[start : start + len(old)] |= bit * ((old[:, 2] > 0) & (old != new).any(axis=1))
         else:  # It was retokenised, so an edit cannot be told.
             guessed[start:] |= bit
     if has_our_heads(doc) and all(layer != "tree" for layer, *_ in records):
-        guessed |= np.uint8(GUESSED_TREE)
+        guessed |= np.uint8(bits("tree"))
     by_sentence = np.bitwise_or.reduceat(edited, offsets[:-1]).tolist()
     return guessed & np.repeat(np.uint8(list(map(unchecked, by_sentence))), np.diff(offsets))  # type: ignore[arg-type]
 
@@ -118,7 +117,7 @@ def has_our_heads(doc: Doc) -> bool:
 
 def set_predicted(doc: Doc, name: str, spans: Sequence[Span], mark: str) -> None:
     """Write brackets, which have the mark already. Any that the Doc came with are kept."""
-    tree, tags = _RECORDS["tree"], _RECORDS["upos"]
+    tree = _RECORDS["tree"]
     if (old := doc.spans.get(name)) and not is_predicted(old):
         old.name = GOLD_PREFIX + name
         doc.spans[old.name] = old
@@ -130,10 +129,9 @@ def set_predicted(doc: Doc, name: str, spans: Sequence[Span], mark: str) -> None
     attrs = doc.spans[name].attrs
     if not spans:
         attrs[WITH_HEADS] = mark
-    if tags in doc.user_data:
-        attrs[tags[1]] = doc.user_data[tags]
-    if mark == WITH_HEADS and tree in doc.user_data:
-        attrs[tree[1]] = doc.user_data.pop(tree)
+    attrs.update({key[1]: doc.user_data[key] for key in _RECORDS.values() if key in doc.user_data})
+    if mark == WITH_HEADS:
+        doc.user_data.pop(tree, None)
 
 
 def gold_brackets(doc: Doc) -> Sequence[Span]:

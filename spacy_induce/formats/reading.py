@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -19,18 +20,23 @@ from .doc_bin import read_doc_bin
 from .docs import sentences_of
 from .folders import Folder
 from .foreign import BINARY, binary_format, looks_like_text
-from .guesses import GUESSED_PHRASES, GUESSED_TREE, GUESSED_UPOS, has_marks, is_unchanged
-from .passages import Passage, Piece, as_pieces
+from .guesses import has_marks, read_marks
+from .head_rules import FOR_ENGLISH
+from .layers import bits
 from .plain import PlainText
 from .recognition import INPUT_FORMATS, SPACY, candidates, choose, refusal
-from .sentence import Sentence
+from .rows import in_batches, table_of
+from .sentence import Sentence, suit_the_head_rules
 from .streams import BYTES_TO_SAMPLE, STANDARD_INPUT, opened
 from .text import choose_encoding, read_blocks, read_lines
-from .tokens import WORDS_AND_TAGS, Wanted
+from .tokens import WHOLE, Tokens, Wanted
+from .trees import GOLD_KEY
 
 _ZLIB_MARK = b"\x78\x9c"
 _FILES_TO_COMPARE = 20
 _NAME_IT = "To read it all the same, name the file"
+# A stretch of a file that has been read. Making its table is left for any thread to do.
+Piece = Callable[[], Tokens]
 
 
 @dataclass(frozen=True)
@@ -62,36 +68,55 @@ class Source:
     def sentences(self, only_gold: bool = False) -> Iterator[Sentence]:
         """only_gold: Leave out the brackets that a `.spacy` file marks as a parser's own."""
         n_skipped = 0
-        for number, sentence in enumerate(self._sentences(only_gold), 1):
-            if self.format not in ("conllu", "text"):
-                sentence = sentence.identified(f"{self.label}-{number}")
-            if self.skips_guesses and is_unchanged(sentence):
-                n_skipped += 1
-            else:
-                yield replace(sentence, guessed=self.guessed) if self.guessed else sentence
+        for some in in_batches(self._sentences(only_gold)):
+            marked = guessed = [0] * len(some)
+            if any(has_marks(line) for each in some for _, line in each.extras):
+                found = read_marks(table_of(some, Wanted(spans=(GOLD_KEY,))))
+                marked, guessed = (each.tolist() for each in found)
+            for sentence, was, still in zip(some, marked, guessed, strict=True):
+                if self.skips_guesses and was and was == still:
+                    n_skipped += 1
+                elif still := still | self.guessed:
+                    yield replace(sentence, guessed=sentence.guessed | still)
+                else:
+                    yield sentence
         if n_skipped:
             _skip(f"{n_skipped:,} sentences of {self.name}", f"they are our own output. {_NAME_IT}")
 
     def _sentences(self, only_gold: bool) -> Iterator[Sentence]:
         lines = read_lines(self.stream, self.name, self.encoding) if self.reading.read else ()
         if self.plain and self.format == "text":
-            yield from self.plain.read(lines, self.name, self.label)
-        elif self.reading.read:
-            yield from self.reading.read(lines, self.name)
+            return self.plain.read(lines, self.name, self.label)
+        if self.reading.read:
+            found = self.reading.read(lines, self.name)
         else:
-            for number, doc in enumerate(self.docs(Vocab()), 1):
-                yield from sentences_of(doc, self.name, f"Doc {number}", only_gold)
+            docs = enumerate(self.docs(Vocab()), 1)
+            found = (
+                s for n, doc in docs for s in sentences_of(doc, self.name, f"Doc {n}", only_gold)
+            )
+        if self.format == "conllu":
+            return found
+        return (each.identified(f"{self.label}-{n}") for n, each in enumerate(found, 1))
 
-    def pieces(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Piece]:
+    def pieces(self, wanted: Wanted = WHOLE) -> Iterator[Piece]:
         """Yield `sentences` many at a time. CoNLL-U and plain text are many times as fast so."""
-        if self.format == "conllu" and not wanted.spans and not self.skips_guesses:
+        if self.format == "conllu" and not self.skips_guesses:
             return conllu_pieces(read_blocks(self.stream, self.name, self.encoding), wanted)
         if self.plain and self.format == "text":
             lines = read_lines(self.stream, self.name, self.encoding)
             return self.plain.pieces(lines, self.name, wanted, self.label)
-        return as_pieces(self.sentences(wanted.only_gold), wanted)
+        return self._sentence_pieces(wanted)
 
-    def passages(self, wanted: Wanted = WORDS_AND_TAGS) -> Iterator[Passage]:
+    def _sentence_pieces(self, wanted: Wanted) -> Iterator[Piece]:
+        takes_heads = (
+            wanted.heads and GOLD_KEY not in wanted.spans and self.format in ("ptb", "negra")
+        )
+        for number, some in enumerate(in_batches(self.sentences(wanted.only_gold))):
+            if takes_heads and not number and not suit_the_head_rules(some):
+                warn(f"{self.name}: {FOR_ENGLISH}, so the heads that are learnt will be poor.")
+            yield partial(table_of, some, wanted)
+
+    def tables(self, wanted: Wanted = WHOLE) -> Iterator[Tokens]:
         return (piece() for piece in self.pieces(wanted))
 
 
@@ -166,7 +191,7 @@ def _open_file(
                 return
         if reading and reading.format:
             is_ours_whole = reading.format == "ptb" and file.is_file() and is_ours(file)
-            guessed = (GUESSED_UPOS | GUESSED_TREE | GUESSED_PHRASES) * is_ours_whole
+            guessed = bits("upos", "tree", "phrases") * is_ours_whole
             is_stray = folder and has_marks("\n".join(sample.lines)) and folder.has_sources
             yield Source(name, reading, encoding, stream, plain, "", guessed, bool(is_stray))
         elif not folder:

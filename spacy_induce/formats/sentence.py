@@ -1,9 +1,10 @@
 """The sentence that every reader yields and every writer takes: CoNLL-U's ten columns."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, field, replace
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from ..errors import InputError
 from .head_rules import are_english, find_heads
@@ -15,6 +16,7 @@ EMPTY = "_"
 OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as a whole.
 
 JOINED = "SpaceAfter=No"
+_DEPS_CELL = re.compile(r"^([0-9](?:[^\t\n]*\t){8})[^\t\n]*", re.MULTILINE)
 MAX_SENTENCE_TOKENS = 1_000_000
 _SENTENCES_TO_SAMPLE = 200
 
@@ -65,7 +67,7 @@ class Sentence:
     lines: Each word's line number, in formats that have them.
     extras: Comments, multiword tokens and empty nodes, each after the given number of words.
     spans: Groups of spans by name, such as the brackets of a phrase tree under GOLD_KEY.
-    guessed: The layers that are known to be our guesses, though no comment says so.
+    guessed, confidences: As in `Tokens`.
     mark_tags: In a tag set that we do not know, the tags of punctuation. Only scoring fills it in.
     """
 
@@ -79,6 +81,7 @@ class Sentence:
     spans: dict[str, list[Bracket]] = field(default_factory=dict)
     guessed: int = 0
     mark_tags: frozenset[str] = frozenset()
+    confidences: Any = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -199,17 +202,14 @@ class Sentence:
             for head, x in zip(heads, labels, strict=True)
         ]
 
+    @property
+    def tree(self) -> tuple[list[int], list[str]]:
+        """The heads, as `gold_heads` has them, and the labels of a sentence that we parsed."""
+        return [int(row[HEAD]) - 1 for row in self.rows], self.column(DEPREL)
+
     def given_tree(self) -> Tree:
         heads = self.given_heads()
         return [i if head == -1 else head for i, head in enumerate(heads)], self.labels_under(heads)
-
-    def with_comment(self, key: str, value: object) -> "Sentence":
-        """Return it without the comments of this name, and with a last one for any value."""
-        extras = [extra for extra in self.extras if comment_key(extra[1]) != key]
-        if value is not None:
-            n_comments = sum(position == 0 and line[0] == "#" for position, line in extras)
-            extras.insert(n_comments, (0, f"# {key} = {value}"))
-        return replace(self, extras=extras)
 
     def identified(self, name: str) -> "Sentence":
         """Return it with the two comments that CoNLL-U asks for, unless it has them."""
@@ -219,27 +219,6 @@ class Sentence:
         extras = lines + [extra for extra in self.extras if comment_key(extra[1]) not in keys]
         return replace(self, extras=extras)
 
-    def with_tags(self, name: str, tags: Sequence[str]) -> "Sentence":
-        """Return the sentence with "upos" or "xpos" replaced."""
-        column, pairs = UPOS if name == "upos" else XPOS, zip(self.rows, tags, strict=True)
-        rows = [[*row[:column], tag, *row[column + 1 :]] for row, tag in pairs]
-        return replace(self, rows=rows, **{name: list(tags)})  # type: ignore[arg-type]
-
-    def with_tree(self, heads: Sequence[int], labels: Sequence[str]) -> "Sentence":
-        """Return the sentence with HEAD and DEPREL replaced. Heads are as in `gold_heads`.
-
-        That outdates the enhanced graph, so DEPS is emptied.
-        """
-        rows = [
-            [*row[:HEAD], str(head + 1), label, EMPTY, row[MISC]]
-            for row, head, label in zip(self.rows, heads, labels, strict=True)
-        ]
-        return replace(self.without_deps(), rows=rows)
-
-    def without_deps(self) -> "Sentence":
-        """Return the sentence with DEPS emptied on the lines that are no words."""
-        return replace(self, extras=[(at, _without_deps(line)) for at, line in self.extras])
-
 
 def suit_the_head_rules(sentences: Sequence[Sentence]) -> bool:
     """Return whether those that have phrases but no heads can get heads by rule."""
@@ -248,6 +227,6 @@ def suit_the_head_rules(sentences: Sequence[Sentence]) -> bool:
     return are_english(labels, Counter(tag for each in trees for tag in each.fine_tags))
 
 
-def _without_deps(line: str) -> str:
-    row = line.split("\t")
-    return line if line[0] == "#" else "\t".join([*row[:DEPS], EMPTY, *row[MISC:]])
+def without_deps(lines: str) -> str:
+    """Empty the column DEPS in some lines that are no words."""
+    return _DEPS_CELL.sub(r"\1_", lines)

@@ -180,27 +180,3 @@ def settings_of(model: Model, prefix: str = "model.") -> dict[str, str]:
     for name in model.part_names:
         found |= settings_of(getattr(model, name), f"{prefix}{name}.")
     return found
-
-
-_FLAGS = {
-    "keeps_given_heads": "heads",
-    "keeps_given_spans": "spans",
-    "learns_labels": "phrase_trees",
-}
-
-
-def adopt(model: Any) -> Model:
-    """Complete a model that has the first release's three flags in place of `supervision`."""
-    if any(hasattr(model, flag) for flag in _FLAGS):
-        plain = [name for name, value in vars(model).items() if np.isscalar(value)]
-        model.setting_names = getattr(model, "setting_names", ()) or plain
-        model.supervision = next((_FLAGS[f] for f in _FLAGS if getattr(model, f, False)), None)
-        model.heads_by_rule = model.keeps_case = model.supervision == "phrase_trees"
-        model.needs_tags = not model.heads_by_rule
-        for (
-            name
-        ) in "needs_trees can_go_on takes_steps has_finished part_names prior_version".split():
-            if not hasattr(model, name):
-                setattr(model, name, getattr(Model, name))
-        model.expect = getattr(model, "expect", len)  # Any function of the sizes will do.
-    return model

@@ -9,10 +9,9 @@ from typing import Any
 
 from ..atomic import replacing_file
 from ..errors import InputError, warn
-from ..spelling import Spelling
+from ..past import changed_settings, checkpoint_settings
 from ..training.run import Report, Run
 from . import storage
-from .checks import changed_settings
 
 
 @dataclass(frozen=True)
@@ -27,9 +26,12 @@ class Checkpoints:
     seconds: float = 10.0
 
 
-def _stored(path: Path) -> dict[str, Any]:
-    with suppress(OSError, InputError), storage.unpacking(path.read_bytes(), "") as stored:
-        return stored
+def stored_settings(checkpoints: Checkpoints | None) -> dict[str, Any]:
+    """Return those of the run that is to be resumed, if there is one that can be read."""
+    if checkpoints and checkpoints.resume:
+        path = Path(checkpoints.path)
+        with suppress(OSError, InputError), storage.unpacking(path.read_bytes(), "") as stored:
+            return checkpoint_settings(stored)
     return {}
 
 
@@ -37,13 +39,6 @@ def is_checkpoint(path: Path) -> bool:
     """Return whether a file starts as ours do. It may still be damaged."""
     with path.open("rb") as file:
         return not (start := file.read(200)) or b"format_version" in start
-
-
-def keeps_spelling(checkpoints: Checkpoints | None) -> bool:
-    """Return whether this resumes a run that read its words as they are written."""
-    stored = _stored(Path(checkpoints.path)) if checkpoints and checkpoints.resume else {}
-    old = Spelling.AS_WRITTEN.value
-    return "settings" in stored and stored["settings"].get("spelling", old) == old
 
 
 def run_to_the_end(
@@ -80,9 +75,7 @@ class _Keeper:
         with storage.unpacking(self._path.read_bytes(), str(self._path), remedy) as stored:
             if stored["text"] != self._identity["text"]:
                 raise InputError(f"{self._path} is from a run on other text. {remedy}")
-            if changed := changed_settings(
-                {"starting model": ""} | stored["settings"], self._identity["settings"]
-            ):
+            if changed := changed_settings(checkpoint_settings(stored), self._identity["settings"]):
                 raise InputError(
                     f"{self._path} is from a run with another {', '.join(changed)}. {remedy}"
                 )

@@ -17,8 +17,7 @@ from ..errors import InputError, warn
 from ..formats.docs import make_doc, without_trees
 from ..formats.reading import InputOptions
 from ..formats.sentence import Sentence
-from .finding import find_parser, open_text
-from .grammar.training_text import wanted_for_training
+from .finding import open_text, wanted_for_training
 
 
 def read_docs(
@@ -36,11 +35,15 @@ def read_docs(
     A Doc has its words and tags, and gold trees only if the pipeline's parser learns from them.
     The other arguments are the command line's flags of the same names.
     """
-    wanted = wanted_for_training(find_parser(nlp))
+    wanted = wanted_for_training(nlp)
     options = InputOptions(input_format, encoding, pretokenized, columns, separator)
     docs = (
         make_doc(
-            each, nlp.vocab, heads=each.given_heads() if wanted.heads else None, spans=wanted.spans
+            each,
+            nlp.vocab,
+            heads=each.given_heads() if wanted.heads else None,
+            spans=wanted.spans,
+            whole=wanted.whole,
         )
         for source in open_text(nlp, [path, *more_paths], options)
         for each in source.sentences(wanted.only_gold)
@@ -79,6 +82,7 @@ class Corpus:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train FILE and --paths.dev FILE.")
         is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
+        whole = wanted_for_training(nlp).whole
         options = InputOptions(
             self.input_format, self.encoding, self.pretokenized, self.columns, self.separator
         )
@@ -92,9 +96,13 @@ class Corpus:
             else:
                 for sentence in source.sentences():
                     predicted = make_doc(sentence, nlp.vocab)
-                    yield Example(predicted, self._reference(sentence, predicted, is_supervised))
+                    yield Example(
+                        predicted, self._reference(sentence, predicted, is_supervised, whole)
+                    )
 
-    def _reference(self, sentence: Sentence, predicted: Doc, is_supervised: bool) -> Doc:
+    def _reference(
+        self, sentence: Sentence, predicted: Doc, is_supervised: bool, whole: bool
+    ) -> Doc:
         heads = None
         if is_supervised:
             heads = sentence.given_heads()
@@ -107,4 +115,4 @@ class Corpus:
                     self._has_warned = True
                     message = f"{error} This tree and any others like it are left out of dep_uas."
                     warn(message)
-        return make_doc(sentence, predicted.vocab, heads=heads, spans=sentence.spans)
+        return make_doc(sentence, predicted.vocab, heads=heads, spans=sentence.spans, whole=whole)

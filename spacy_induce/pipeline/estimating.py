@@ -1,9 +1,9 @@
 """How good a parser is, estimated from its own annotated sentences by cross-validation."""
 
-import copy
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,15 @@ from spacy.language import Language
 from ..errors import InduceWarning, InputError, require_at_least
 from ..evaluation.attachment import is_scored, same_relation
 from ..evaluation.estimates import Outcomes, estimate
-from ..formats.doc_tokens import in_tables
-from ..formats.tokens import UNKNOWN_HEAD, Tokens, Wanted
+from ..formats.tokens import UNKNOWN_HEAD, Tokens
 from ..spelling import Spelling
-from .finding import find_parser, find_tagger
-from .fitting.driver import Progress, Text, fit_components, read_text
-from .fitting.vetting import Vetting
-from .steps.base import Component
+from .finding import find_parser
+from .fitting.driver import Text, read_text, steps_to_train, train_steps
+from .options import Options, Progress
+from .sampling import sample_of
+from .steps.base import Step
 from .steps.upos import InducedPosTagger
-from .steps.upos_evidence import sample_of
+from .vetting import Vetting
 
 LEAST_SENTENCES = 10
 _MOST_TOKENS = 250_000
@@ -38,18 +38,18 @@ def cross_validate(
         judge, the percentages `estimate`, and `low` and `high` for its 95% interval.
     """
     require_at_least(2, folds=folds)
-    parser, tagger, progress = find_parser(nlp), find_tagger(nlp), progress or Progress()
+    parser, steps, progress = find_parser(nlp), steps_to_train(nlp), progress or Progress()
     if parser.wanted.spans or not (parser.supervised and parser.model.supervision == "heads"):
         raise InputError(
             "Cross-validation is for the recipes that learn from heads, such as from_words and "
             "few_trees. Score any other with `spacy-induce evaluate`, on the same sentences."
         )
-    vetting = Vetting(parser.trust_guesses)
-    tables = map(vetting.trees, in_tables(read_text(nlp, texts, Progress()), Wanted(heads=True)))
-    tables = map(vetting.tags, tables) if isinstance(tagger, InducedPosTagger) else tables
+    vetting, learns_tags = Vetting(parser.trust_guesses), any("upos" in s.writes for s in steps)
+    tables = map(vetting.trees, read_text(nlp, texts, Progress()))
+    tables = map(vetting.tags, tables) if learns_tags else tables
     tokens = sample_of((each.respelt(Spelling.COMPOSED) for each in tables), _MOST_TOKENS)
     # The text has the annotated sentences once more, where their words would seem less rare.
-    learns_tags, prints = isinstance(tagger, InducedPosTagger), tokens.fingerprints()
+    prints = tokens.fingerprints()
     is_annotated = tokens.is_annotated() if learns_tags else tokens.has_heads()
     is_kept = is_annotated | ~np.isin(prints, prints[is_annotated])
     tokens, annotated = (
@@ -67,20 +67,18 @@ def cross_validate(
     for fold in np.unique(groups):
         held_out = annotated[groups == fold]
         rest = _without_annotation(tokens, held_out, tags_too=learns_tags)
-        copies: list[Any] = [copy.copy(each) for each in (parser, tagger)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InduceWarning)  # Training itself gives them once.
-            fit_components(copies[0], copies[1], [rest], Progress())
-            outcomes.append(_judge(tokens.select(held_out), rest, *copies))
+            trained = train_steps(steps, [rest], Options(), Progress())
+            outcomes.append(_judge(tokens.select(held_out), rest, trained))
         progress.count("Estimating", "folds")
     typical = np.setdiff1d(np.arange(len(tokens.offsets) - 1), annotated)
-    wanted = _kinds(tokens.select(typical), tokens, copies[1]) if len(typical) >= 50 else None
+    wanted = _kinds(tokens.select(typical), tokens, trained) if len(typical) >= 50 else None
     return {"sentences": len(annotated)} | estimate(outcomes, wanted)
 
 
 def _without_annotation(tokens: Tokens, sentences: np.ndarray, tags_too: bool) -> Tokens:
     assert tokens.heads is not None
-    assert tokens.labels is not None
     is_kept = np.repeat(
         ~np.isin(np.arange(len(tokens.offsets) - 1), sentences), np.diff(tokens.offsets)
     )
@@ -91,7 +89,7 @@ def _without_annotation(tokens: Tokens, sentences: np.ndarray, tags_too: bool) -
     return replace(tokens, heads=heads, labels=tokens.labels * is_kept, upos=upos)
 
 
-def _kinds(some: Tokens, text: Tokens, tagger: Component | None) -> np.ndarray:
+def _kinds(some: Tokens, text: Tokens, steps: Sequence[Step]) -> np.ndarray:
     """Return what makes each token hard, as in `Outcomes`. `text` holds these sentences too."""
     folded = Spelling.suiting(text.words()).folded
     forms = [folded(form) for form in some.texts(some.forms)]
@@ -100,20 +98,17 @@ def _kinds(some: Tokens, text: Tokens, tagger: Component | None) -> np.ndarray:
     for name, count in zip(map(folded, names), np.bincount(inverse).tolist(), strict=True):
         counts[name] = counts.get(name, 0) + count
     known = {folded(form) for form in text.texts(text.forms[text.upos != 0])}
-    if isinstance(tagger, InducedPosTagger) and tagger.model:
-        known |= set(map(folded, tagger.model.listed))
+    for model in (step.model for step in steps if isinstance(step, InducedPosTagger)):
+        known |= set(map(folded, model.listed if model else ()))
     is_new = np.array([form not in known for form in forms])
     is_single = np.array([counts[form] == 1 for form in forms])
     lengths = np.diff(some.offsets)
     return np.column_stack([is_new, is_new & is_single, np.log(np.repeat(lengths, lengths))])
 
 
-def _judge(gold: Tokens, rest: Tokens, parser: Component, tagger: Component | None) -> Outcomes:
-    parsed = replace(gold, heads=None, labels=None)
-    parsed = parser.annotate(tagger.annotate(parsed) if tagger else parsed)
+def _judge(gold: Tokens, rest: Tokens, steps: Sequence[Step]) -> Outcomes:
+    parsed = reduce(lambda tokens, step: step.annotate(tokens), steps, gold)
     assert gold.heads is not None
-    assert gold.labels is not None
-    assert parsed.labels is not None
     tags, labels = gold.texts(gold.upos), gold.texts(gold.labels)
     shown = [tag or guess for tag, guess in zip(tags, parsed.texts(parsed.upos), strict=True)]
     is_word = np.array(list(map(is_scored, shown, gold.texts(gold.xpos))))
@@ -128,7 +123,7 @@ def _judge(gold: Tokens, rest: Tokens, parser: Component, tagger: Component | No
     }
     if not {*labels} - {"", "dep", "ROOT"}:
         del scores["las"]
-    if isinstance(tagger, InducedPosTagger):
+    if any("upos" in step.writes for step in steps):
         is_right = np.array(tags) == np.array(parsed.texts(parsed.upos))
         scores = {"upos": np.where(gold.upos != 0, is_right, np.nan)} | scores
-    return Outcomes(scores, _kinds(gold, rest, tagger), np.diff(gold.offsets))
+    return Outcomes(scores, _kinds(gold, rest, steps), np.diff(gold.offsets))

@@ -15,12 +15,13 @@ from ..evaluation.marks import with_mark_tags
 from ..evaluation.phrases import PhraseEvaluation
 from ..evaluation.styles import HeadStyle
 from ..evaluation.tally import merge, percent, words_of
-from ..formats.guesses import GUESSED_PHRASES, GUESSED_TREE, guessed_in
 from ..formats.head_rules import FOR_ENGLISH
+from ..formats.layers import bits
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence, first_sentences, suit_the_head_rules
-from .finding import find_parser
-from .running import parse_sentences, with_confidence
+from ..formats.trees import GOLD_KEY
+from .finding import find_parser, steps_of
+from .running import parse_sentences, parser_set
 
 
 def evaluate(
@@ -48,7 +49,9 @@ def evaluate(
     )
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
-    with with_confidence(nlp, options.pop("confidence", False)):
+    with parser_set(
+        nlp, confidence=options.pop("confidence", False) or find_parser(nlp).confidence
+    ):
         results = score_pipeline(nlp, progress(sentences), max_length=max_length, **options)
     if not results.get("words") and not results.get("tokens"):
         limit = f" in sentences of at most {max_length} words" if max_length else ""
@@ -82,11 +85,14 @@ def score_pipeline(
     first, style, sentences = None, HeadStyle(), iter(sentences)
     sample, n_guesses = first_sentences(sentences), 0
     sentences, has_heads = chain(sample, sentences), suit_the_head_rules(sample)
-    for parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
-        gold, first = parsed.sentence, first or parsed.sentence
-        n_guesses += bool(guessed_in(gold) & (GUESSED_TREE | GUESSED_PHRASES))
-        for name, tags in parsed.tags.items():
-            taggings[name].add(gold.upos if name == "upos" else gold.coarse_tags, tags)
+    written = {layer for step in steps_of(nlp) for layer in step.writes}
+    for gold, parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
+        first = first or gold
+        n_guesses += bool(gold.guessed & bits("tree", "phrases"))
+        for name in written.intersection(taggings):
+            taggings[name].add(
+                gold.upos if name == "upos" else gold.coarse_tags, getattr(parsed, name)
+            )
         has_trees = any(each.has_heads or each.has_phrases for each in (first, gold))
         if not has_trees and any(each.n_tokens for each in taggings.values()):
             continue
@@ -97,13 +103,13 @@ def score_pipeline(
             )
         if determiner_heads and gold.has_heads:
             raise InputError(f"{gold.where()} has heads, so --determiner-heads cannot apply.")
-        if parser.model.finds_heads and parsed.tree and has_heads:
+        if parser.model.finds_heads and has_heads:
             evaluations["arcs"] = heads
             style.add(gold.coarse_tags, gold.gold_heads())
             heads.add(gold, *parsed.tree, parsed.confidences)
         if parser.spans_key is not None and (gold.has_phrases or not parser.model.finds_heads):
             evaluations["brackets"] = phrases
-            phrases.add(gold, parsed.brackets)
+            phrases.add(gold, parsed.spans[GOLD_KEY])
     if n_guesses:
         warn(
             f"{n_guesses:,} of the gold trees are our own guess, which nobody has changed. So the "

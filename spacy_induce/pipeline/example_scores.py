@@ -6,7 +6,6 @@ spaCy's own dependency scorer finds punctuation by its label, which an induced t
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from spacy.attrs import DEP, HEAD
@@ -21,26 +20,25 @@ from ..formats.doc_tokens import tokens_of
 from ..formats.docs import brackets_of, sentence_bounds
 from ..formats.trees import GOLD_KEY, share_out
 from ..training import passes
-from .grammar.reading import Reading
-
-if TYPE_CHECKING:
-    from .parser import InducedParser
+from .grammar.learnt import Learnt
+from .grammar.settings import Settings
 
 _UNALIGNED = -2
 
 
-def score_parser(parser: "InducedParser", examples: list[Example]) -> dict[str, float | None]:
+def score_parser(
+    settings: Settings, learnt: Learnt, examples: list[Example]
+) -> dict[str, float | None]:
     """The likelihood is the geometric mean of the weight that the grammar gives a word."""
-    reading, tokens = (
-        Reading.of(parser),
-        tokens_of([each.predicted for each in examples], parser.wanted),
-    )
-    model, batch = parser.model, reading.code(parser, reading.mapped(tokens)[0]).batch
+    tokens = tokens_of([each.predicted for each in examples], settings.wanted)
+    model, batch = learnt.model, learnt.code(settings, tokens).batch
     likelihood = None
     if batch.n_words:
-        likelihood = math.exp(passes.log_likelihood(model, batch, parser.n_threads) / batch.n_words)
+        likelihood = math.exp(
+            passes.log_likelihood(model, batch, settings.n_threads) / batch.n_words
+        )
     heads = score_heads(examples) if model.finds_heads else {}
-    return {"induced_likelihood": likelihood} | heads | score_brackets(examples, parser.spans_key)
+    return {"induced_likelihood": likelihood} | heads | score_brackets(examples, settings.spans_key)
 
 
 def score_heads(examples: Sequence[Example]) -> dict[str, float | None]:
@@ -75,16 +73,6 @@ def score_brackets(examples: Sequence[Example], key: str | None) -> dict[str, fl
                 total += match_spans(*spans, sum(words))
     shares = total.shares()
     return {"induced_f1": shares["f1"], "induced_sentence_f1": shares["sentence_f1"]}
-
-
-def score_pos(examples: Iterable[Example]) -> dict[str, float | None]:
-    is_right = [
-        token.pos_ == gold
-        for example in examples
-        for token, gold in zip(example.x, example.get_aligned("POS", as_string=True), strict=True)
-        if gold
-    ]
-    return {"pos_acc": sum(is_right) / len(is_right) if is_right else None}
 
 
 def score_classes(examples: Iterable[Example]) -> dict[str, float | None]:

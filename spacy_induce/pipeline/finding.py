@@ -1,6 +1,8 @@
 """What a pipeline has of ours, and so how it reads files."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import or_
 from pathlib import Path
 
 from spacy.language import Language
@@ -8,9 +10,19 @@ from spacy.language import Language
 from ..errors import InputError
 from ..formats.plain import PlainText
 from ..formats.reading import InputOptions, Source, open_sources
-from .checks import is_tagged_earlier
+from ..formats.tokens import Wanted
 from .parser import InducedParser
-from .steps.base import Tagger
+from .spacy_training import is_tagged_earlier
+from .steps.base import Step
+
+
+def steps_of(nlp: Language) -> list[Step]:
+    """Return the pipeline's components that are ours, in order."""
+    return [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Step)]
+
+
+def wanted_for_training(nlp: Language) -> Wanted:
+    return reduce(or_, (step.wanted_for_training for step in steps_of(nlp)), Wanted())
 
 
 def find_parser(nlp: Language) -> InducedParser:
@@ -24,9 +36,9 @@ def find_parser(nlp: Language) -> InducedParser:
     return parsers[-1]
 
 
-def find_tagger(nlp: Language) -> Tagger | None:
+def find_tagger(nlp: Language) -> Step | None:
     """Return the pipeline's last induced tagger, if it has one."""
-    taggers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Tagger)]
+    taggers = [step for step in steps_of(nlp) if {"upos", "xpos"} & {*step.writes}]
     return taggers[-1] if taggers else None
 
 

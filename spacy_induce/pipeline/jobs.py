@@ -1,4 +1,4 @@
-"""Parsing from file to file: passages are parsed side by side, and written in the input's order."""
+"""Parsing from file to file: pieces are parsed side by side, and written in the input's order."""
 
 import hashlib
 import re
@@ -6,7 +6,7 @@ import shutil
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, takewhile
 from pathlib import Path
@@ -14,22 +14,17 @@ from typing import BinaryIO, NamedTuple
 
 from spacy.language import Language
 
-from .. import __version__
 from ..atomic import replacing_file
 from ..errors import collecting_warnings, warn
-from ..formats.parsed import Parsed
-from ..formats.passages import Piece
 from ..formats.plain import PlainText
 from ..formats.plain.reader import TextPiece
-from ..formats.reading import InputOptions, Source
-from ..formats.tokens import Wanted
+from ..formats.reading import InputOptions, Piece, Source
 from ..formats.writing import format_parses
 from ..training.cluster import ClusterWorkers
 from ..training.workers import Workers
-from .finding import find_parser, open_text, plain_text_for
-from .parser import InducedParser
-from .running import parse_sentences, parse_tokens
-from .steps.base import Component, Tagger
+from ..version import __version__
+from .finding import find_parser, open_text, plain_text_for, steps_of
+from .running import parse_tokens, parser_set, wanted_for_parsing
 
 _EMPTY_NODE = re.compile(rb"^[0-9]+\.[0-9]+\t.*\n", re.MULTILINE)
 
@@ -49,10 +44,6 @@ class Job:
     output_format: str
     keeps_empty_nodes: bool = True
 
-    @property
-    def is_all_ours(self) -> bool:
-        return all(isinstance(pipe, Component) for _, pipe in self.nlp.pipeline)
-
     def __call__(self, piece: Piece | None) -> Result | None:
         """None stands for the end of a file, and passes through."""
         if piece is None:
@@ -60,24 +51,14 @@ class Job:
         if isinstance(piece, TextPiece):
             piece = replace(piece, plain=self.plain)
         with collecting_warnings() as messages:
-            tokens, sentences, frame = piece()
-            count = len(tokens.offsets) - 1
-            if not self.is_all_ours:
-                parses = parse_sentences(self.nlp, sentences())
-            else:
-                tokens, key = parse_tokens(self.nlp, tokens), find_parser(self.nlp).spans_key
-                tagged = [p.column for _, p in self.nlp.pipeline if isinstance(p, Tagger)]
-                is_plain = tokens.heads is not None and tokens.confidences is None
-                if frame and is_plain and self.output_format == "conllu":
-                    return self._result(frame(tokens, list(dict.fromkeys(tagged))), count, messages)
-                parses = Parsed.each(sentences(), tokens, key, tagged)
-            text = format_parses(map(Parsed.with_predicted_tags, parses), self.output_format)
-        return self._result(text, count, messages)
-
-    def _result(self, text: bytes, count: int, messages: list[str]) -> Result:
-        return Result(
-            text if self.keeps_empty_nodes else _EMPTY_NODE.sub(b"", text), count, messages
-        )
+            tokens = piece()
+            text = (
+                format_parses(parse_tokens(self.nlp, tokens), self.output_format)
+                if len(tokens)
+                else b""
+            )
+        text = text if self.keeps_empty_nodes else _EMPTY_NODE.sub(b"", text)
+        return Result(text, tokens.n_sentences, messages)
 
 
 def parse_files(
@@ -101,8 +82,8 @@ def parse_files(
         Job(nlp, plain_text_for(nlp, options), output_format, keeps_empty_nodes),
         find_parser(nlp),
     )
-    ours = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
-    wanted = Wanted(spans=sum((pipe.wanted.spans for pipe in ours), ()))
+    ours, wanted = steps_of(nlp), wanted_for_parsing(nlp)
+    is_all_ours = len(ours) == len(nlp.pipeline)
     run = repr(
         (
             __version__,
@@ -129,13 +110,13 @@ def parse_files(
                 yield None
 
     # PyTorch has threads of its own, and does not survive a fork.
-    is_alone = job.is_all_ours and not any(pipe.encoder and pipe.fingerprint for pipe in ours)
+    is_alone = is_all_ours and not any(pipe.encoder and pipe.fingerprint for pipe in ours)
     threads = parser.n_threads if is_alone else 1
     workers = Workers(threads) if scheduler is None else ClusterWorkers(scheduler)
-    has_no_use = output_format == "conllu" and job.is_all_ours and parser.model.finds_heads
+    has_no_use = output_format == "conllu" and is_all_ours and parser.model.finds_heads
     with (
         closing(workers),
-        _without_brackets(parser) if has_no_use else nullcontext(),
+        parser_set(nlp, spans_key=None if has_no_use else parser.spans_key),
         closing(workers.map(job, pieces())) as results,
     ):
         for first in results:
@@ -149,15 +130,6 @@ def parse_files(
     for part in kept:
         with part.open("rb") as finished:
             shutil.copyfileobj(finished, out)
-
-
-@contextmanager
-def _without_brackets(parser: InducedParser) -> Iterator[None]:
-    key, parser.spans_key = parser.spans_key, None
-    try:
-        yield
-    finally:
-        parser.spans_key = key
 
 
 def _name_of_part(source: Source, identity: str) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,84 +9,63 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from .. import past
 from ..errors import require
-from ..formats.doc_tokens import write_heads, write_pos, write_spans
-from ..formats.tokens import Tokens, Wanted
-from ..models.base import Model, adopt, has_posteriors
+from ..formats.doc_tokens import in_tables, write_heads, write_pos, write_spans
+from ..formats.tokens import Tokens
+from ..models.base import Model, Table
 from ..models.learnt.labels.labeller import Labeller
 from ..models.styles.function_heads import SUD_LABELS
-from ..spelling import Spelling
 from ..training.run import Report
-from . import checks, storage
-from . import example_scores as scoring
 from . import phrases as phrase_getters
 from .checkpoints import Checkpoints
 from .encoders.encoder import Encoder
+from .example_scores import score_parser
 from .extensions import confidence as confidences
 from .extensions.noun_chunks import install, noun_chunks
 from .grammar.decoding import with_parses
 from .grammar.epochs import Epochs
-from .grammar.tag_maps import TagMap
-from .grammar.training import fit_parser
-from .steps.base import Component, Tagger
+from .grammar.learnt import Learnt
+from .grammar.settings import Settings
+from .grammar.stored import as_stored, restored
+from .grammar.training import learn_grammar
+from .grammar.watch import TagWatch
+from .options import Options
+from .steps.base import Step
 
 
-class InducedParser(Component):
+def _of_learnt(name: str) -> Any:
+    def assign(parser: Step, value: Any) -> None:
+        parser.learnt = replace(parser.learnt, **{name: value})
+
+    return property(lambda parser: getattr(parser.learnt, name), assign)
+
+
+class InducedParser(Settings, Step):
     """Learns a grammar from tags alone, and writes its trees onto Docs.
 
-    docs/reference/components.md explains the arguments.
+    It is two plain values: its `Settings`, and what it has `Learnt`. docs/reference/components.md
+    explains the arguments.
 
-    model: The grammar.
-    tag_source: "pos" or "tag", the attribute that is read; "auto" until training settles it.
-    mapping: How the tags of the training text became UPOS, if they did.
-    follows: The tagger before it, whose vocabulary shows how an older model spelt its words.
-    report: How the last training run went, or None before any.
-    trained_on: The fingerprints of the sentences whose gold heads it has learnt from.
+    follows: The tagger before it, whose words show how an older model was spelt.
     """
 
     is_trainable = True
+    reads = ("upos", "xpos", "lemmas", "feats")
+    follows: Any = None
+    model, labeller, report = _of_learnt("model"), _of_learnt("labeller"), _of_learnt("report")
+    tag_source, mapping = _of_learnt("tag_source"), _of_learnt("mapping")
 
-    def __init__(
-        self,
-        model: Model,
-        *,
-        name: str = "induced_parser",
-        tags: str = "auto",
-        train_max_length: int | None = 15,
-        punctuation: str = "auto",
-        supervised: bool = False,
-        constraints: str | None = None,
-        spans_key: str | None = "brackets",
-        n_threads: int = 0,
-        step_words: int | None = None,
-        labels: Labeller | None = None,
-        confidence: bool = False,
-        tag_map: str | Path | bool | None = None,
-        words: str | Sequence[str] | None = None,
-        head_style: str = "content",
-        phrases: str | None = None,
-        encoder: str | Path | Encoder | None = None,
-        trust_guesses: bool = False,
-    ) -> None:
+    def __init__(self, model: Model, *, labels: Labeller | None = None, **settings: Any) -> None:
         require(isinstance(model, Model), "model", model, "a spacy_induce architecture")
-        self.model, self.name, self.labeller = adopt(model), name, labels
-        self.tags = self.tag_source = tags
-        self.train_max_length, self.punctuation = train_max_length, punctuation
-        self.supervised, self.constraints, self.spans_key = supervised, constraints, spans_key
-        self.n_threads, self.step_words, self.confidence = n_threads, step_words, confidence
-        # A config that says nothing of these gets what goes with its prior.
-        is_recent = model.prior_version > 1
-        self.tag_map = is_recent and not supervised if tag_map is None else tag_map
-        self.phrases = phrases or ("projected" if is_recent else "model")
-        self.words, self.head_style, self.configured_model = words, head_style, model
-        self.mapping: TagMap | None = None
-        self.encoder, self.trust_guesses = Encoder.of(encoder), trust_guesses
-        self.spelling = Spelling.COMPOSED
-        self.follows: Tagger | None = None
-        checks.check_settings(self)
-        self.report: Report | None = None
-        self.trained_on = np.empty(0, np.uint64)
-        self.watch, self._epochs = checks.TagWatch(name), Epochs()
+        super().__init__(configured_model=past.adopt(model), configured_labeller=labels, **settings)
+        is_recent, self.encoder = past.follows_prior_v2(model), Encoder.of(self.encoder)
+        self.tag_map = is_recent and not self.supervised if self.tag_map is None else self.tag_map
+        self.phrases = self.phrases or ("projected" if is_recent else "model")
+        self.writes = ("tree", "phrases") if model.finds_heads else ("phrases",)
+        self.check()
+        self.learnt, self._watch = Learnt.nothing(self), TagWatch(self.name)
+        self._epochs = Epochs(self.learnt)
         self._register_extensions()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -100,17 +78,6 @@ class InducedParser(Component):
             phrase_getters.register_extensions(self.spans_key)
 
     @property
-    def confidence(self) -> bool:
-        """Whether it writes each head's posterior, and each sentence's log-probability."""
-        return self._confidence
-
-    @confidence.setter
-    def confidence(self, wanted: bool) -> None:
-        why = f"false ({self.model.kind} finds no heads of its own, or gives no probabilities)"
-        require(has_posteriors(self.model) or not wanted, "confidence", wanted, why)
-        self._confidence = wanted
-
-    @property
     def labels(self) -> tuple[str, ...]:
         """Every relation that it can write."""
         relations = {"punct", *self.labeller.labels} if self.labeller else set()
@@ -121,23 +88,24 @@ class InducedParser(Component):
             }
         return tuple(sorted({"ROOT", "dep", *relations})) if self.model.finds_heads else ()
 
-    @property
-    def labels_read_words(self) -> bool:
-        return self.labeller is not None and self.labeller.reads_words
-
-    @property
-    def wanted(self) -> Wanted:
-        return super().wanted._replace(spans=(self.constraints,) if self.constraints else ())
+    def _reading(self, tokens: Tokens) -> Learnt:
+        """An untrained parser finds out from each text how to read its tags."""
+        if self.report is not None or not self.tag_map or not len(tokens):
+            return self.learnt
+        found = Learnt.suiting(self, tokens, self.learnt.spelling, training=False)
+        return replace(found, model=self.model)
 
     def annotate(self, tokens: Tokens) -> Tokens:
-        return with_parses(self, tokens)
+        if self.confidence:
+            self.check()  # It may have been switched on since.
+        return with_parses(self, self._reading(tokens), self._watch, tokens)
 
-    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
+    def write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
         write_heads(docs, tokens)
-        if tokens.mapped_upos is not None:
-            write_pos(
-                docs, replace(tokens, upos=np.where(tokens.upos, tokens.upos, tokens.mapped_upos))
-            )
+        if (reading := self._reading(tokens)).mapping is not None:
+            names, upos, _ = reading.mapping.upos_of(tokens, reading.spelling)
+            mapped = tokens.with_column("upos", names, upos)
+            write_pos(docs, replace(mapped, upos=np.where(tokens.upos, tokens.upos, mapped.upos)))
         if self.spans_key is not None:
             write_spans(docs, tokens, self.spans_key)
         if tokens.heads is not None:
@@ -147,7 +115,14 @@ class InducedParser(Component):
             for doc in docs:
                 doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
 
-    def fit(
+    def chosen(self, text: Iterable[Tokens]) -> Iterable[Tokens]:
+        return text  # It is vetted as it is collected, which `update` does too.
+
+    def learn(self, text: Iterable[Tokens], options: Options) -> Learnt:
+        self.open_encoder(afresh=options.afresh)
+        return learn_grammar(self, self.learnt, self._watch, text, options)
+
+    def fit(  # type: ignore[override]
         self,
         docs: Iterable[Doc | Tokens],
         *,
@@ -167,9 +142,9 @@ class InducedParser(Component):
         afresh (bool): If false, start from the present grammar.
         RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
         """
-        report = fit_parser(self, docs, iterations, on_iteration, checkpoints, scheduler, afresh)
-        self._epochs = Epochs()
-        return report
+        options = Options(afresh, None, iterations, on_iteration, checkpoints, scheduler)
+        self.learnt = self.learn(in_tables(docs, self.wanted_for_training), options)
+        return self.report
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
@@ -178,7 +153,9 @@ class InducedParser(Component):
 
         This learns nothing, since `spacy assemble` and `spacy debug data` call it too.
         """
-        self._epochs = Epochs.starting(self, get_examples, nlp)
+        self.open_encoder(afresh=True)
+        self._epochs = Epochs.starting(self, list(get_examples()), nlp)
+        self.learnt = self._epochs.learnt
 
     def update(
         self,
@@ -195,8 +172,11 @@ class InducedParser(Component):
         from `example.reference`. The loss is the negative log-likelihood a word.
         """
         losses = {} if losses is None else losses
+        if self._epochs.learnt is not self.learnt:  # It has been trained or loaded since.
+            self._epochs = Epochs(self.learnt)
+        loss = self._epochs.update(self, self._watch, list(examples))
+        self.learnt = self._epochs.learnt
         # spaCy sums losses between evaluations; here only the latest says anything.
-        loss = self._epochs.update(self, list(examples))
         losses[self.name] = losses.get(self.name, 0.0) if loss is None else loss
         return losses
 
@@ -205,11 +185,17 @@ class InducedParser(Component):
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
         """Return `induced_likelihood`, which needs no gold trees, and the scores that do."""
-        return scoring.score_parser(self, list(examples))
+        return score_parser(self, self.learnt, list(examples))
 
-    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return storage.pack_parser(self)
+    def notes(self) -> list[str]:
+        return list(map(str, self.learnt.verdicts))
 
-    def _load(self, data: bytes, name: str) -> None:
-        storage.load_parser(self, data, name)
-        self._epochs = Epochs()
+    def describe(self, top: int) -> list[Table]:
+        return self.model.describe(top)
+
+    def to_stored(self) -> dict[str, Any]:
+        return as_stored(self, self.learnt)
+
+    def from_stored(self, stored: dict[str, Any], name: str) -> Learnt:
+        tagger = self.follows and self.follows.model
+        return restored(self, past.stored_parser(stored, tagger and tagger.spelling), name)

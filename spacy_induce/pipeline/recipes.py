@@ -20,9 +20,10 @@ from ..formats.folders import is_pipeline
 from ..outputs import holds_work
 from ..resources import recipes
 from .encoders.encoder import STATIC
-from .finding import find_parser, find_tagger
+from .finding import find_parser as find_parser
+from .finding import find_tagger as find_tagger
+from .finding import steps_of
 from .fitting.driver import fit as fit
-from .steps.base import Component
 from .steps.upos import InducedPosTagger
 
 _STOCK_TOKENIZER = spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
@@ -48,7 +49,7 @@ def from_recipe(
         _check_names(path, overrides or {})
     except (ConfigValidationError, configparser.Error, KeyError, ImportError, ValueError) as error:
         raise InputError(f"{path}: {_explain(error)}") from None
-    encoders = [pipe.encoder for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
+    encoders = [step.encoder for step in steps_of(nlp)]
     vectors = nlp.config.interpolate()["initialize"].get("vectors")
     if vectors and any(each and each.name == STATIC for each in encoders):
         try:
@@ -110,13 +111,15 @@ def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> La
     if isinstance(find_tagger(old), InducedPosTagger):  # It holds what its sheets said.
         overrides = {"components.induced_pos_tagger.words": None, **overrides}
     nlp = from_recipe(recipe or Path(old.path or model) / "config.cfg", overrides)
-    for new, source in ((find_parser(nlp), find_parser(old)), (find_tagger(nlp), find_tagger(old))):
-        if (new is None) != (source is None):
-            raise InputError(f"Only one of {model} and the recipe {recipe} has an induced tagger.")
-        if new and source:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", ".* was stored under other values")
-                new.from_bytes(source.to_bytes())
+    sources = {type(step): step for step in steps_of(old)}
+    if type(find_tagger(nlp)) is not type(find_tagger(old)):
+        raise InputError(
+            f"Only one of {model} and the recipe {recipe} has an induced tagger of its kind."
+        )
+    for step in (step for step in steps_of(nlp) if type(step) in sources):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* was stored under other values")
+            step.from_bytes(sources[type(step)].to_bytes())
     return nlp
 
 

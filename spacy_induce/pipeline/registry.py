@@ -51,7 +51,7 @@ def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
     settings = {key: value for key, value in arguments.items() if key != "nlp"}
     if "encoder" in settings:
         settings["encoder"] = Encoder.of(settings["encoder"], arguments["nlp"].vocab)
-    return settings
+    return settings | {"lang": arguments["nlp"].lang}
 
 
 @Language.factory(
@@ -85,7 +85,7 @@ def make_induced_parser(
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
     parser = InducedParser(**_settings(locals()))
-    parser.lang, parser.follows = nlp.lang or "", find_tagger(nlp)
+    parser.follows = find_tagger(nlp)
     declare(nlp, parser)
     return parser
 
@@ -111,7 +111,7 @@ def make_induced_tagger(
     max_passes: int,
     least_classes: int = 8,
 ) -> InducedTagger:
-    return InducedTagger(**_settings(locals()), lang=nlp.lang or "")
+    return InducedTagger(**_settings(locals()))
 
 
 @Language.factory(
@@ -139,7 +139,7 @@ def make_induced_pos_tagger(
     encoder_tokens: int = 10_000,
     trust_guesses: bool = False,
 ) -> InducedPosTagger:
-    return InducedPosTagger(**_settings(locals()), lang=nlp.lang or "")
+    return InducedPosTagger(**_settings(locals()))
 
 
 _HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV

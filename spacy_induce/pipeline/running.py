@@ -1,63 +1,84 @@
-"""Running a pipeline on the sentences of files. Docs are made only where they are needed."""
+"""Running a pipeline on tables. Docs are made only where they are needed."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import Any
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.util import minibatch
 
 from ..errors import InputError
 from ..formats.doc_tokens import tokens_of
 from ..formats.docs import make_doc
-from ..formats.parsed import Parsed
+from ..formats.rows import in_batches, sentences_in, table_of
 from ..formats.sentence import Sentence
-from ..formats.tokens import Tokens, Wanted
+from ..formats.tokens import WHOLE, Tokens, Wanted
+from ..formats.trees import GOLD_KEY
 from .extensions.confidence import read_confidences
-from .finding import find_parser
-from .steps.base import Component, Tagger
+from .finding import find_parser, steps_of
+
+
+def wanted_for_parsing(nlp: Language) -> Wanted:
+    return reduce(or_, (step.wanted for step in steps_of(nlp)), WHOLE)
+
+
+def parse_tokens(nlp: Language, tokens: Tokens) -> Tokens:
+    """Return a file's table as the pipeline fills it in, with the parser's brackets as GOLD_KEY."""
+    steps, key = steps_of(nlp), find_parser(nlp).spans_key
+    if len(steps) < len(nlp.pipeline):
+        tokens = _through_docs(nlp, tokens, key)
+    else:
+        tokens = reduce(lambda table, step: step.annotate(table), steps, tokens)
+    return replace(tokens, spans={GOLD_KEY: tokens.spans[key]} if key else {})
+
+
+def _through_docs(nlp: Language, tokens: Tokens, key: str | None) -> Tokens:
+    """Other people's components take only Docs. Of their work, we keep a tree."""
+    docs = [doc for doc, _ in parse_to_docs(nlp, sentences_in(tokens))]
+    found = tokens_of(
+        docs, Wanted(docs[0].has_annotation("DEP"), (key,) if key else (), whole=True)
+    )
+    for layer in {layer for step in steps_of(nlp) for layer in step.writes} - {"tree", "phrases"}:
+        tokens = tokens.with_guesses(layer, *found.distinct(getattr(found, layer)))
+    if key:
+        tokens = tokens.with_trees(None, {key: list(found.brackets_by_doc(key))}).marked("phrases")
+    if found.heads is not None:
+        tokens = tokens.with_guessed_tree(found.heads, *found.distinct(found.labels))
+    return replace(tokens, confidences=read_confidences(docs))
 
 
 def parse_sentences(
     nlp: Language, sentences: Iterable[Sentence], *, tags: bool = True
-) -> Iterator[Parsed]:
-    """Run the pipeline on each sentence's words, and its tags if `tags`."""
-    key, ours = find_parser(nlp).spans_key, [p for _, p in nlp.pipeline if isinstance(p, Component)]
-    for some in minibatch(sentences, nlp.batch_size):
-        shown = some if tags else [replace(s, upos=[""] * len(s), xpos=[""] * len(s)) for s in some]
-        if len(ours) == len(nlp.pipeline):
-            tokens = Tokens.of(shown, Wanted(spans=sum((p.wanted.spans for p in ours), ())))
-            tokens = parse_tokens(nlp, tokens)
-        else:
-            docs = [doc for doc, _ in parse_to_docs(nlp, shown)]
-            wanted = Wanted(docs[0].has_annotation("DEP"), (key,) if key else ())
-            tokens = replace(tokens_of(docs, wanted), confidences=read_confidences(docs))
-        yield from Parsed.each(some, tokens, key, [p.column for p in ours if isinstance(p, Tagger)])
-
-
-def parse_tokens(nlp: Language, tokens: Tokens) -> Tokens:
-    """Run the pipeline's components that are ours."""
-    for _, component in nlp.pipeline:
-        if isinstance(component, Component):
-            tokens = component.annotate(tokens)
-    return tokens
+) -> Iterator[tuple[Sentence, Sentence]]:
+    """Yield each sentence beside its parse, which is from its words, and its tags if `tags`."""
+    for some in in_batches(sentences):
+        tokens = table_of(some, wanted_for_parsing(nlp))
+        if not tags:
+            tokens = replace(
+                tokens, upos=np.zeros_like(tokens.upos), xpos=np.zeros_like(tokens.xpos)
+            )
+        yield from zip(some, sentences_in(parse_tokens(nlp, tokens)), strict=True)
 
 
 @contextmanager
-def with_confidence(nlp: Language, wanted: bool = True) -> Iterator[None]:
-    """Have the parser give confidences within the block, if they are wanted."""
+def parser_set(nlp: Language, **settings: Any) -> Iterator[None]:
+    """Give the parser other settings within the block."""
     parser = find_parser(nlp)
-    before, parser.confidence = parser.confidence, wanted or parser.confidence
+    before = {name: getattr(parser, name) for name in settings}
+    vars(parser).update(settings)
     try:
         yield
     finally:
-        parser.confidence = before
+        vars(parser).update(before)
 
 
 def parse_to_docs(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[tuple[Doc, Sentence]]:
     spans = find_parser(nlp).wanted.spans
-    pairs = ((make_doc(each, nlp.vocab, spans=spans), each) for each in sentences)
+    pairs = ((make_doc(each, nlp.vocab, spans=spans, whole=True), each) for each in sentences)
     for doc, sentence in nlp.pipe(pairs, as_tuples=True):
         if len(doc) != len(sentence):
             raise InputError(

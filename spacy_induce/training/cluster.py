@@ -11,10 +11,10 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from .. import __version__
 from ..errors import InputError
 from ..models.batch import Batch
 from ..models.protocol import Counts, EMModel, Progress, SampledModel
+from ..version import __version__
 from .corpus import Corpus
 from .passes import in_order
 from .workers import Portion, Workers, count_portion

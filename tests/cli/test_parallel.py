@@ -6,15 +6,15 @@ import sys
 
 import pytest
 import spacy
-from helpers import DEMO, ROOT, demo_docs
+from helpers import DEMO, ROOT, demo_docs, unmarked
 
 from spacy_induce import fit, from_recipe
 from spacy_induce.formats import text as text_format
-from spacy_induce.formats.conllu import format_conllu
 from spacy_induce.formats.plain import reader
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
-from spacy_induce.pipeline import jobs as file_parsing
+from spacy_induce.formats.writing import format_conllu
+from spacy_induce.pipeline import jobs
 from spacy_induce.pipeline.finding import open_text
 from spacy_induce.pipeline.fitting import spool
 from spacy_induce.pipeline.running import parse_sentences
@@ -42,13 +42,13 @@ def from_words(tmp_path_factory):
 def test_every_route_gives_the_same_output(cli, from_words, path):
     nlp, quick = spacy.load(from_words), cli("parse", from_words, path, "--threads", 1).out
     sentences = [each for source in open_text(nlp, [path]) for each in source.sentences()]
-    parses = list(parse_sentences(nlp, sentences))
-    assert quick == "".join(format_conllu(each.as_sentence()) for each in parses)
+    parses = [parsed for _, parsed in parse_sentences(nlp, sentences)]
+    assert unmarked(quick) == format_conllu(*parses)
     assert quick == cli("parse", from_words, path, "--threads", 3).out
     if path == TEXT:
         docs = nlp.pipe(file.read_text(encoding="utf-8") for file in sorted(TEXT.iterdir()))
         ours = [(t.text, t.dep_.lower()) for doc in docs for t in doc if not t.is_space]
-        pairs = (zip(each.sentence.column(FORM), each.tree[1], strict=True) for each in parses)
+        pairs = (zip(each.column(FORM), each.tree[1], strict=True) for each in parses)
         assert ours == [pair for each in pairs for pair in each]
 
 
@@ -72,12 +72,12 @@ def crawl(tmp_path):
 
 def test_a_broken_run_does_not_redo_finished_files(cli, model_folder, crawl, monkeypatch):
     whole, last, out = cli("parse", model_folder, crawl).out, crawl / "2.conllu", crawl.parent / "o"
-    good, counts, parse = last.read_bytes(), [], file_parsing.parse_tokens
+    good, counts, parse = last.read_bytes(), [], jobs.parse_tokens
     last.write_bytes(good + b"1\tbroken\n")
     cli("parse", model_folder, crawl, "-o", out, "--resume", fails=True)
     last.write_bytes(good)
     monkeypatch.setattr(
-        file_parsing, "parse_tokens", lambda n, t: counts.append(len(t.offsets) - 1) or parse(n, t)
+        jobs, "parse_tokens", lambda n, t: counts.append(len(t.offsets) - 1) or parse(n, t)
     )
     cli("parse", model_folder, crawl, "-o", out, "--resume", "--threads", 1)
     assert (out.read_text(encoding="utf-8"), sum(counts)) == (whole, 100)

@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_induce.errors import InduceWarning, InputError
-from spacy_induce.formats.conllu import format_conllu, read_conllu
+from spacy_induce.formats.conllu import read_conllu
 from spacy_induce.formats.reading import read_sentences
+from spacy_induce.formats.writing import format_conllu
 
 CLEAN = """\
 # sent_id = 1
@@ -43,7 +44,7 @@ def read(tmp_path):
 
 
 def written(sentences):
-    return "".join(map(format_conllu, sentences))
+    return format_conllu(*sentences)
 
 
 def test_everything_is_kept(read):

@@ -17,6 +17,7 @@ from spacy.tokens import DocBin
 from spacy_induce import InputError
 from spacy_induce.formats.plain import PlainText
 from spacy_induce.formats.reading import open_sources
+from spacy_induce.formats.rows import sentences_in
 from spacy_induce.formats.tokens import Wanted
 
 DOC_BIN = zlib.decompress(DocBin(docs=[tagged(spacy.blank("xx"), DOG)] * 2).to_bytes())
@@ -51,8 +52,8 @@ def test_a_mutated_file_gives_sentences_or_an_input_error(tmp_path_factory, rng)
         file.write_bytes(content)
         try:
             for source in open_sources([file], plain=rng.choice([None, PLAIN])):
-                for passage in source.passages(Wanted(heads=rng.random() < 0.5)):
-                    assert sum(map(len, passage.sentences())) == len(passage.tokens)
+                for tokens in source.tables(Wanted(heads=rng.random() < 0.5, whole=True)):
+                    assert sum(map(len, sentences_in(tokens))) == len(tokens)
         except InputError as error:
             assert "mutated" in str(error)  # noqa: PT017
 

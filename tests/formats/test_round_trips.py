@@ -15,13 +15,14 @@ from spacy.tokens import Doc
 from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu as our_conllu
 from spacy_induce.formats import penn
-from spacy_induce.formats.docs import add_the_rest, sentences_of
+from spacy_induce.formats.docs import sentences_of
 from spacy_induce.formats.plain import PlainText
 from spacy_induce.formats.reading import read_sentences
+from spacy_induce.formats.rows import sentences_in, table_of
 from spacy_induce.formats.sentence import FORM
 from spacy_induce.formats.tagged import words as tagged
 from spacy_induce.formats.writing import format_parses, write_docs
-from spacy_induce.pipeline.running import parse_sentences, parse_to_docs
+from spacy_induce.pipeline.running import parse_to_docs, parse_tokens
 
 AWKWARD = st.sampled_from(["#", "_", "(", ")", "\\", "/", "*", "0", "|", '"', "<", "1-2", "#a=b"])
 LETTERS = st.characters(
@@ -37,11 +38,12 @@ def read(data, input_format, **options):
 def written(nlp, words, output_format):
     pos = (["DET", "NOUN", "VERB"] * 2)[: len(words)]
     doc = Doc(nlp.vocab, words, pos=pos, sent_starts=[True] + [False] * (len(words) - 1))
-    (parsed,), file = parse_sentences(nlp, sentences_of(doc, "file", "here")), io.BytesIO()
+    sentences, file = list(sentences_of(doc, "file", "here")), io.BytesIO()
+    (parsed,) = sentences_in(tokens := parse_tokens(nlp, table_of(sentences)))
     if output_format == "spacy":
-        write_docs([add_the_rest(*next(parse_to_docs(nlp, [parsed.sentence])))], file)
+        write_docs([doc for doc, _ in parse_to_docs(nlp, sentences)], file)
     else:
-        file.write(format_parses([parsed], output_format))
+        file.write(format_parses(tokens, output_format))
     return parsed, file.getvalue()
 
 
@@ -51,7 +53,7 @@ def test_words_tags_and_heads_come_back(trained, output_format, words, spaced):
     words = [*spaced, *words][:6]
     parsed, data = written(trained, words, output_format)
     (back,) = read(data, output_format)
-    assert (back.column(FORM), back.upos) == (words, parsed.sentence.upos)
+    assert (back.column(FORM), back.upos) == (words, parsed.upos)
     assert back.gold_heads() == parsed.tree[0]
     if output_format == "conllu":
         assert [token["form"] for token in conllu.parse(data.decode())[0]] == words
@@ -65,7 +67,7 @@ def test_trees_come_back(trained, words):
     escaped = [word.replace("(", "-LRB-").replace(")", "-RRB-") for word in words]
     (back,) = read(data, "ptb")
     assert back.column(FORM) == nltk.Tree.fromstring(data.decode()).leaves() == escaped
-    assert back.spans["brackets"] == (parsed.brackets or [(0, 1, "X")])
+    assert back.spans["brackets"] == (parsed.spans["brackets"] or [(0, 1, "X")])
 
 
 @given(WORDS)

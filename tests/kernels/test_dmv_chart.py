@@ -100,7 +100,7 @@ class Case:
             yield tuple(-1 if head < 0 else head - start for head in heads[start : start + n])
 
 
-@pytest.fixture(params=["plain", "wide"])
+@pytest.fixture(params=["plain", pytest.param("wide", marks=pytest.mark.slow)])
 def numbers(request, monkeypatch):
     """Runs a test on float64, and again as if every total had underflowed."""
     if request.param == "wide":

@@ -30,6 +30,8 @@ from spacy_induce.models.fragments.tsg_dmv import TSGDMV
 from spacy_induce.models.fragments.tsg_dmv.forests import ForestBuilder
 from spacy_induce.models.fragments.tsg_dmv.terminals import Terminals
 
+pytestmark = pytest.mark.slow  # These kernels take long to compile.
+
 # X -> X X | a | b
 PLAIN_RULES = np.array([(0, 0, 0, 0.4), (0, -1, -1, 0.3), (0, -1, -1, 0.3)], records.RULE)
 

@@ -115,6 +115,7 @@ def test_only_spans_that_straddle_punctuation_pay_for_it():
     assert pairs[weighed.weights < 1].tolist() == [[0, 2], [1, 2], [1, 3]]
 
 
+@pytest.mark.slow
 def test_the_dependency_pcfg_counts_each_order_of_attachment():
     model = DependencyPCFG()
     history = train(model, 12)

@@ -24,6 +24,8 @@ from spacy_induce.models.fragments.treebank.trees import Token
 from spacy_induce.models.fragments.tsg.chain_state import ChainState
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 
+pytestmark = pytest.mark.slow  # These kernels take long to compile.
+
 TREEBANK = [
     "(S (NP-SBJ (N she)) (VP (VB saw) (NP (NP (D the) (N dress)) (PP (P with) (NP (N lace))))))",
     "(S (NP (N she)) (VP (VB saw) (NP (D the) (N dog)) (PP (P with) (NP (N glasses)))))",

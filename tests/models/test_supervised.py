@@ -119,6 +119,7 @@ def test_the_sibling_chart_equals_enumeration(order, h, q, given):
 
 
 @pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.slow
 def test_hidden_split_has_distributions_and_learns_without_trees(order):
     nlp, model = from_recipe("default"), HiddenSplit(order=order, states=2, values=2)
     batch = batch_for(find_parser(nlp), demo_docs(nlp))

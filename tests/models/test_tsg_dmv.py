@@ -12,6 +12,8 @@ from spacy_induce.errors import InputError
 from spacy_induce.models.fragments.tsg_dmv.model import DECODERS
 from spacy_induce.pipeline.recipes import find_parser, from_recipe
 
+pytestmark = pytest.mark.slow  # These kernels take long to compile.
+
 PRIOR = {"@misc": "spacy_induce.UniversalPrior.v1"}
 
 

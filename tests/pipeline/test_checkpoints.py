@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from helpers import DEMO, demo_docs
+from helpers import DEMO, case, demo_docs
 
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.pipeline import storage
@@ -47,8 +47,8 @@ def break_off(path, recipe="dmv", overrides=None):
 @pytest.mark.parametrize(
     ("recipe", "overrides"),
     [
-        *((name, {}) for name in recipes() if name not in ("pcfg", "dop", "udop")),
-        ("tsg_dmv", CHAINS),
+        *(case(name, name, {}) for name in recipes() if name not in ("pcfg", "dop", "udop")),
+        case("tsg_dmv", "tsg_dmv", CHAINS),
         ("brackets", STEPWISE),
     ],
 )

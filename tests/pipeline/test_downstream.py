@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import spacy
 from enumeration import all_trees, dmv_events
-from helpers import DEMO, DOG, batch_for, demo_docs, make_nlp, tagged
+from helpers import DEMO, DOG, batch_for, cases, demo_docs, make_nlp, tagged
 from spacy.tokens import Doc
 from udtools import Validator, udeval
 
@@ -127,7 +127,7 @@ def test_confidence_is_the_posterior_by_enumeration():
     assert doc[6]._.induced_confidence is None
 
 
-@pytest.mark.parametrize("recipe", recipes())
+@pytest.mark.parametrize("recipe", cases(recipes()))
 def test_every_model_with_heads_has_posteriors(recipe):
     model = find_parser(from_recipe(recipe)).model
     if not model.finds_heads or model.heads_by_rule:

@@ -101,7 +101,7 @@ def test_one_that_knows_nothing_is_left_out(plain, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InduceWarning)
         fit(nlp, [TEXT, SENTENCES])
-    assert "did not help with the tags" in str(nlp.pipeline[0][1].verdicts[0])
+    assert "did not help with the tags" in str(nlp.pipeline[0][1].learnt.verdicts[0])
     assert evaluate(nlp, TEST)["upos"] == plain["upos"]
 
 

@@ -5,7 +5,7 @@ import random
 import nltk
 import pytest
 from enumeration import crosses
-from helpers import DOG, assert_valid_trees, brackets_of, demo_docs, make_nlp, tagged
+from helpers import DOG, assert_valid_trees, brackets_of, cases, demo_docs, make_nlp, tagged
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Doc, DocBin, Span
@@ -22,7 +22,7 @@ def make(recipe, **settings):
     return nlp, find_parser(nlp)
 
 
-@pytest.fixture(scope="module", params=["ccm", "brackets", "dep_pcfg"])
+@pytest.fixture(scope="module", params=cases(["ccm", "brackets", "dep_pcfg"]))
 def constrained(request):
     nlp, parser = make(request.param, constraints="given")
     with pytest.warns(InduceWarning, match="the training text has none"):

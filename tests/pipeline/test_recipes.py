@@ -4,7 +4,7 @@ import random
 
 import pytest
 import spacy
-from helpers import DEMO, analyses, assert_valid_trees, demo_docs, example_recipe, tagged
+from helpers import DEMO, analyses, assert_valid_trees, case, demo_docs, example_recipe, tagged
 from spacy.cli.debug_config import debug_config
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
@@ -15,10 +15,10 @@ from spacy_induce.training import passes
 
 # Only a grammar that lists its rules or its subtrees may fail to derive a sentence.
 MAY_FAIL = dict.fromkeys(
-    ("pcfg", "dop", "tsg", "udop"), pytest.mark.filterwarnings("ignore:.*cannot derive")
+    ("pcfg", "dop", "tsg", "udop"), [pytest.mark.filterwarnings("ignore:.*cannot derive")]
 )
 RECIPES = [
-    *(pytest.param(path, marks=MAY_FAIL.get(name, ())) for name, path in recipes().items()),
+    *(case(name, path, marks=MAY_FAIL.get(name, ())) for name, path in recipes().items()),
     example_recipe("tag_pairs"),
 ]
 MODEL_FILE = "induced_parser/model.msgpack"

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 import spacy
-from helpers import DEMO, analyses, demo_docs
+from helpers import DEMO, analyses, cases, demo_docs
 from spacy.cli import app
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import DocBin
@@ -31,7 +31,7 @@ def gold(tmp_path_factory):
     return file
 
 
-@pytest.mark.parametrize("recipe", recipes())
+@pytest.mark.parametrize("recipe", cases(recipes()))
 def test_fill_config_and_assemble(recipe, tmp_path):
     run("init", "fill-config", recipes()[recipe], filled := tmp_path / "filled.cfg")
     before, after = (

@@ -9,7 +9,7 @@ import spacy
 from helpers import DEMO, TUTORIAL, as_conllu, heads_of
 from udtools import Validator
 
-from spacy_induce import fit, from_recipe
+from spacy_induce import fit, from_recipe, past
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.recipes import find_parser, find_tagger
 from spacy_induce.spelling import Spelling
@@ -45,10 +45,12 @@ def test_docs_keep_the_text_and_files_are_composed(cli, words_model, tmp_path):
     assert heads_of(docs[0]) == heads_of(docs[1])
 
 
-def test_an_older_model_reads_as_it_learnt():
-    assert Spelling.of_stored(None, ["café"]) is Spelling.COMPOSED
-    for word in ("cafe\u0301", "İki"):
-        assert Spelling.of_stored(None, [word]) is Spelling.AS_WRITTEN
+@pytest.mark.parametrize(
+    ("word", "spelling"),
+    [("café", "composed"), ("cafe\u0301", "as written"), ("İki", "as written")],
+)
+def test_an_older_model_reads_as_it_learnt(word, spelling):
+    assert past.stored_tagger({"model": {"words": [word]}})["model"]["spelling"] == spelling
 
 
 @pytest.mark.parametrize("lang", ["tr", "xx"])

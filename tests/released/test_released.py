@@ -13,18 +13,18 @@ from pathlib import Path
 
 import pytest
 import spacy
-from helpers import DEMO, brackets_of, demo_docs, heads_of
+from helpers import DEMO, brackets_of, case, demo_docs, heads_of
 
 from spacy_induce.models.base import settings_of
+from spacy_induce.past import changed_settings
 from spacy_induce.pipeline import storage
 from spacy_induce.pipeline.checkpoints import Checkpoints
-from spacy_induce.pipeline.checks import changed_settings
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import rule_table
 
 HERE = Path(__file__).parent
 MODELS = sorted((HERE / "models").iterdir())
-CHECKPOINTS = sorted((HERE / "checkpoints").iterdir())
+CHECKPOINTS = [case(each.stem[3:], each) for each in sorted((HERE / "checkpoints").iterdir())]
 
 
 def load(folder, scratch):
@@ -35,7 +35,9 @@ def load(folder, scratch):
     return spacy.load(scratch)
 
 
-@pytest.mark.parametrize("folder", MODELS, ids=lambda folder: folder.name)
+@pytest.mark.parametrize(
+    "folder", [case(each.name[3:], each) for each in MODELS], ids=lambda folder: folder.name
+)
 @pytest.mark.filterwarnings(r"ignore:\[W095\]")
 def test_a_stored_model_parses_as_when_it_was_stored(folder, tmp_path):
     nlp = load(folder, tmp_path)
@@ -75,6 +77,7 @@ def test_a_stored_checkpoint_resumes_and_ends_as_an_unbroken_run(path):
 
 
 @pytest.mark.parametrize("name", ["v1_pcfg", "v1_dop", "v1_udop"])
+@pytest.mark.slow
 def test_a_released_config_without_a_checkpoint_trains(name):
     nlp = released_recipe(name, 1)
     assert fit(nlp, demo_docs(nlp, with_trees=True)[270:]).iterations == 1

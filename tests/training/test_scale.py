@@ -5,14 +5,15 @@ import tempfile
 
 import numpy as np
 import pytest
-from helpers import DEMO, analyses, batch_for, batch_of, demo_docs, source_of, tagged
+from helpers import DEMO, analyses, batch_for, batch_of, cases, demo_docs, source_of, tagged
 from hypothesis import given
 from hypothesis import strategies as st
 from spacy.cli.train import train as spacy_train
 
 from spacy_induce.errors import InputError
 from spacy_induce.formats import conllu_tokens, text
-from spacy_induce.formats.tokens import Tokens
+from spacy_induce.formats.rows import table_of
+from spacy_induce.formats.writing import as_conllu
 from spacy_induce.models.constituency.ccm import CCM
 from spacy_induce.pipeline.grammar.training_text import TrainingText
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
@@ -69,7 +70,7 @@ def test_shards_are_mapped_files_that_go_with_the_corpus(small_shards, tmp_path,
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("recipe", ["default", "dmv", "brackets", "dmv_ccm", "dep_pcfg"])
+@pytest.mark.parametrize("recipe", cases(["default", "dmv", "brackets", "dmv_ccm", "dep_pcfg"]))
 def test_a_tag_outside_the_starting_sample_is_learnt(small_shards, monkeypatch, recipe):
     monkeypatch.setattr(corpus, "SAMPLE_WORDS", 1)
     samples, take_sample = [], corpus.Corpus.sample
@@ -97,10 +98,14 @@ def outcome(read):
         blocks = list(read())
     except InputError as error:
         return str(error)
-    return [
-        [b.strings[key] for b in blocks for key in getattr(b, name)]
-        for name in ("forms", "upos", "xpos")
-    ], [length for block in blocks for length in np.diff(block.offsets)]
+    return (
+        [
+            [b.strings[key] for b in blocks for key in getattr(b, name)]
+            for name in ("forms", "upos", "xpos")
+        ],
+        [length for block in blocks for length in np.diff(block.offsets)],
+        "".join(map(as_conllu, blocks)),
+    )
 
 
 LINES = DEMO.read_text().split("\n")[:120]
@@ -136,14 +141,14 @@ def test_columns_are_those_of_the_full_reader(rng, block_size):
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(text, "BLOCK_CHARACTERS", block_size)
-            assert outcome(lambda: [each.tokens for each in source().passages()]) == outcome(
-                lambda: [Tokens.of(list(source().sentences()))]
+            assert outcome(lambda: source().tables()) == outcome(
+                lambda: [table_of(list(source().sentences()))]
             )
 
 
 def test_a_regular_file_needs_no_full_reading(monkeypatch):
     monkeypatch.setattr(conllu_tokens, "read_conllu", None)
-    ((columns, *_),) = source_of(DEMO.read_bytes(), "conllu").passages()
+    (columns,) = source_of(DEMO.read_bytes(), "conllu").tables()
     assert len(np.diff(columns.offsets)) == 300
 
 

@@ -1,19 +1,16 @@
 """Plain text to tables of tokens, many paragraphs at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, partial
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from spacy.tokens import Doc
 
 from ...errors import warn
-from ...spelling import composed
-from ..cells import Frame, cells, joined, marks, tree_cells
-from ..passages import Passage, Piece
-from ..sentence import EMPTY, JOINED, MAX_SENTENCE_TOKENS, Sentence, too_long
-from ..tokens import WORDS_AND_TAGS, Tokens, Wanted
+from ..rows import sentences_in
+from ..sentence import JOINED, MAX_SENTENCE_TOKENS, Sentence, too_long
+from ..tokens import WHOLE, Tokens, Wanted
 from .paragraphs import Line, paragraphs
 from .sentences import sentence_starts, warn_if_unspaced
 from .tokenizer import BatchTokenizer, Words, split_at_spaces
@@ -43,11 +40,11 @@ class PlainText:
 
     def read(self, lines: Iterable[Line], name: str, label: str = "s") -> Iterator[Sentence]:
         for piece in self.pieces(lines, name, label=label):
-            yield from piece().sentences()
+            yield from sentences_in(piece())
 
     def pieces(
-        self, lines: Iterable[Line], name: str, wanted: Wanted = WORDS_AND_TAGS, label: str = "s"
-    ) -> Iterator[Piece]:
+        self, lines: Iterable[Line], name: str, wanted: Wanted = WHOLE, label: str = "s"
+    ) -> Iterator["TextPiece"]:
         """label: What the identifiers of the sentences start with."""
         if self.pretokenized:
             units: Iterable[Line] = ((n, " ".join(x)) for n, line in lines if (x := line.split()))
@@ -62,7 +59,7 @@ class PlainText:
         if some:
             yield TextPiece(self, some, name, wanted, label)
 
-    def passage(self, units: list[Line], name: str, wanted: Wanted, label: str) -> Passage:
+    def table(self, units: list[Line], name: str, wanted: Wanted, label: str) -> Tokens:
         numbers, texts = zip(*units, strict=True)
         if self.pretokenized:
             words = split_at_spaces(texts)
@@ -80,12 +77,11 @@ class PlainText:
         def origin(sentence: int) -> str:
             return f"{name}, {unit} {lines[sentence]}"
 
-        none, spaces = np.zeros_like(words.forms), words.spaces
-        tokens = Tokens(words.strings, words.forms, none, none, offsets, offsets, origin)
-        tokens = tokens.with_trees(None, dict.fromkeys(wanted.spans, ()))
-        sentences = partial(_sentences, tokens, spaces, name, label, lines)
-        frame: Frame = partial(_as_conllu, spaces, label, lines)
-        return Passage(tokens.without_heads() if wanted.heads else tokens, sentences, frame)
+        tokens = Tokens.new(words.strings, offsets, forms=words.forms, origin=origin)
+        if wanted.whole:
+            tokens = tokens.with_column("misc", [JOINED, ""], words.spaces * 1)
+            tokens = replace(tokens, comments=_comments(words, offsets, label, lines))
+        return tokens.having(wanted)
 
     def _check(self, words: Words, offsets: np.ndarray, name: str, lines: np.ndarray) -> None:
         lengths = np.diff(offsets)
@@ -111,57 +107,20 @@ class TextPiece:
     wanted: Wanted
     label: str
 
-    def __call__(self) -> Passage:
+    def __call__(self) -> Tokens:
         assert self.plain is not None
-        return self.plain.passage(self.units, self.name, self.wanted, self.label)
+        return self.plain.table(self.units, self.name, self.wanted, self.label)
 
 
-def _comments(tokens: Tokens, spaces: np.ndarray, label: str, lines: np.ndarray) -> list[str]:
+def _comments(words: Words, offsets: np.ndarray, label: str, lines: np.ndarray) -> list[str]:
     """Return each sentence's identifier, by its paragraph's line and its place there, and text."""
-    gaps = spaces.astype(np.int64)
-    gaps[tokens.offsets[1:] - 1] = 2
-    text = joined(cells(tokens.strings, tokens.forms), cells(["", " ", "\n"], gaps))
+    gaps = words.spaces.astype(np.int64)
+    gaps[offsets[1:] - 1] = 2
+    parts = np.empty((len(gaps), 2), object)
+    parts[:, 0] = np.array(words.strings, object)[words.forms]
+    parts[:, 1] = np.array(["", " ", "\n"], object)[gaps]
     places = np.arange(len(lines)) - np.searchsorted(lines, lines) + 1
-    rows = zip(lines.tolist(), places.tolist(), text.split("\n"), strict=False)
-    return [f"# sent_id = {label}-{line}-{place}\n# text = {text}" for line, place, text in rows]
-
-
-def _sentences(
-    tokens: Tokens, spaces: np.ndarray, name: str, label: str, lines: np.ndarray
-) -> list[Sentence]:
-    words, misc = tokens.texts(tokens.forms), cells([JOINED, EMPTY], spaces * 1).tolist()
-    bounds, sentences = pairwise(tokens.offsets.tolist()), []
-    for index, (text, (i, j)) in enumerate(
-        zip(_comments(tokens, spaces, label, lines), bounds, strict=True)
-    ):
-        rows = [[str(k + 1 - i), words[k], *[EMPTY] * 7, misc[k]] for k in range(i, j)]
-        none, place = [""] * (j - i), str(tokens.origin(index))[len(name) + 2 :]
-        sentences.append(
-            Sentence(rows, none, none, name, place, extras=[(0, line) for line in text.split("\n")])
-        )
-    return sentences
-
-
-def _as_conllu(
-    spaces: np.ndarray, label: str, lines: np.ndarray, tokens: Tokens, tagged: Sequence[str]
-) -> bytes:
-    firsts, lengths = tokens.offsets[:-1], np.diff(tokens.offsets)
-    places = np.arange(len(tokens)) - np.repeat(firsts, lengths)
-    openings = cells([f"{n}\t" for n in range(1, lengths.max(initial=0) + 1)], places)
-    openings[firsts] = list(
-        map("{}\n{}\n1\t".format, _comments(tokens, spaces, label, lines), marks(tokens, tagged))
+    rows = zip(
+        lines.tolist(), places.tolist(), "".join(parts.ravel().tolist()).split("\n"), strict=False
     )
-    (upos, by_upos), (xpos, by_xpos) = tokens.distinct(tokens.upos), tokens.distinct(tokens.xpos)
-    tags = [f"\t_\t{coarse or EMPTY}\t{fine or EMPTY}\t_\t" for coarse in upos for fine in xpos]
-    endings = spaces * 1
-    endings[tokens.offsets[1:] - 1] += 2
-    misc = [f"\t{value}{end}" for end in ("\n", "\n\n") for value in (JOINED, EMPTY)]
-    return composed(
-        joined(
-            openings,
-            cells(tokens.strings, tokens.forms),
-            cells(tags, by_upos * len(xpos) + by_xpos),
-            cells(*tree_cells(tokens)),
-            cells(misc, endings),
-        )
-    ).encode()
+    return [f"# sent_id = {label}-{line}-{place}\n# text = {text}\n" for line, place, text in rows]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 from ...errors import InputError, warn
@@ -167,3 +167,8 @@ def _seems_changed(word: str, count: str) -> bool:
 def _listed(items: list[str], between: str) -> str:
     rest = len(items) - _ROWS_TO_NAME
     return between.join(items[:_ROWS_TO_NAME] + [f"and {rest:,} more"] * (rest > 0))
+
+
+def paths_of(setting: str | Path | Sequence[str | Path] | None) -> list[Path]:
+    """Return the sheets that a setting names."""
+    return list(map(Path, [setting] if isinstance(setting, str | Path) else setting or ()))

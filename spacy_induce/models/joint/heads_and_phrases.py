@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import require, require_at_least
-from ..base import Composite, HeatMap, Model, StoppingRule, Table, adopt
+from ...past import adopt
+from ..base import Composite, HeatMap, Model, StoppingRule, Table
 from ..batch import Batch
 from ..parses import ArcPosteriors, Parses
 from ..protocol import Counts, EMModel

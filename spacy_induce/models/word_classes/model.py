@@ -183,7 +183,7 @@ class WordClasses:
             read_array(stored, "inner_counts", np.int64, (n,), any_count),
             read_array(stored, "transitions", np.int64, (k, k), any_count),
             [float(value) for value in stored["objectives"]],
-            Spelling.of_stored(stored.get("spelling"), words),
+            Spelling(stored["spelling"]),
         )
 
 

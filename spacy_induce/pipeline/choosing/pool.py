@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from ...errors import InputError
-from ...formats.reading import Passage, Source
-from ...formats.tokens import Tokens
+from ...formats.reading import Source
+from ...formats.tokens import Tokens, Wanted
 from ...spelling import Spelling
 
 MOST_TOKENS = 2_000_000
@@ -19,24 +19,25 @@ class Pool:
     """All of a text is counted, but of a large one only a sample is kept.
 
     counts: How often each string is in the column that was named.
-    passages, tokens: The sample, in parts and as one table.
+    tokens: The sample.
     """
 
-    def __init__(self, sources: Iterable[Source], column: str = "forms") -> None:
-        self.counts, self.passages = Counter[str](), list[Passage]()
-        rng, size = random.Random(0), 0
-        for seen, passage in enumerate((p for source in sources for p in source.passages()), 1):
-            names, inverse = passage.tokens.distinct(getattr(passage.tokens, column))
+    def __init__(
+        self, sources: Iterable[Source], column: str = "forms", whole: bool = False
+    ) -> None:
+        self.counts, kept, rng, size = Counter[str](), list[Tokens](), random.Random(0), 0
+        tables = (each for source in sources for each in source.tables(Wanted(whole=whole)))
+        for seen, tokens in enumerate(tables, 1):
+            names, inverse = tokens.distinct(getattr(tokens, column))
             self.counts.update(dict(zip(names, np.bincount(inverse).tolist(), strict=True)))
             if size < MOST_TOKENS:
-                size += len(passage.tokens)
-                self.passages.append(passage)
-            elif (place := rng.randrange(seen)) < len(self.passages):
-                self.passages[place] = passage
+                size += len(tokens)
+                kept.append(tokens)
+            elif (place := rng.randrange(seen)) < len(kept):
+                kept[place] = tokens
         if not size:
             raise InputError("The text has no words. Name a file or a folder of text.")
-        self.tokens = Tokens.join([passage.tokens for passage in self.passages])
-        self.tokens = self.tokens.respelt(Spelling.COMPOSED)
+        self.tokens = Tokens.join(kept).respelt(Spelling.COMPOSED)
 
 
 def greedily(candidates: Iterable[int], worth: Callable[[int], float]) -> Iterator[int]:

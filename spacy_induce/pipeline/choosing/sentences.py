@@ -3,20 +3,21 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import islice
 
 import numpy as np
 from spacy.language import Language
 
-from ...arrays import Numbering, offsets_of
+from ...arrays import Numbering
 from ...errors import InputError, warn
 from ...formats.reading import Source
+from ...formats.rows import sentences_in, table_of
 from ...formats.sentence import Sentence, comment_key
 from ...formats.tokens import Tokens
 from ...models.base import has_posteriors
 from ...spelling import Spelling
-from ..finding import find_parser, find_tagger
-from ..running import parse_sentences, parse_tokens, with_confidence
+from ..finding import find_parser, find_tagger, steps_of
+from ..running import parse_tokens, parser_set
 from ..steps.upos import InducedPosTagger
 from .pool import Pool, greedily
 
@@ -29,13 +30,16 @@ _WORTH_OF_A_MISTAKE = 4.0
 
 def choose_sentences(
     sources: Iterable[Source], n: int, model: Language | None = None, longest: int = LONGEST
-) -> list[Sentence]:
+) -> Tokens:
     """Return sentences to annotate, the best first. With a model, they have its tags and trees."""
-    pool, numbering = Pool(sources), Numbering()
+    pool, numbering = Pool(sources, whole=True), Numbering()
     tokens, lengths = pool.tokens, np.diff(pool.tokens.offsets)
     folded = Spelling.suiting(tokens.words(), model.lang or "" if model else "").folded
     keys = numbering.number(list(map(folded, tokens.strings)))[tokens.forms]
-    worths, starts = np.sqrt(np.bincount(keys)), tokens.offsets.tolist()
+    worths, starts = (
+        np.sqrt(np.bincount(keys, minlength=len(numbering.names))),
+        tokens.offsets.tolist(),
+    )
     prints, candidates = np.unique(tokens.fingerprints(), return_index=True)
     if model is not None:
         candidates = candidates[~np.isin(prints, _trained_on(model))]
@@ -61,8 +65,8 @@ def choose_sentences(
     for sentence in islice(greedily(candidates.tolist(), worth), n):
         worths[words_of(sentence)] = 0
         chosen.append(sentence)
-    found = dict(_fetch(pool, sorted(chosen)))
-    return list(_for_editors([found[each] for each in chosen], model))
+    found = table_of(list(_for_editors(sentences_in(tokens.select(np.array(chosen))), chosen)))
+    return parse_tokens(model, found) if model else found
 
 
 def _of_a_good_length(
@@ -85,9 +89,8 @@ def _of_a_good_length(
 
 
 def _trained_on(model: Language) -> np.ndarray:
-    tagger = find_tagger(model)
-    tagged = [tagger.trained_on] if isinstance(tagger, InducedPosTagger) else []
-    return np.concatenate([find_parser(model).trained_on, *tagged])
+    known = (getattr(step.learnt, "trained_on", None) for step in steps_of(model))
+    return np.concatenate([each for each in known if each is not None])
 
 
 def _tagged_words(model: Language, names: list[str]) -> np.ndarray:
@@ -104,7 +107,7 @@ def _doubts(model: Language, tokens: Tokens) -> np.ndarray:
             "This model gives no probabilities for heads, so it has no doubts to go by. Leave out "
             "--model, or name one of the recipes from_words, default or few_trees."
         )
-    with with_confidence(model):
+    with parser_set(model, confidence=True):
         confidences = parse_tokens(model, tokens).confidences
     assert confidences is not None
     doubts = np.nan_to_num(1 - confidences[:, 0])
@@ -114,26 +117,13 @@ def _doubts(model: Language, tokens: Tokens) -> np.ndarray:
     return doubts
 
 
-def _fetch(pool: Pool, numbers: list[int]) -> Iterator[tuple[int, Sentence]]:
-    firsts = offsets_of([len(passage.tokens.offsets) - 1 for passage in pool.passages])
-    for index, some in groupby(numbers, key=lambda n: np.searchsorted(firsts, n, side="right") - 1):
-        sentences = pool.passages[index].sentences()
-        for number in some:
-            yield number, _with_id(sentences[number - firsts[index]], number)
-
-
-def _with_id(sentence: Sentence, number: int) -> Sentence:
+def _for_editors(sentences: Iterable[Sentence], numbers: list[int]) -> Iterator[Sentence]:
     """Keep only the comments that hold for a sentence out of its document, and complete them."""
-    about_the_file = ("newdoc", "newpar", "global.")
-    extras = [x for x in sentence.extras if not comment_key(x[1]).startswith(about_the_file)]
-    return replace(sentence, extras=extras).identified(f"s{number + 1}")
-
-
-def _for_editors(sentences: list[Sentence], model: Language | None) -> Iterator[Sentence]:
-    if model is not None:
-        sentences = [parsed.as_sentence() for parsed in parse_sentences(model, sentences)]
-    uses = Counter[str]()
-    for sentence in sentences:
-        uses[name := str(sentence.comment("sent_id"))] += 1
-        is_taken = uses[name] > 1  # Two files may number their sentences alike.
-        yield sentence.with_comment("sent_id", f"{name}-{uses[name]}") if is_taken else sentence
+    uses, unwanted = Counter[str](), ("newdoc", "newpar", "global.")
+    for sentence, number in zip(sentences, numbers, strict=True):
+        uses[name := sentence.comment("sent_id") or f"s{number + 1}"] += 1
+        name += f"-{uses[name]}" * (uses[name] > 1)  # Two files may number their sentences alike.
+        keys = [comment_key(line) for _, line in sentence.extras]
+        pairs = zip(sentence.extras, keys, strict=True)
+        extras = [x for x, key in pairs if key != "sent_id" and not key.startswith(unwanted)]
+        yield replace(sentence, extras=extras).identified(name)

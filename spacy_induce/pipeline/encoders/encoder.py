@@ -15,6 +15,7 @@ from .loading import PATH_ADVICE
 from .pieces import as_halves
 from .transformer import Transformer, open_transformer
 
+MOST_ANNOTATED_TOKENS = 30_000  # That training encodes.
 STATIC, TENSOR = "spacy:vectors", "spacy:tensor"
 
 

@@ -1,8 +1,7 @@
-"""Training a pipeline: its tagger and then its parser. The command line does it through here."""
+"""Training a pipeline, one step after the other. The command line does it through here."""
 
-import copy
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -10,41 +9,32 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
 from ...errors import InputError, warn
-from ...formats.doc_tokens import in_tables
+from ...formats.doc_tokens import in_tables, tokens_of, write_column
 from ...formats.plain import PlainText
 from ...formats.reading import Source
-from ...formats.tokens import Tokens, Wanted
+from ...formats.tokens import Tokens
 from ...training.run import Report
-from ..checkpoints import keeps_spelling
-from ..finding import find_parser, find_tagger, open_text
-from ..grammar.training_text import wanted_for_training
+from ..finding import find_parser, open_text, steps_of, wanted_for_training
+from ..options import Options
+from ..options import Progress as Progress
 from ..parser import InducedParser
-from ..steps.base import Tagger
+from ..steps.base import Step
 from .input_summary import InputSummary
 from .spool import Spool
 
 Text = str | Path | Doc | Source
 
 
-class Progress:
-    """Hears how training goes, and by default tells nobody."""
-
-    def count(self, activity: str, unit: str, more: int = 1) -> None:
-        """Some more units of an activity are done."""
-
-    def note(self, message: str) -> None:
-        """A step has ended with this result."""
-
-
 def fit(
     nlp: Language, texts: Iterable[Text] | Text, *, progress: Progress | None = None, **options: Any
 ) -> Report:
-    """Train the pipeline's tagger if it has one, and then its parser. If that fails, both stay.
+    """Train the pipeline's steps in order. If that fails, all stay as they were.
 
     nlp (Language): A pipeline with an induced parser, as from `from_recipe`.
     texts: Docs, whose untagged tokens get tags; strings, which are plain text; or Paths of files
@@ -52,54 +42,68 @@ def fit(
     options: As for the parser's own `fit`.
     RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
     """
-    parser, tagger, progress = find_parser(nlp), find_tagger(nlp), progress or Progress()
-    if options.get("iterations") is None:
+    parser, progress, asked = find_parser(nlp), progress or Progress(), Options(**options)
+    steps = steps_to_train(nlp)
+    if asked.iterations is None:
         _limit_iterations(nlp, parser)
-    components = [each for each in (tagger, parser) if each and each.encoder]
-    for component in components:
-        component.open_encoder(afresh=options.get("afresh", True))
-    text = read_text(nlp, texts, progress)
-    if isinstance(texts, Iterator):  # Nobody keeps these Docs, so they need not be tagged.
-        tensor = any(each.wanted.tensor for each in components)
-        text = in_tables(text, _wanted(nlp)._replace(tensor=tensor))
-    if tagger:
-        tagger.keeps_spelling = keeps_spelling(options.get("checkpoints"))
-    report = fit_components(parser, tagger, text, progress, **options)
-    for verdict in (verdict for each in components for verdict in each.verdicts):
-        progress.note(str(verdict))
-    if components and not any(each.fingerprint for each in components):
+    for step in steps:
+        step.open_encoder(afresh=asked.afresh)
+    docs: list[Doc] = []
+    # Nobody keeps the Docs of an iterator, so they need not be tagged.
+    text = read_text(nlp, texts, progress, None if isinstance(texts, Iterator) else docs)
+    for step, trained in zip(steps, train_steps(steps, text, asked, progress), strict=True):
+        step.learnt = trained.learnt
+    for step in (step for step in steps if step.writes in (("upos",), ("xpos",))):
+        _fill_in(step.for_training(), docs)
+    if any(step.encoder for step in steps) and not any(step.fingerprint for step in steps):
         warn(
             "The encoder did not help, so the model does not use it. It may not know this "
             "language, or there may be too few examples to tell."
         )
-    return report
+    return parser.report
 
 
-def fit_components(
-    parser: InducedParser,
-    tagger: Tagger | None,
-    text: Iterable[Doc | Tokens],
-    progress: Progress,
-    **options: Any,
-) -> Report:
-    if tagger is None:
-        return parser.fit(text, **options)
-    trained = copy.copy(tagger)  # The old parser must keep the old tagger if this fails.
-    on_pass = partial(progress.count, tagger.activity, "passes")
+def steps_to_train(nlp: Language) -> list[Step]:
+    """Of several parsers, only the last is trained."""
+    parser = find_parser(nlp)
+    return [step for step in steps_of(nlp) if step is parser or not isinstance(step, InducedParser)]
+
+
+def train_steps(
+    steps: Sequence[Step], text: Iterable[Tokens], options: Options, progress: Progress
+) -> list[Step]:
+    """Return trained copies. Each learns from the text as the earlier ones fill it in."""
+    trained: list[Step] = []
     with closing(Spool(text)) as spool:
-        trained.fit(spool.first_reading(), on_pass=on_pass, afresh=options.get("afresh", True))
-        again = spool.second_reading()
-        progress.note(trained.summary())
-        report = parser.fit(
-            _tagged(trained.for_training(), again, wanted_for_training(parser)), **options
-        )
-    vars(tagger).update(vars(trained))
-    return report
+        for step in steps:
+            tables = step.chosen(spool.read(is_last=step is steps[-1]))
+            for earlier in _needed(step, trained):
+                tables = map(earlier.for_training().annotate, tables)
+            on_pass = partial(progress.count, step.activity, "passes")
+            trained.append(step.having(step.learn(tables, replace(options, on_pass=on_pass))))
+            for note in trained[-1].notes():
+                progress.note(note)
+    return trained
 
 
-def _wanted(nlp: Language) -> Wanted:
-    wanted = wanted_for_training(find_parser(nlp))
-    return wanted._replace(only_gold=wanted.only_gold or find_tagger(nlp) is not None)
+def _needed(step: Step, earlier: Sequence[Step]) -> list[Step]:
+    """Return the earlier steps that write what a step reads, or what one of those does."""
+    needed, layers = list[Step](), {*step.reads}
+    for each in reversed(earlier):
+        if layers.intersection(each.writes):
+            needed.insert(0, each)
+            layers.update(each.reads)
+    return needed
+
+
+def _fill_in(tagger: Step, docs: Sequence[Doc]) -> None:
+    """Tag the tokens that nobody has tagged."""
+    (layer,) = tagger.writes
+    for some in minibatch(docs, 1000):
+        tagged = tagger.annotate(tokens := tokens_of(some, tagger.wanted_for_training))
+        is_given = (getattr(tokens, layer) != 0) & ~tokens.is_guess(layer)
+        merged: Any = {layer: np.where(is_given, getattr(tokens, layer), getattr(tagged, layer))}
+        write_column(some, replace(tagged, **merged), layer, is_given)
 
 
 def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
@@ -113,27 +117,32 @@ def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
 
 
 def read_text(
-    nlp: Language, texts: Iterable[Text] | Text, progress: Progress
-) -> Iterator[Doc | Tokens]:
-    """Yield Docs as they are, and all else as tables."""
-    wanted, summary = _wanted(nlp), InputSummary()
-    for are_strings, run in groupby(
-        [texts] if isinstance(texts, Text) else texts, key=lambda text: isinstance(text, str)
+    nlp: Language, texts: Iterable[Text] | Text, progress: Progress, docs: list[Doc] | None = None
+) -> Iterator[Tokens]:
+    """Yield it as tables. Any Docs among it are also added to `docs`."""
+    wanted, summary = wanted_for_training(nlp), InputSummary()
+    items: Iterable[Any] = [texts] if isinstance(texts, Text) else texts
+    for kind, run in groupby(
+        items, key=lambda x: str if isinstance(x, str) else isinstance(x, Path | Source)
     ):
-        if are_strings:
-            lines = (line for text in run for line in _lines_of(str(text)))
-            pieces = PlainText(nlp.tokenizer).pieces(lines, "a string", wanted)
-            yield from (piece().tokens for piece in pieces)
-            continue
-        for text in run:
-            if not isinstance(text, Path | Source):
-                yield text  # type: ignore[misc]
-                continue
-            for source in open_text(nlp, [text]) if isinstance(text, Path) else [text]:
-                for passage in source.passages(wanted):
-                    progress.count("Reading", "sentences", len(passage.tokens.offsets) - 1)
-                    summary.add(source, passage, wanted)
-                    yield passage.tokens
+        if kind is str:
+            lines = (line for text in run for line in _lines_of(text))
+            yield from (
+                piece() for piece in PlainText(nlp.tokenizer).pieces(lines, "a string", wanted)
+            )
+        elif kind:
+            for source in (
+                s for x in run for s in (open_text(nlp, [x]) if isinstance(x, Path) else [x])
+            ):
+                for tokens in source.tables(wanted):
+                    progress.count("Reading", "sentences", tokens.n_sentences)
+                    summary.add(source, tokens)
+                    yield tokens
+        elif docs is None:
+            yield from in_tables(run, wanted)
+        else:
+            yield from in_tables(some := list(run), wanted)
+            docs += [each for each in some if isinstance(each, Doc)]
     for line in summary.lines():
         progress.note(line)
 
@@ -142,11 +151,3 @@ def _lines_of(text: str) -> Iterator[tuple[int, str]]:
     if any(map(str.isalnum, text)) and os.path.exists(text):  # noqa: PTH110 - It takes any length.
         raise InputError(f"A string is taken as text. To read the file, give Path({text!r}).")
     return enumerate([*text.splitlines(), ""], 1)
-
-
-def _tagged(tagger: Tagger, text: Iterable[Any], wanted: Wanted) -> Iterator[Tokens]:
-    for are_tables, run in groupby(text, key=lambda item: isinstance(item, Tokens)):
-        if are_tables:
-            yield from map(tagger.annotate, run)
-        else:
-            yield from (tagger.fill_in(docs, wanted) for docs in minibatch(run, 1000))

@@ -1,60 +1,65 @@
-"""Text that is read once and needed twice, by a tagger and then by the parser."""
+"""Text that is read once, and needed by one step after the other."""
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import srsly
-from spacy.tokens import Doc
 
 from ...errors import InputError
-from ...formats.tokens import Tokens
+from ...formats.tokens import Tokens, Wanted
 
 _TOKENS_IN_MEMORY = 300_000
-_COLUMNS = ("forms", "upos", "xpos", "offsets", "doc_offsets")
 
 
 class Spool:
-    """Of a large text, the tables without trees wait in a temporary file. Docs stay as they are."""
+    """Of a large text, the tables without trees wait in a temporary file."""
 
-    def __init__(self, text: Iterable[Doc | Tokens]) -> None:
+    def __init__(self, text: Iterable[Tokens]) -> None:
         self._text, self._size = iter(text), 0
-        self._items: list[Doc | Tokens | int] = []  # A number is the size of a table in the file.
+        self._items: list[Tokens | slice] = []  # A slice is the place of a table in the file.
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
     def close(self) -> None:
         self._file.close()
 
-    def first_reading(self) -> Iterator[Doc | Tokens]:
-        for item in self._text:
-            self._size += len(item)
-            is_large = isinstance(item, Tokens) and self._size > _TOKENS_IN_MEMORY
-            self._items.append(self._put(item) if is_large else item)  # type: ignore[arg-type]
-            yield item
+    def read(self, is_last: bool = False) -> Iterator[Tokens]:
+        """Yield the whole text. A reading may be broken off, and the last one keeps nothing."""
+        for item in self._items:
+            yield self._take(item) if isinstance(item, slice) else item
+        for tokens in self._text:
+            if not is_last:
+                self._size += len(tokens)
+                self._items.append(self._put(tokens) if self._size > _TOKENS_IN_MEMORY else tokens)
+            yield tokens
 
-    def second_reading(self) -> Iterator[Doc | Tokens]:
-        for _ in self.first_reading():  # The tagger may have had no need of it.
-            pass
-        self._file.seek(0)
-        return (self._take(item) if isinstance(item, int) else item for item in self._items)
-
-    def _put(self, tokens: Tokens) -> Tokens | int:
-        if tokens.has_heads().any() or any(map(len, tokens.spans.values())):
+    def _put(self, tokens: Tokens) -> Tokens | slice:
+        if (
+            tokens.has_heads().any()
+            or any(map(len, tokens.spans.values()))
+            or tokens.tensor is not None
+        ):
             return tokens
-        columns = {name: getattr(tokens, name).astype(np.int32) for name in _COLUMNS}
-        row = [tokens.strings, columns, list(tokens.spans), tokens.heads is not None]
+        columns = replace(tokens, typed={}).text_columns()
+        arrays = {name: array.astype(np.int32) for name, array in columns.items()}
+        arrays |= {"doc_offsets": tokens.doc_offsets, "guessed": tokens.guessed}
+        row = [tokens.strings, tokens.offsets, arrays, tokens.heads is not None, list(tokens.spans)]
         try:
-            return self._file.write(srsly.msgpack_dumps(row))
+            start = self._file.seek(0, 2)
+            return slice(start, start + self._file.write(srsly.msgpack_dumps(row)))
         except OSError as error:
             raise InputError(
                 f"The text does not fit into {tempfile.gettempdir()}: {error.strerror}. Free some "
                 "room, or name another folder in the environment variable TMPDIR."
             ) from None
 
-    def _take(self, size: int) -> Tokens:
-        strings, columns, groups, has_heads = srsly.msgpack_loads(self._file.read(size))
-        arrays: dict[str, Any] = {name: array.astype(np.int64) for name, array in columns.items()}
-        tokens = Tokens(strings, origin=lambda _: None, **arrays)
-        tokens = tokens.with_trees(None, dict.fromkeys(groups, ()))
-        return tokens.without_heads() if has_heads else tokens
+    def _take(self, place: slice) -> Tokens:
+        self._file.seek(place.start)
+        strings, offsets, arrays, *wanted = srsly.msgpack_loads(
+            self._file.read(place.stop - place.start)
+        )
+        arrays = {
+            name: x.astype(x.dtype if name == "guessed" else np.int64) for name, x in arrays.items()
+        }
+        return Tokens.new(strings, offsets.copy(), **arrays).having(Wanted(*wanted))

@@ -1,7 +1,8 @@
 """Tokens to a batch: the words that a grammar sees, and where they stand among the tokens."""
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,18 +19,22 @@ from .punctuation import MARK, SPACE, WORD, token_kinds
 
 @dataclass(frozen=True)
 class Coded:
-    """batch: The words of the sentences that have any.
+    """tokens: The table as it was read: respelt, and with any mapped tags in `xpos`.
+    batch: The words of the sentences that have any.
     word_tokens (int64[words]): The token that each word is.
     is_space (bool[tokens])
     sources: For "pos" and "tag", the first token whose tag came from there.
     given: The spans that no bracket may cross, if any were asked for.
+    lacking: The tags that a tag map has no row for.
     """
 
+    tokens: Tokens
     batch: Batch
     word_tokens: np.ndarray
     is_space: np.ndarray
     sources: dict[str, int]
     given: GivenSpans | None
+    lacking: Counter[str] = field(default_factory=Counter)
 
 
 def code_tokens(
@@ -77,7 +82,7 @@ def code_tokens(
         batch = replace(batch, given=given.by_word(len(words)), is_gold=is_gold)
     by_source = {"pos": words[by_pos], "tag": words[~by_pos]}
     sources = {name: int(found[0]) for name, found in by_source.items() if len(found)}
-    return Coded(batch, words, kinds == SPACE, sources, given)
+    return Coded(tokens, batch, words, kinds == SPACE, sources, given)
 
 
 def _renamed(

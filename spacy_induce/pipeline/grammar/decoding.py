@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...errors import warn
 from ...formats.head_rules import find_heads
+from ...formats.sentence import OUTER_TAG
 from ...formats.tokens import Tokens
 from ...formats.trees import NO_LABEL, nest, share_out
 from ...kernels.axes import NO_HEAD
@@ -18,62 +18,58 @@ from ...models.parses import Parses
 from ...models.styles.function_heads import Relations, as_trees
 from ...training import passes
 from .coding import Coded
-from .reading import Reading, warn_of_lacking_tags
+from .learnt import Learnt, warn_of_lacking_tags
+from .settings import Settings
 from .styles import restyled
 from .tag_maps import PENN
-
-if TYPE_CHECKING:
-    from ..parser import InducedParser
+from .watch import TagWatch
 
 _PLAIN_LABELS = ["ROOT", "dep", "punct"]
 _ROOT, _ARC, _MARK = range(3)
 
 
-def with_parses(parser: "InducedParser", tokens: Tokens) -> Tokens:
-    reading, written = Reading.of(parser), tokens.forms
-    if parser.report is None and parser.tag_map and len(tokens):
-        reading = replace(Reading.chosen_for(parser, tokens, training=False), model=parser.model)
-    tokens, lacking = reading.mapped(tokens)
-    warn_of_lacking_tags(parser.watch.new_among(lacking), reading.mapping)
-    model, coded = parser.model, reading.code(parser, tokens)
-    (parser.watch.check_seen if parser.report else parser.watch.check_upos)(model, coded.batch)
-    if parser.encoder and (shape := vector_shape(model, parser.labeller)):
-        vectors = parser.encoder.encode(tokens, parser.fingerprint, shape)[coded.word_tokens]
-        coded = replace(coded, batch=replace(coded.batch, vectors=vectors))
+def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tokens) -> Tokens:
+    model, coded = learnt.model, learnt.code(settings, tokens)
+    warn_of_lacking_tags(watch.new_among(coded.lacking), learnt.mapping)
+    (watch.check_seen if learnt.report else watch.check_upos)(model, coded.batch)
+    if settings.encoder and (shape := vector_shape(model, learnt.labeller)):
+        vectors = settings.encoder.encode(coded.tokens, learnt.fingerprint, shape)
+        coded = replace(coded, batch=replace(coded.batch, vectors=vectors[coded.word_tokens]))
+    key, threads = settings.spans_key, settings.n_threads
     parses = passes.parse(
-        model,
-        coded.batch,
-        parser.n_threads,
-        confidence=parser.confidence,
-        brackets=parser.spans_key is not None,
+        model, coded.batch, threads, confidence=settings.confidence, brackets=key is not None
     )
     if parses.fallbacks:
         warn(
-            f"The grammar of '{parser.name}' cannot derive {parses.fallbacks:,} of "
+            f"The grammar of '{settings.name}' cannot derive {parses.fallbacks:,} of "
             f"{len(coded.batch):,} sentences, so they get right-branching trees."
         )
     if model.heads_by_rule:
         parses = replace(parses, heads=_heads_by_rule(coded.batch, parses))
     if parses.heads is not None:
-        relations = _relations(parser, tokens, coded, parses.heads)
-        is_penn = reading.mapping is not None and reading.mapping.name == PENN
-        parses, relations = restyled(parser, coded.batch, parses, relations, is_penn)
+        relations = _relations(learnt, tokens, coded, parses.heads)
+        is_penn = learnt.mapping is not None and learnt.mapping.name == PENN
+        parses, relations = restyled(
+            settings, model.word_order, coded.batch, parses, relations, is_penn
+        )
         tokens = _with_heads(tokens, coded, parses, relations)
-    tokens = replace(tokens, forms=written)
-    return _with_brackets(tokens, coded, parses, parser.spans_key) if parser.spans_key else tokens
+    return _with_brackets(tokens, coded, parses, key).marked("phrases") if key else tokens
 
 
-def _relations(
-    parser: "InducedParser", tokens: Tokens, coded: Coded, heads: np.ndarray
-) -> Relations | None:
-    if parser.labeller is None or not parser.labeller.suits(coded.batch):
+def _relations(learnt: Learnt, tokens: Tokens, coded: Coded, heads: np.ndarray) -> Relations | None:
+    if (labeller := learnt.labeller) is None or not labeller.suits(coded.batch):
         return None
-    names, labels = parser.labeller.label_all(coded.batch, heads, tuple(parser.model.word_order))
-    if parser.labeller.is_tidy and tokens.outer_upos is not None:
-        outer, names = tokens.outer_upos[coded.word_tokens], list(names)
+    names, labels = labeller.label_all(coded.batch, heads, tuple(learnt.model.word_order))
+    # The feature ExtPos says what tag a word has to its head. Our own tag outdates it.
+    features, indices = tokens.distinct(
+        (tokens.feats * ~tokens.is_guess("upos"))[coded.word_tokens]
+    )
+    tags = [each.partition(OUTER_TAG)[2].partition("|")[0] for each in features]
+    if labeller.is_tidy and any(tags):
+        outer, names = np.array(tags, object)[indices], list(names)
         is_head = np.bincount(heads[heads != NO_HEAD], minlength=len(heads)) > 0
         for word in np.flatnonzero(outer).tolist():
-            label = fitting_label(names[labels[word]], tokens.strings[outer[word]])
+            label = fitting_label(names[labels[word]], outer[word])
             # The plain labels are those of function words, which may not have dependents.
             names.append("dep" if label != names[labels[word]] and is_head[word] else label)
             labels[word] = len(names) - 1
@@ -102,10 +98,8 @@ def _with_heads(
     if parses.confidences is not None:
         confidences = np.tile([np.nan, 0.0], (len(tokens), 1))
         confidences[words] = parses.confidences
-    tokens = tokens.with_column(
-        "labels", _PLAIN_LABELS + (relations[0] if relations else []), labels
-    )
-    return replace(tokens, heads=heads, confidences=confidences)
+    names = _PLAIN_LABELS + (relations[0] if relations else [])
+    return replace(tokens.with_guessed_tree(heads, names, labels), confidences=confidences)
 
 
 def _heads_by_rule(batch: Batch, parses: Parses) -> np.ndarray:

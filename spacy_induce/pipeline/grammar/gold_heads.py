@@ -17,7 +17,6 @@ def with_gold_heads(tokens: Tokens, coded: Coded) -> tuple[Batch, LabelledTrees]
     A word that hangs from punctuation gets the nearest word above that.
     """
     assert tokens.heads is not None
-    assert tokens.labels is not None
     batch, n = coded.batch, len(tokens)
     # Token n stands for "not given".
     tops = heads = np.append(np.where(tokens.heads == UNKNOWN_HEAD, n, tokens.heads), n)

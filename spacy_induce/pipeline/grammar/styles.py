@@ -1,7 +1,7 @@
 """A grammar's trees in the style of heads and phrases that the parser's settings ask for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +11,12 @@ from ...models.priors.prior import is_universal
 from ...models.styles import function_heads as styles
 from ...models.styles.function_heads import Relations
 from ...models.styles.projections import order_for, projections
-
-if TYPE_CHECKING:
-    from ..parser import InducedParser
+from .settings import Settings
 
 
 def restyled(
-    parser: "InducedParser",
+    settings: Settings,
+    word_order: Sequence[str],
     batch: Batch,
     parses: Parses,
     relations: Relations | None,
@@ -27,15 +26,15 @@ def restyled(
     assert parses.heads is not None
     heads, (names, labels) = parses.heads, relations or (["dep"], np.zeros(batch.n_words, np.int64))
     content_heads = heads
-    is_projected = parser.phrases == "projected" and parser.spans_key is not None
-    has_upos = (is_projected or parser.head_style == "function") and is_universal(batch)
+    is_projected = settings.phrases == "projected" and settings.spans_key is not None
+    has_upos = (is_projected or settings.head_style == "function") and is_universal(batch)
     if has_upos:
         heads, sources = styles.with_function_heads(batch, heads, (names, labels))
     if has_upos and is_projected:
         is_subject = styles.having((names, labels[sources]), *styles.SUBJECTS)
-        found = projections(batch, heads, order_for(parser.model.word_order), is_subject)
+        found = projections(batch, heads, order_for(word_order), is_subject)
         parses = replace(parses, brackets=found[0], labels=found[1])
-    if has_upos and parser.head_style == "function":
+    if has_upos and settings.head_style == "function":
         if is_penn:
             heads, sources = styles.in_penn_style(batch, content_heads, (names, labels))
         relations = relations and styles.in_sud(batch, (names, labels[sources]))

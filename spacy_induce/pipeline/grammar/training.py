@@ -1,97 +1,79 @@
-"""Training a parser in one go."""
+"""Training a parser: from its text to a run, and from the run to what it has learnt."""
 
 import copy
 import hashlib
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from spacy.tokens import Doc
 
 from ...errors import InputError, require
 from ...formats.tokens import Tokens
 from ...models.base import settings_of
 from ...models.learnt.vectors.probe import vector_shape
-from ...models.protocol import EMModel, SampledModel
+from ...past import stored_forms
 from ...training.cluster import ClusterWorkers
-from ...training.corpus import Corpus
-from ...training.counting import Counting
-from ...training.em import EM, StepwiseEM
-from ...training.run import Report, Run
-from ...training.sampling import Sampling
+from ...training.loops import run_for
+from ...training.run import Run
 from ...training.workers import Workers
-from ..checkpoints import Checkpoints, keeps_spelling, run_to_the_end
-from ..fitting.with_vectors import teach_parser
-from .reading import Reading
+from .. import storage
+from ..checkpoints import run_to_the_end
+from ..options import Options
+from .learnt import Learnt
+from .settings import Settings
+from .stored import as_stored
 from .training_text import TrainingText
+from .watch import TagWatch
+from .with_vectors import teach_parser
 
-if TYPE_CHECKING:
-    from ..parser import InducedParser
 
-
-def fit_parser(
-    parser: "InducedParser",
-    docs: Iterable[Doc | Tokens],
-    iterations: int | None,
-    on_iteration: Callable[[Report], None] | None,
-    checkpoints: Checkpoints | None,
-    scheduler: Any,
-    afresh: bool,
-) -> Report:
+def learn_grammar(
+    settings: Settings, old: Learnt, watch: TagWatch, tables: Iterable[Tokens], options: Options
+) -> Learnt:
+    iterations, scheduler, start = options.iterations, options.scheduler, None
     is_count = iterations is None or (isinstance(iterations, numbers.Integral) and iterations >= 0)
     require(is_count, "iterations", iterations, "a whole number from 0 up")
-    parser.open_encoder(afresh=afresh)
-    parser.keeps_spelling = keeps_spelling(checkpoints)
-    settings, reading = {"iterations": str(iterations), "step_words": str(parser.step_words)}, None
-    settings["starting model"] = "" if afresh else hashlib.sha256(parser.to_bytes()).hexdigest()
-    if not afresh and parser.report:
-        if not parser.model.can_go_on:
+    identity = {"iterations": str(iterations), "step_words": str(settings.step_words)}
+    identity["starting model"] = "" if options.afresh else _digests(settings, old)
+    if not options.afresh and old.report:
+        if not old.model.can_go_on:
             raise InputError(
-                f"{parser.model.kind} is read off its text, so it cannot go on from an earlier "
+                f"{old.model.kind} is read off its text, so it cannot go on from an earlier "
                 "grammar. Train it afresh, on the old text and the new together."
             )
-        reading = replace(Reading.of(parser), model=copy.copy(parser.model))
-    workers = Workers(parser.n_threads) if scheduler is None else ClusterWorkers(scheduler)
+        start = replace(old, model=copy.copy(old.model))
+    workers = Workers(settings.n_threads) if scheduler is None else ClusterWorkers(scheduler)
     with closing(workers):
-        text = TrainingText(parser, reading)
-        text.add_docs(docs)
-        corpus, model = text.corpus(), text.reading.model
-        settings |= settings_of(model) | {
-            "kind": model.kind,
-            "spelling": text.reading.spelling.value,
-        }
-        run = begin_run(parser, model, corpus, workers, iterations)
-        run_to_the_end(run, on_iteration, checkpoints, settings)
-    take_over(parser, run, text, afresh=afresh)
-    return run.report
+        text = TrainingText(settings, options, start)
+        for tokens in tables:
+            text.add(tokens)
+        corpus, model = text.corpus(), text.start.model
+        identity |= settings_of(model) | {"kind": model.kind, "spelling": text.start.spelling.value}
+        watch.check_upos(model, corpus.shard(0))
+        run = run_for(model, corpus, workers, iterations, settings.step_words)
+        run_to_the_end(run, options.on_iteration, options.checkpoints, identity)
+    return learnt_by(run, settings, text)
 
 
-def begin_run(
-    parser: "InducedParser", model: Any, corpus: Corpus, workers: Workers, iterations: int | None
-) -> Run:
-    parser.watch.check_upos(model, corpus.shard(0))
-    if isinstance(model, SampledModel):
-        return Sampling(model, corpus, workers, iterations)
-    if not isinstance(model, EMModel):
-        return Counting(model, corpus, workers, iterations)
-    if parser.step_words:
-        return StepwiseEM(model, corpus, workers, iterations, step_words=parser.step_words)
-    return EM(model, corpus, workers, iterations)
+def _digests(settings: Settings, learnt: Learnt) -> str:
+    forms = stored_forms(as_stored(settings, learnt))
+    return " or ".join(hashlib.sha256(storage.pack(each)).hexdigest() for each in forms)
 
 
-def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: bool) -> None:
-    """Give the parser a run's grammar, and what the run's text says of tags and labels."""
-    labeller, order = parser.labeller, tuple(run.model.word_order)
-    labeller = labeller and labeller.having_learnt(text.trees, order, afresh=afresh)
-    if parser.encoder:
-        parser.verdicts = teach_parser(parser, text, run.model, labeller)
-        is_used = vector_shape(run.model, labeller) is not None
-        parser.fingerprint = parser.encoder.fingerprint() * is_used
-    parser.model, parser.tag_source, parser.report = run.model, text.reading.tags, run.report
-    parser.mapping, parser.labeller = text.reading.mapping, labeller
-    parser.spelling = text.reading.spelling
-    earlier = [] if afresh else [parser.trained_on]
-    parser.trained_on = np.unique(np.concatenate([*earlier, *text.fingerprints]))
+def learnt_by(run: Run, settings: Settings, text: TrainingText) -> Learnt:
+    """Return a run's grammar, with what the run's text says of tags and labels."""
+    start, order = text.start, tuple(run.model.word_order)
+    labeller = start.labeller and start.labeller.having_learnt(
+        text.trees, order, afresh=not start.report
+    )
+    trained_on = np.unique(np.concatenate([start.trained_on, *text.fingerprints]))
+    learnt = replace(
+        start, model=run.model, labeller=labeller, report=run.report, trained_on=trained_on
+    )
+    if not settings.encoder:
+        return learnt
+    verdicts = teach_parser(settings, learnt, text.annotated)
+    is_used = vector_shape(run.model, labeller) is not None
+    return replace(learnt, fingerprint=settings.encoder.fingerprint() * is_used, verdicts=verdicts)

@@ -1,93 +1,77 @@
 """Collecting a parser's training text. It keeps arrays, not Docs."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
-from spacy.tokens import Doc
 from spacy.training import Example
 
 from ...arrays import Numbering
 from ...errors import InputError, warn
 from ...evaluation.styles import HeadStyle
-from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples
-from ...formats.tokens import Tokens, Wanted
+from ...formats.doc_tokens import tokens_of, tokens_of_examples
+from ...formats.tokens import Tokens
 from ...formats.trees import GOLD_KEY
-from ...models.base import Supervision
 from ...models.learnt.labels.labeller import LabelledTrees
 from ...models.styles.function_heads import with_content_heads
+from ...past import follows_prior_v2
 from ...training.corpus import Corpus, CorpusBuilder
-from ..fitting.vetting import Vetting
+from ..options import Options
+from ..vetting import Vetting
 from .gold_heads import with_gold_heads
 from .labelled_trees import with_gold_phrases
-from .reading import Reading, warn_of_lacking_tags
-
-if TYPE_CHECKING:
-    from ..parser import InducedParser
-
-
-def _gold(parser: "InducedParser") -> Supervision:
-    return parser.model.supervision if parser.supervised else None
-
-
-def wanted_for_training(parser: "InducedParser") -> Wanted:
-    """Return what training reads. Where phrase trees are missing, heads stand in for them."""
-    gold = _gold(parser)
-    spans = parser.wanted.spans + (GOLD_KEY,) * (gold in ("spans", "phrase_trees"))
-    return Wanted(gold in ("heads", "phrase_trees"), spans, gold is not None, parser.wanted.tensor)
+from .learnt import Learnt, warn_of_lacking_tags
+from .settings import Settings
 
 
 class TrainingText:
-    """reading: How to read the text. By default its first tokens decide, for an untrained model.
+    """start: What to go on from. Without it, the first tokens decide how the text is read.
 
     All tags must come from one attribute.
     """
 
-    def __init__(self, parser: "InducedParser", reading: Reading | None = None) -> None:
-        self._parser, self._gold, self._constraints = parser, _gold(parser), parser.constraints
-        self._reading, self._lacking, self._style = reading, Counter[str](), HeadStyle()
-        self._wanted, self._vetting = wanted_for_training(parser), Vetting(parser.trust_guesses)
+    def __init__(self, settings: Settings, options: Options, start: Learnt | None) -> None:
+        self._settings, self._options, self._start = settings, options, start
+        self._gold, self._vetting = settings.gold, Vetting(settings.trust_guesses)
+        self._lacking, self._style = Counter[str](), HeadStyle()
         self.trees: list[LabelledTrees] = []
         self.annotated: list[Tokens] = []  # The same sentences, if an encoder is to read them.
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
-        self._builder = CorpusBuilder(parser.train_max_length, (reading or parser).model.max_length)
+        self._builder = CorpusBuilder(
+            settings.train_max_length, (start or Learnt.nothing(settings)).model.max_length
+        )
         self._sources: dict[str, str] = {}
         self._has_gold = self._has_given = False
 
     @property
-    def reading(self) -> Reading:
-        """How it was read, with the attribute that the tags came from."""
-        assert self._reading is not None
-        return replace(self._reading, tags=next(iter(self._sources), self._reading.tags))
-
-    def add_docs(self, docs: Iterable[Doc | Tokens] | Doc) -> None:
-        for tokens in in_tables(docs, self._wanted):
-            self._add(tokens)
+    def start(self) -> Learnt:
+        """The model to train, and how the text was read."""
+        assert self._start is not None
+        return replace(self._start, tag_source=next(iter(self._sources), self._start.tag_source))
 
     def add_examples(self, examples: Sequence[Example]) -> None:
         for example in examples if self._gold == "phrase_trees" else ():
             if [token.text for token in example.x] != [token.text for token in example.y]:
                 where = tokens_of([example.predicted]).describe(0)
                 raise InputError(f"{where} starts a Doc whose gold tree has other tokens.")
-        self._add(tokens_of_examples(examples, self._wanted))
+        self.add(tokens_of_examples(examples, self._settings.wanted_for_training))
 
-    def _add(self, tokens: Tokens) -> None:
+    def add(self, tokens: Tokens) -> None:
         if not len(tokens):
             return
-        if self._reading is None:
-            self._reading = Reading.chosen_for(self._parser, tokens, training=True)
-            self._reading.model.reset()
-            if self._reading.model.kind != self._parser.configured_model.kind:
-                self._builder = CorpusBuilder(None, self._reading.model.max_length)
-        tokens, lacking = self._reading.mapped(
-            self._vetting.trees(tokens) if self._gold else tokens
+        settings = self._settings
+        if self._start is None:
+            spelling = self._options.spelling_for(tokens, settings.lang)
+            self._start = Learnt.suiting(settings, tokens, spelling, training=True)
+            self._start.model.reset()
+            if self._start.model.kind != settings.configured_model.kind:
+                self._builder = CorpusBuilder(None, self._start.model.max_length)
+        tokens = (self._vetting.trees(tokens) if self._gold else tokens).respelt(
+            self._start.spelling
         )
-        self._lacking += lacking
-        coded = self._reading.code(
-            self._parser, tokens, GOLD_KEY if self._gold == "spans" else None
-        )
+        coded = self._start.code(settings, tokens, GOLD_KEY if self._gold == "spans" else None)
+        self._lacking += coded.lacking
         self._sources = {k: tokens.describe(t) for k, t in coded.sources.items()} | self._sources
         if len(self._sources) > 1:
             raise InputError(
@@ -97,26 +81,25 @@ class TrainingText:
             )
         batch = with_gold_phrases(tokens, coded) if self._gold == "phrase_trees" else coded.batch
         if self._gold == "heads":
-            tokens = self._in_the_grammars_style(tokens)
+            tokens = self._in_the_grammars_style(tokens, coded.tokens)
             batch, trees = with_gold_heads(tokens, coded)
             self.trees += [trees] * (len(trees.batch) > 0)
-            if self._parser.encoder and trees.labels:
+            if settings.encoder and trees.labels:
                 self.annotated.append(tokens.select(np.flatnonzero(tokens.has_heads())))
             self.fingerprints += [tokens.fingerprints()[tokens.has_heads()]] if trees.labels else []
         self._has_gold |= bool((batch.has_heads if batch.is_gold is None else batch.is_gold).any())
         self._has_given |= batch.given is not None and bool(batch.given.any())
         self._builder.add(batch)
 
-    def _in_the_grammars_style(self, tokens: Tokens) -> Tokens:
+    def _in_the_grammars_style(self, tokens: Tokens, read: Tokens) -> Tokens:
         """The grammar finds content heads, so it learns from those."""
         assert tokens.heads is not None
-        assert tokens.labels is not None
-        upos = tokens.upos if tokens.mapped_upos is None else tokens.mapped_upos
         if not tokens.has_heads().any():
             return tokens
-        tags, heads, labels = tokens.texts(upos), tokens.heads.tolist(), tokens.texts(tokens.labels)
+        tags = read.texts(read.xpos if self.start.mapping else read.upos)
+        heads, labels = tokens.heads.tolist(), tokens.texts(tokens.labels)
         self._style.add(tags, heads)
-        if self._parser.head_style == "content":
+        if self._settings.head_style == "content":
             return tokens
         with_content_heads(tags, heads, labels)
         numbers = (names := Numbering()).number(labels)
@@ -126,7 +109,12 @@ class TrainingText:
         self._vetting.warn_of_trees()
         # A program that gives it nothing but our own heads has been told, and gets EM alone.
         has_gold = self._has_gold or (self._gold == "heads" and self._vetting.has_met_guesses)
-        if self._gold and self._parser.model.needs_trees and self._sources and not has_gold:
+        if (
+            self._gold
+            and self._settings.configured_model.needs_trees
+            and self._sources
+            and not has_gold
+        ):
             raise InputError(
                 "supervised is true, but the training text has no gold head. Fill in HEAD for some "
                 "sentences or words, or set supervised to false."
@@ -135,12 +123,12 @@ class TrainingText:
                 f'trees, or Docs with brackets in doc.spans["{GOLD_KEY}"].'
             )
         corpus = self._builder.finish()
-        warn_of_lacking_tags(self._lacking, self.reading.mapping)
-        if self.reading.model.prior_version > 1 and self._parser.head_style == "content":
+        warn_of_lacking_tags(self._lacking, self.start.mapping)
+        if follows_prior_v2(self.start.model) and self._settings.head_style == "content":
             self._style.warn_unless(
                 "content", "Training with --head-style function learns them better."
             )
-        if self._constraints and not self._has_given:
-            message = f"constraints is {self._constraints!r}, but the training text has none."
+        if (name := self._settings.constraints) and not self._has_given:
+            message = f"constraints is {name!r}, but the training text has none."
             warn(message)
         return corpus

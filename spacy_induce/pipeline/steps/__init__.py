@@ -1,1 +1,1 @@
-"""The steps of a pipeline. Each learns from tables of tokens, and fills in some of their columns."""
+"""The steps of a pipeline. Each learns from tables of tokens, and fills in some layers."""

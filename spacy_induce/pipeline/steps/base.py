@@ -1,68 +1,155 @@
-"""What our components share: each fills in a table of tokens, and is stored as one file."""
+"""A step of the pipeline. It learns from tables of tokens, and fills in some of their layers."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
-import numpy as np
+from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 from spacy.util import minibatch, raise_error
 
 from ...errors import InputError
-from ...formats.doc_tokens import tokens_of, write_column
-from ...formats.guesses import LAYERS
+from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples, write_column
 from ...formats.tokens import Tokens, Wanted
-from ...models.learnt.vectors.choosing import Verdict
-from ...spelling import Spelling
-from .. import storage
+from ...models.base import Table
+from .. import spacy_training, storage
 from ..encoders.encoder import TENSOR, Encoder
+from ..options import Options
 
-Self = TypeVar("Self", bound="Component")
+Self = TypeVar("Self", bound="Step")
 _TOKENS_TO_ENCODE = 10_000
+_SCORES = {"upos": "pos_acc", "xpos": "tag_acc", "lemmas": "lemma_acc", "feats": "morph_acc"}
 
 
-class Component(ABC):
-    """spaCy's methods for running and storing a component."""
+class Step(ABC):
+    """A new step says what it `reads` and `writes`, and has `learn` and `annotate`.
+
+    This class makes a spaCy component of that, which `fit`, `parse` and `spacy train` all take.
+
+    reads: The layers that it wants earlier steps to have filled in.
+    writes: The layers that it fills in. In training they hold only what people gave.
+    learnt: What `learn` last returned, or None before training. It is never changed in place.
+    activity: What a progress bar calls its training.
+    """
 
     name: str
-    lang = ""  # The code of the pipeline's language.
-    keeps_spelling = False  # It learns words as they are written, as earlier releases did.
+    reads: Sequence[str] = ()
+    writes: Sequence[str]
+    learnt: Any = None
+    activity = "Learning"
     encoder: Encoder | None = None
-    fingerprint = ""  # That of the encoder, if the component has learnt to use it.
-    verdicts: Sequence[Verdict] = ()  # What its last training found the encoder to be good for.
+    trust_guesses = False
+    is_trainable = False
     _error_handler: Callable[..., Any] = staticmethod(raise_error)
+
+    @abstractmethod
+    def learn(self, text: Iterable[Tokens], options: Options) -> Any:
+        """Return what a text teaches, and change nothing. The text can be read once."""
+
+    @abstractmethod
+    def annotate(self, tokens: Tokens) -> Tokens:
+        """Return the table with this step's layers filled in."""
+
+    def to_stored(self) -> dict[str, Any]:
+        """Return `learnt` as strings, numbers, arrays, lists and dicts."""
+        return {"learnt": self.learnt}
+
+    def from_stored(self, stored: dict[str, Any], name: str) -> Any:
+        """Undo `to_stored`, or raise ValueError. `name` is for messages."""
+        return stored["learnt"]
+
+    def notes(self) -> list[str]:
+        """Say in a sentence or two what the last training learnt from."""
+        return []
+
+    def describe(self, top: int) -> list[Table]:
+        """Return what was learnt, for `inspect`."""
+        return []
 
     @property
     def wanted(self) -> Wanted:
-        """What `annotate` reads beside words and tags."""
-        return Wanted(tensor=self.encoder is not None and self.encoder.name == TENSOR)
+        """What `annotate` needs of a reader."""
+        is_whole = bool({"lemmas", "feats"} & {*self.reads})
+        return Wanted(
+            tensor=self.encoder is not None and self.encoder.name == TENSOR, whole=is_whole
+        )
+
+    @property
+    def wanted_for_training(self) -> Wanted:
+        return self.wanted | Wanted(
+            only_gold=True, whole=bool({"lemmas", "feats"} & {*self.writes})
+        )
+
+    def chosen(self, text: Iterable[Tokens]) -> Iterable[Tokens]:
+        """Return the part of a text that it learns from, before earlier steps have filled it in."""
+        return text if self.trust_guesses else map(self._without_guesses, text)
+
+    def _without_guesses(self, tokens: Tokens) -> Tokens:
+        given: Any = {name: getattr(tokens, name) * ~tokens.is_guess(name) for name in self.writes}
+        return replace(tokens, **given)
+
+    def for_training(self: Self) -> Self:
+        """Return the step that fills in the text of later ones."""
+        return self
+
+    @property
+    def fingerprint(self) -> str:
+        """That of the encoder, if the step has learnt to use it."""
+        return getattr(self.learnt, "fingerprint", "")
 
     def open_encoder(self, *, afresh: bool) -> str:
         """Return its fingerprint. This comes before any training, so that its errors do."""
         return self.encoder.fingerprint("" if afresh else self.fingerprint) if self.encoder else ""
 
-    def spelling_for(self, tokens: Tokens) -> Spelling:
-        """Return how to read the words of a training text that starts so."""
-        if self.keeps_spelling:
-            return Spelling.AS_WRITTEN
-        return Spelling.suiting(tokens.words(), self.lang)
+    def having(self: Self, learnt: Any) -> Self:
+        """Return a step with the same settings that has learnt this instead."""
+        other = copy.copy(self)
+        other.learnt = learnt
+        return other
 
-    @abstractmethod
-    def annotate(self, tokens: Tokens) -> Tokens:
-        """Return the table with this component's columns filled in."""
+    def fit(
+        self,
+        docs: Iterable[Doc | Tokens],
+        *,
+        on_pass: Callable[[], object] | None = None,
+        afresh: bool = True,
+    ) -> Any:
+        """Learn from some Docs, which are read once. If that fails, nothing changes.
 
-    @abstractmethod
-    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
-        """Copy those columns onto the Docs that the table was made of."""
+        on_pass (Callable | None): Called after each pass over the text.
+        afresh (bool): If false, go on from what it has learnt.
+        """
+        tables = in_tables(docs, self.wanted_for_training | Wanted(heads=True))
+        self.learnt = self.learn(self.chosen(tables), Options(afresh, on_pass))
 
-    @abstractmethod
-    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes: ...
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
+        """Learn all at once, so that later components have this one from their first update."""
+        examples = list(get_examples())
+        if spacy_training.is_placeholder([example.predicted for example in examples[:2]]):
+            return
+        if (self.reads or self.wanted.tensor) and nlp is not None:
+            examples = spacy_training.through_earlier_components(examples, nlp, self.name)
+        wanted = self.wanted_for_training | Wanted(heads=True)
+        self.fit([tokens_of_examples(examples, wanted, self.writes)])
 
-    @abstractmethod
-    def _load(self, data: bytes, name: str) -> None:
-        """Take over stored bytes, or else change nothing. `name` is for messages."""
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, float | None]:
+        """Return for each of its layers the share of the tokens with a gold value that got it."""
+        examples, scores = list(examples), {}
+        ours = tokens_of([each.predicted for each in examples], Wanted(whole=True))
+        gold = tokens_of_examples(examples, Wanted(), self.writes)
+        for name in self.writes:
+            pairs = zip(
+                ours.texts(getattr(ours, name)), gold.texts(getattr(gold, name)), strict=True
+            )
+            is_right = [found == wanted for found, wanted in pairs if wanted]
+            scores[_SCORES[name]] = sum(is_right) / len(is_right) if is_right else None
+        return scores
 
     def __call__(self, doc: Doc) -> Doc:
         return self._run([doc])[0]
@@ -78,7 +165,7 @@ class Component(ABC):
             yield from some
 
     def _run(self, docs: Sequence[Doc]) -> Sequence[Doc]:
-        self._write(docs, self.annotate(tokens_of(docs, self.wanted)))
+        self.write(docs, self.annotate(tokens_of(docs, self.wanted)))
         return docs
 
     def _run_or_report(self, doc: Doc) -> bool:
@@ -97,6 +184,18 @@ class Component(ABC):
     def get_error_handler(self) -> Callable[..., Any]:
         return self._error_handler
 
+    def write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
+        """Copy its layers onto the Docs that the table was made of."""
+        for name in self.writes:
+            write_column(docs, tokens, name)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return storage.pack(self.to_stored())
+
+    def _load(self, data: bytes, name: str) -> None:
+        with storage.unpacking(data, name) as stored:
+            self.learnt = self.from_stored(stored, name)
+
     def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         self._load(data, f"The stored model of '{self.name}'")
         return self
@@ -107,47 +206,6 @@ class Component(ABC):
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
         self._load(storage.read(Path(path)), str(Path(path) / storage.FILE_NAME))
         return self
-
-
-class Tagger(Component):
-    """A component that writes one column of tags. It learns all at once, before the parser."""
-
-    is_trainable = False
-    activity: ClassVar[str]  # What its training is called.
-    column: ClassVar[str]  # Of `Tokens`.
-    model: Any
-
-    @abstractmethod
-    def fit(
-        self,
-        docs: Iterable[Doc | Tokens],
-        *,
-        on_pass: Callable[[], object] | None = None,
-        afresh: bool = True,
-    ) -> None: ...
-
-    def _write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
-        write_column(docs, tokens, self.column)
-
-    def fill_in(self, docs: Sequence[Doc], wanted: Wanted) -> Tokens:
-        """Return the Docs as a tagged table. They keep any tags that a person gave them."""
-        tokens = tokens_of(
-            docs, wanted._replace(only_gold=True, tensor=wanted.tensor or self.wanted.tensor)
-        )
-        tagged, old = self.annotate(tokens), getattr(tokens, self.column)
-        assert tokens.guessed is not None
-        is_given = (old != 0) & (tokens.guessed & LAYERS[self.column] == 0)
-        merged: Any = {self.column: np.where(is_given, old, getattr(tagged, self.column))}
-        write_column(docs, replace(tagged, **merged), self.column, is_given)
-        return tagged
-
-    def for_training(self) -> "Tagger":
-        """Return the tagger that tags the parser's training text."""
-        return self
-
-    @abstractmethod
-    def summary(self) -> str:
-        """Say in a sentence what the last training learnt from."""
 
 
 def _few_tokens(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:

@@ -1,6 +1,6 @@
-"""Collecting what the UPOS tagger learns from: its word lists, and a bounded sample of the text."""
+"""Collecting what the UPOS tagger learns from: its word lists, and the text's tags and labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,9 +37,7 @@ def gather_evidence(
     for path in sheets:
         listed |= read_sheet(path, "word", vocabulary)
     tags = _numbered(tokens, tokens.upos, {tag: tag for tag in TAG_IDS} | OLD_UPOS)
-    hints = np.full(len(tokens), NO_TAG)
-    if tokens.labels is not None:
-        hints = np.where(tags == NO_TAG, _numbered(tokens, tokens.labels, _TAG_OF_RELATION), NO_TAG)
+    hints = np.where(tags == NO_TAG, _numbered(tokens, tokens.labels, _TAG_OF_RELATION), NO_TAG)
     known = np.flatnonzero(earlier.tagged.any(axis=1)).tolist() if earlier else []
     tagged = {earlier.words[word]: earlier.tagged[word] for word in known if earlier}
     evidence = Evidence(text, tags[~is_space], hints[~is_space], listed, tagged)
@@ -76,25 +74,3 @@ def _check(evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str]) -> 
             f"No word of the text is tagged VERB{f' in {names}' * bool(sheets)}, and a sentence's "
             "tree hangs from its verb. Tag ten verbs or more, in new rows if need be."
         )
-
-
-def sample_of(tables: Iterable[Tokens], most_tokens: int) -> Tokens:
-    """Return distinct sentences in the order of their hashes, whatever the order of the text.
-
-    Those with annotation and those without each have up to `most_tokens`.
-    """
-    kept: list[Tokens] = []
-    for tokens in tables:
-        kept.append(tokens)
-        if sum(map(len, kept)) > 3 * most_tokens:
-            kept = [_lowest(Tokens.join(kept), most_tokens)]
-    return _lowest(Tokens.join(kept), most_tokens)
-
-
-def _lowest(tokens: Tokens, most_tokens: int) -> Tokens:
-    _, order = np.unique(tokens.fingerprints(annotated=True), return_index=True)
-    lengths, is_annotated = np.diff(tokens.offsets)[order], tokens.is_annotated()[order]
-    so_far = np.where(
-        is_annotated, np.cumsum(lengths * is_annotated), np.cumsum(lengths * ~is_annotated)
-    )
-    return tokens.select(order[so_far - lengths < most_tokens])

@@ -8,27 +8,28 @@ from typing import Any
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.training import Example
 
+from ... import past
 from ...errors import InputError, require, require_at_least
 from ...formats.brown import read_paths
-from ...formats.doc_tokens import in_tables
 from ...formats.tokens import Tokens
+from ...models.base import Table
 from ...models.word_classes import WordClasses
 from ...models.word_classes.model import MOST_CLASSES, classes_for
 from ...models.word_classes.pairs import Pairs
 from ...spelling import composed
-from .. import checks, storage
+from .. import spacy_training, storage
 from ..example_scores import score_classes
 from ..grammar.coding import code_words
-from .base import Tagger
+from ..options import Options
+from .base import Step
 
 SPACE_TAG = "_SP"
 
 
 @dataclass(eq=False, kw_only=True)
-class InducedTagger(Tagger):
+class InducedTagger(Step):
     """Learns word classes from text alone, and writes them to `token.tag_`.
 
     docs/reference/components.md explains the arguments.
@@ -45,14 +46,17 @@ class InducedTagger(Tagger):
     lang: str = ""
 
     activity = "Clustering"
-    column = "xpos"
+    writes = ("xpos",)
 
     def __post_init__(self) -> None:
         is_count = self.classes is None or 2 <= self.classes <= MOST_CLASSES
         require(is_count, "classes", self.classes, f"from 2 to {MOST_CLASSES}, or null")
         require_at_least(0, seed=self.seed)
         require_at_least(1, max_passes=self.max_passes, least_classes=self.least_classes)
-        self.model: WordClasses | None = None
+
+    @property
+    def model(self) -> WordClasses | None:
+        return self.learnt
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -67,44 +71,36 @@ class InducedTagger(Tagger):
         text, is_space = code_words(tokens, self.model.spelling)
         classes = np.zeros(len(is_space), np.int64)
         classes[~is_space] = self.model.classify(text)[text.tokens > 0]
-        return tokens.with_column("xpos", [SPACE_TAG, *self.labels], classes)
+        return tokens.with_guesses("xpos", [SPACE_TAG, *self.labels], classes)
 
-    def summary(self) -> str:
+    def describe(self, top: int) -> list[Table]:
+        return [self.model.describe(top)] if self.model else []
+
+    def notes(self) -> list[str]:
         assert self.model is not None
         n_tokens, n_words = self.model.counts[1:].sum(), len(self.model.words) - 1
-        return f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(self.labels)} classes."
+        return [f"Put {n_words:,} words ({n_tokens:,} tokens) into {len(self.labels)} classes."]
 
-    def fit(
-        self,
-        docs: Iterable[Doc | Tokens],
-        *,
-        on_pass: Callable[[], object] | None = None,
-        afresh: bool = True,
-    ) -> None:
-        """Learn new classes from the Docs' words. If that fails, the old ones stay.
-
-        docs (Iterable[Doc]): Read once. Their tags are never read. With `paths` it may be empty.
-        on_pass (Callable | None): Called after each pass over the vocabulary.
-        afresh (bool): If false, classes that it has stay, since a grammar depends on them.
-        """
-        if self.model and not afresh:
-            return
-        tables = in_tables(docs)
-        spelling = self.spelling_for(first := next(tables, Tokens.of([])))
-        text = Pairs.of(code_words(some, spelling)[0] for some in chain([first], tables))
+    def learn(self, text: Iterable[Tokens], options: Options) -> WordClasses:
+        """Tags are never read. Unless `afresh`, its classes stay, as a grammar needs them."""
+        if self.model and not options.afresh:
+            return self.model
+        tables = iter(text)
+        spelling = options.spelling_for(first := next(tables, Tokens.join([])), self.lang)
+        pairs = Pairs.of(code_words(some, spelling)[0] for some in chain([first], tables))
         given = None
         if self.paths is not None:
-            n_classes = self.classes or classes_for(text.n_tokens or 10**9)
+            n_classes = self.classes or classes_for(pairs.n_tokens or 10**9)
             given = {
                 composed(w): name for w, name in read_paths(Path(self.paths), n_classes).items()
             }
-        self.model = WordClasses.learn(
-            text,
-            n_classes=self.classes or self._enough_classes(text),
+        return WordClasses.learn(
+            pairs,
+            n_classes=self.classes or self._enough_classes(pairs),
             given=given,
             seed=self.seed,
             max_passes=self.max_passes,
-            on_pass=on_pass,
+            on_pass=options.on_pass,
         )
 
     def _enough_classes(self, text: Pairs) -> int:
@@ -117,7 +113,7 @@ class InducedTagger(Tagger):
     ) -> None:
         """Learn the classes, so that later components have them from their first update."""
         docs = [example.predicted for example in get_examples()]
-        if not checks.is_placeholder(docs):
+        if not spacy_training.is_placeholder(docs):
             self.fit(docs)
         elif self.paths is not None:
             self.fit([])
@@ -126,9 +122,8 @@ class InducedTagger(Tagger):
         """Return `induced_many_to_one` and `induced_v_measure`, or None without gold tags."""
         return score_classes(examples)
 
-    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return storage.pack_tagger(WordClasses.kind, self.model)
+    def to_stored(self) -> dict[str, Any]:
+        return {"kind": WordClasses.kind, "model": self.model and self.model.to_dict()}
 
-    def _load(self, data: bytes, name: str) -> None:
-        with storage.unpacking(data, name) as stored:
-            self.model = storage.tagger_model(WordClasses, stored, name)
+    def from_stored(self, stored: dict[str, Any], name: str) -> WordClasses | None:
+        return storage.model_in(past.stored_tagger(stored), WordClasses, name)

@@ -218,7 +218,7 @@ class PosModel:
             read_array(stored, "weights", np.float16, (len(features), K), (-1e4, 1e4)),
             read_array(stored, "pairs", np.float64, (len(PAIRS), (K + 1) ** 2, K), positive),
             read_array(stored, "moves", np.float64, (K + 1, K + 1), positive),
-            Spelling.of_stored(stored.get("spelling"), words),
+            Spelling(stored["spelling"]),
         )
 
 

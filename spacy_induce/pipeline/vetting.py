@@ -6,11 +6,10 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from ...errors import warn
-from ...formats.guesses import GUESSED_PHRASES, GUESSED_TREE, GUESSED_UPOS, GUESSED_XPOS
-from ...formats.tokens import UNKNOWN_HEAD, Tokens
-from ...formats.trees import GOLD_KEY
-from ...tagsets import OTHER_RELATIONS, UD_RELATIONS, typed_upos
+from ..errors import warn
+from ..formats.tokens import UNKNOWN_HEAD, Tokens
+from ..formats.trees import GOLD_KEY
+from ..tagsets import OTHER_RELATIONS, UD_RELATIONS, typed_upos
 
 _MOST_NAMED = 8
 
@@ -32,8 +31,8 @@ class Vetting:
 
     def tags(self, tokens: Tokens) -> Tokens:
         """Return the table with the UPOS tags that people gave, in whichever column."""
-        upos = tokens.upos * ~self._guessed(tokens, GUESSED_UPOS)
-        is_other = (tokens.upos == 0) & (tokens.xpos != 0) & ~self._guessed(tokens, GUESSED_XPOS)
+        upos = tokens.upos * ~self._guessed(tokens, "upos")
+        is_other = (tokens.upos == 0) & (tokens.xpos != 0) & ~self._guessed(tokens, "xpos")
         names, inverse = tokens.distinct(tokens.xpos * is_other)
         typed = tokens.with_column("upos", list(map(typed_upos, names)), inverse)
         if np.count_nonzero(typed.upos) >= 0.9 * is_other.sum():
@@ -46,11 +45,11 @@ class Vetting:
         """Return the table with the heads, labels and brackets that people gave."""
         is_guess = np.zeros(len(tokens), bool)
         if (spans := tokens.spans.get(GOLD_KEY)) is not None and len(spans):
-            is_guess = self._guessed(tokens, GUESSED_PHRASES)
+            is_guess = self._guessed(tokens, "phrases")
             given = {GOLD_KEY: spans[~is_guess[spans[:, 0]]]}
             tokens = replace(tokens, spans={**tokens.spans, **given})
-        if tokens.heads is not None and tokens.labels is not None:
-            is_unsaid = self._guessed(tokens, GUESSED_TREE) & (tokens.heads != UNKNOWN_HEAD)
+        if tokens.heads is not None:
+            is_unsaid = self._guessed(tokens, "tree") & (tokens.heads != UNKNOWN_HEAD)
             is_guess = is_guess | is_unsaid
             is_unsaid |= self._spare_roots(tokens, np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads))
             heads = np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads)
@@ -59,15 +58,14 @@ class Vetting:
         self._count("guesses", tokens, is_guess)
         return tokens
 
-    def _guessed(self, tokens: Tokens, layer: int) -> np.ndarray:
-        if tokens.guessed is None or self._trusts:
-            return np.zeros(len(tokens), bool)
-        return tokens.guessed & layer > 0
+    def _guessed(self, tokens: Tokens, layer: str) -> np.ndarray:
+        return tokens.is_guess(layer) & (not self._trusts)
 
     def _spare_roots(self, tokens: Tokens, heads: np.ndarray) -> np.ndarray:
         """Templates and editors put 0 wherever nobody has given a head."""
-        assert tokens.labels is not None
         is_root = heads == np.arange(len(tokens))
+        if not is_root.any():
+            return is_root
         is_named = is_root & np.array([each == "ROOT" for each in tokens.strings])[tokens.labels]
         is_spare = is_root & (_in_sentence(tokens, is_root) > 1)
         is_blank = _in_sentence(tokens, ~is_root) == 0
@@ -81,16 +79,15 @@ class Vetting:
         sentences, firsts = np.unique(np.searchsorted(tokens.offsets, found, "right"), True)
         for number, token in enumerate(found[firsts[:_MOST_NAMED]], self._counts[kind]):
             if number < _MOST_NAMED:
-                self._places[kind, str(number)] = tokens.describe(token)
+                self._places[kind, str(number)] = tokens.line_of(token)
         self._counts[kind] += len(sentences)
 
     def _count_labels(self, tokens: Tokens) -> None:
-        assert tokens.labels is not None
         keys, firsts, counts = np.unique(tokens.labels, return_index=True, return_counts=True)
         for label, token, count in zip(tokens.texts(keys), firsts, counts.tolist(), strict=True):
             if label and label != "dep":
                 self._labels[name := label.partition(":")[0].replace("ROOT", "root")] += count
-                self._places.setdefault(("label", name), tokens.describe(token))
+                self._places.setdefault(("label", name), tokens.line_of(token))
 
     def _where(self, kind: str, most: int = 1) -> str:
         n, shown = self._counts[kind], min(self._counts[kind], most)
@@ -134,9 +131,7 @@ class Vetting:
 
 def _in_sentence(tokens: Tokens, where: np.ndarray) -> np.ndarray:
     """Return for each token how many of some tokens its sentence has."""
-    return np.repeat(
-        np.diff(np.append(0, np.cumsum(where))[tokens.offsets]), np.diff(tokens.offsets)
-    )
+    return np.repeat(tokens.in_sentence(where), tokens.lengths)
 
 
 def _slips(labels: Counter[str]) -> dict[str, str]:

@@ -1,0 +1,36 @@
+"""The layers of annotation. A step fills in whole layers, and each is marked apart."""
+
+from typing import NamedTuple
+
+from .sentence import DEPREL, FEATS, HEAD, LEMMA, UPOS, XPOS
+
+
+class Layer(NamedTuple):
+    """bit: In `Tokens.guessed`. columns: In CoNLL-U. attributes: Of spaCy's tokens."""
+
+    bit: int
+    columns: tuple[int, ...]
+    attributes: tuple[str, ...]
+
+
+# A layer of one column has that column's name in `Tokens`.
+LAYERS = {
+    "upos": Layer(1, (UPOS,), ("POS",)),
+    "xpos": Layer(2, (XPOS,), ("TAG",)),
+    "lemmas": Layer(16, (LEMMA,), ("LEMMA",)),
+    "feats": Layer(32, (FEATS,), ("MORPH",)),
+    "tree": Layer(4, (HEAD, DEPREL), ("HEAD", "DEP")),
+    "phrases": Layer(8, (), ()),
+}
+
+
+def bits(*layers: str) -> int:
+    return sum(LAYERS[name].bit for name in set(layers))
+
+
+def unchecked(edited: int) -> int:
+    """Return the layers that nobody has checked, in a sentence where these have been edited.
+
+    Whoever corrects a tree has looked at its tags. The reverse does not hold.
+    """
+    return bits(*LAYERS) & ~(edited | bits("upos") * bool(edited & bits("tree")))
