@@ -12,7 +12,7 @@ from helpers import DEMO
 from spacy_induce import Checkpoints, fit, from_recipe
 
 HERE = Path(__file__).parent / "0.2"
-PARSED = dict.fromkeys(("word_list", "trees", "encoder", "raw_text"), "new.txt")
+PARSED = dict.fromkeys(("word_list", "trees", "encoder", "all_probes", "raw_text"), "new.txt")
 PARSED |= dict.fromkeys(("few_trees", "function_heads"), "new.conllu")
 PARSED |= dict.fromkeys(("tag_map", "other_tags"), "new_own.conllu")
 TRAINED_ON = {
