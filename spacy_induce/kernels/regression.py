@@ -1,4 +1,4 @@
-"""Logistic regression on sparse features, with any number of classes."""
+"""AdaGrad, and logistic regression on sparse features with any number of classes."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,41 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import kernel, small_subroutine
+
+
+class AdaGrad(NamedTuple):
+    """The optimiser's state, which its steps write into. A feature's classes share one rate."""
+
+    weights: np.ndarray  # float[features, classes]
+    squares: np.ndarray  # float64[features]: the sum of each one's squared gradients so far
+    rate: float
+    damping: float  # Keeps the first steps short where the gradient is small.
+
+
+@small_subroutine
+def _update(
+    state: AdaGrad, feature: int, value: float, error: np.ndarray, size: float, decay: float
+) -> None:
+    """Move a feature's weights against their gradient g = value * error. `size` is |error|^2.
+
+    w = (w - step * g) / (1 + step * decay), where step = rate / sqrt(damping + sum of all |g|^2)
+    """
+    state.squares[feature] += size * value * value
+    step = state.rate / math.sqrt(state.squares[feature] + state.damping)
+    own = state.weights[feature]
+    pull, kept = own.dtype.type(step * value), own.dtype.type(1.0 / (1.0 + step * decay))
+    for label in range(len(own)):
+        own[label] = (own[label] - pull * error[label]) * kept
+
+
+@kernel
+def take_step(state: AdaGrad, gradient: np.ndarray, decay: float) -> None:
+    """Update all weights, for a loss with this gradient and a penalty of decay * w^2 / 2."""
+    for feature in range(len(gradient)):
+        size = 0.0
+        for slope in gradient[feature]:
+            size += slope**2
+        _update(state, feature, 1.0, gradient[feature], size, decay)
 
 
 class Rows(NamedTuple):
@@ -42,13 +77,11 @@ def descend(
     rows: Rows,
     examples: Examples,
     order: np.ndarray,
-    rate: float,
     decays: np.ndarray,
-    weights: np.ndarray,
-    squares: np.ndarray,
+    state: AdaGrad,
     error: np.ndarray,
 ) -> None:
-    """Take a step of AdaGrad for each example in `order`. A feature's classes share one rate.
+    """Update the features of each example in `order`.
 
     decays (float64[features]): The share of the penalty w^2 / 2 that each use of a feature pays.
     error (float32[classes]): Room.
@@ -56,7 +89,7 @@ def descend(
     for row in order:
         for label in range(len(error)):
             error[label] = examples.base[row, label]
-        _add_row(rows, row, weights, error)
+        _add_row(rows, row, state.weights, error)
         best, total, size = -math.inf, 0.0, 0.0
         for score in error:
             best = max(best, score)
@@ -69,10 +102,5 @@ def descend(
             error[label] *= examples.importance[row]
             size += error[label] ** 2
         for place in range(rows.offsets[row], rows.offsets[row + 1]):
-            feature, value = rows.features[place], rows.values[place]
-            squares[feature] += size * value * value
-            step = rate / math.sqrt(squares[feature])
-            own, kept = weights[feature], np.float32(1.0 / (1.0 + step * decays[feature]))
-            pull = np.float32(step * value)
-            for label in range(len(error)):
-                own[label] = (own[label] - pull * error[label]) * kept
+            feature = rows.features[place]
+            _update(state, feature, rows.values[place], error, size, decays[feature])

@@ -5,10 +5,11 @@ import pytest
 
 from spacy_induce.arrays import offsets_of
 from spacy_induce.models.batch import Batch
-from spacy_induce.models.learnt.regression import softmax
-from spacy_induce.models.learnt.vectors import classes
+from spacy_induce.models.learnt import regression
+from spacy_induce.models.learnt.regression import fit_blocks, softmax
 from spacy_induce.models.learnt.vectors.arcs import ArcProbe, groups_of
 from spacy_induce.models.learnt.vectors.choosing import choose
+from spacy_induce.models.learnt.vectors.classes import Rows
 from spacy_induce.models.learnt.vectors.probe import Space
 
 
@@ -47,24 +48,36 @@ def test_the_gradient_is_that_of_the_likelihood():
     batch, probe = random_probe([6, 7, 8])
     (group,), rng = groups_of(batch, probe.space, probe.weights["axes"]), np.random.default_rng(1)
     gold = np.eye(8)[rng.integers(6, size=(3, 8))] * (group.words > 0)[..., None]
-    for name, gradient in group.gradient(probe.weights, gold).items():
-        step = 1e-4 * rng.normal(size=gradient.shape)
+    weights = probe.column
+    errors = softmax(group.scores(weights)) * gold.sum(axis=2, keepdims=True) - gold
+    for name in group.tables(weights):
+        step = np.zeros_like(weights)
+        table = group.tables(step)[name]
+        table += 1e-4 * rng.normal(size=table.shape)
         up, down = (
-            (group.log_probabilities(probe.weights | {name: probe.weights[name] + x}) * gold).sum()
-            for x in (step, -step)
+            np.log(softmax(group.scores(weights + x))[gold > 0]).sum() for x in (step, -step)
         )
-        assert (down - up) / 2 == pytest.approx((gradient * step).sum(), rel=1e-3)
+        assert (down - up) / 2 == pytest.approx((group.gradient(errors) * step).sum(), rel=1e-3)
 
 
-@pytest.mark.parametrize("n", [20, 200])
-def test_regression_ends_at_its_optimum(n, monkeypatch):
-    monkeypatch.setattr(classes, "_STEPS", 200)
+@pytest.mark.parametrize(
+    ("n", "n_blocks", "slack"), [(20, 1, 1e-3), (200, 1, 1e-3), (200, 4, 0.03)]
+)
+def test_regression_ends_at_its_optimum(n, n_blocks, slack, monkeypatch):
+    monkeypatch.setattr(regression, "_BLOCK_EPOCHS", 400)
     rng = np.random.default_rng(0)
     x, start = (rng.normal(size=shape).astype("f") for shape in ((n, 50), (50, 4)))
-    targets, importance = np.eye(4)[rng.integers(4, size=n)], rng.random(n)
-    found = classes.regress(x, targets, importance, start / 9)
-    pull = x.T @ (importance[:, None] * (targets - softmax(x @ found)))
-    assert pull == pytest.approx(100 * (found - start / 9), abs=0.01)
+    targets, importance = np.eye(4)[rng.integers(4, size=n)], rng.random((n, 1))
+    parts = np.array_split(np.arange(n), n_blocks)
+    blocks = [(Rows(x[part]), (importance * targets)[part]) for part in parts]
+    found = fit_blocks(blocks, start / 9, 100.0, 0.1)
+    pull = x.T @ (importance * (targets - softmax(x @ found)))
+    assert pull == pytest.approx(100 * (found - start / 9), abs=slack * abs(pull).max())
+
+
+def test_without_examples_the_weights_stay():
+    start, nothing = np.ones((3, 2), "f"), (Rows(np.empty((0, 3), "f")), np.empty((0, 2)))
+    assert (fit_blocks([nothing], start, 1.0, 0.1) == start).all()
 
 
 @pytest.mark.parametrize(("won", "lost", "trust"), [(12, 10, 0), (30, 10, 2), (0, 0, 0)])

@@ -1,13 +1,29 @@
-"""Logistic regression, for the tagger's spellings and for the labels of arcs."""
+"""The one linear learner: logistic regression by AdaGrad, on sparse features or on dense ones."""
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ...arrays import offsets_of, ranges
 
-_EPOCHS, _RATE, _FIRST_SQUARES = 8, 0.3, 0.1
+_EPOCHS, _RATE, _DAMPING = 8, 0.3, 0.1
+_BLOCK_EPOCHS = 16  # More, since each has far fewer steps.
+
+
+def _learn(
+    sweep: Callable[[Any], None], shape: tuple[int, ...], rate: float, epochs: int
+) -> np.ndarray:
+    """Return the weights that AdaGrad reaches. `sweep` takes its steps for one epoch."""
+    from ...kernels import regression  # Imports numba.
+
+    weights, mean = np.zeros((2, *shape), np.float32)
+    state = regression.AdaGrad(weights, np.zeros(len(weights)), rate, _DAMPING)
+    for epoch in range(epochs):
+        sweep(state)
+        if 2 * epoch >= epochs:  # The mean of the later epochs is steadier than the last.
+            mean += weights / (epochs // 2)
+    return mean
 
 
 class Features(NamedTuple):
@@ -57,14 +73,47 @@ class Features(NamedTuple):
         places = ranges(self.offsets[used], np.diff(self.offsets)[used])
         decays = penalty / np.maximum(np.bincount(self.features[places], minlength=n_features), 1)
         examples = regression.Examples(np.float32(targets), importance, np.float32(base))  # type: ignore[arg-type]
-        weights, mean = np.zeros((2, n_features, base.shape[1]), np.float32)
-        state = weights, np.full(n_features, _FIRST_SQUARES), np.empty(base.shape[1], np.float32)
-        rows = regression.Rows(*self)
-        for epoch in range(_EPOCHS):
-            regression.descend(rows, examples, rng.permutation(used), _RATE, decays, *state)
-            if 2 * epoch >= _EPOCHS:  # The mean of the later epochs is steadier than the last.
-                mean += weights / (_EPOCHS // 2)
-        return mean
+        rows, room = regression.Rows(*self), np.empty(base.shape[1], np.float32)
+
+        def sweep(state: regression.AdaGrad) -> None:
+            regression.descend(rows, examples, rng.permutation(used), decays, state, room)
+
+        return _learn(sweep, (n_features, base.shape[1]), _RATE, _EPOCHS)
+
+
+class Block(Protocol):
+    """The dense features of some examples, as a linear map from weights to scores."""
+
+    def scores(self, weights: np.ndarray) -> np.ndarray:
+        """Return each example's scores, with its choices on the last axis."""
+
+    def gradient(self, errors: np.ndarray) -> np.ndarray:
+        """Turn a gradient by the scores into one by the weights."""
+
+
+def fit_blocks(
+    blocks: Sequence[tuple[Block, np.ndarray]], start: np.ndarray, penalty: float, rate: float
+) -> np.ndarray:
+    """Return the weights that bring the scores closest to the targets, less a penalty.
+
+    That is penalty * |w - start|^2 / 2. Dense examples all move the same weights, so a step is
+    taken for a whole block of them.
+
+    blocks: Each with its targets, shaped as its scores. An example's add up to its importance.
+    """
+    from ...kernels import regression  # Imports numba.
+
+    rng, total = np.random.default_rng(0), sum(float(targets.sum()) for _, targets in blocks)
+
+    def sweep(state: regression.AdaGrad) -> None:
+        for number in rng.permutation(len(blocks)):
+            block, targets = blocks[number]
+            chances = softmax(block.scores(start + state.weights))
+            errors = chances * targets.sum(axis=-1, keepdims=True) - targets
+            decay = penalty * float(targets.sum()) / max(total, 1e-9)
+            regression.take_step(state, block.gradient(errors.astype(np.float32)), decay)
+
+    return start + _learn(sweep, start.shape, rate, _BLOCK_EPOCHS)
 
 
 def normalized(weights: np.ndarray) -> np.ndarray:

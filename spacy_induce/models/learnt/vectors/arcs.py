@@ -6,12 +6,14 @@ x is a word's vector on the main axes of the training vectors. Each band has one
 that chooses itself is the root, and has no pair terms.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...batch import NOT_GIVEN, Batch
+from ..regression import fit_blocks, softmax
 from .probe import Probe, Space
 
 _AXES = 96
@@ -19,8 +21,18 @@ _REACHES = np.array([1, 2, 3, 4, 6, 10])
 _N_DISTANCES = 2 * len(_REACHES) + 1
 # Each weight has the same penalty, so a term that is scaled down is held more tightly.
 _PAIR_SCALE, _SIDE_SCALE, _COSINE_SCALE, _SQUARED_LENGTH = 0.03, 0.1, 3.0, 64.0
-_STEPS, _RATE, _MOMENTUM, _MEMORY = 100, 0.2, 0.8, 0.99
-_LOWEST_SCORE = -25.0
+_PENALTY, _RATE = 1.0, 0.6
+_LEAST_CHANCE = math.exp(-25.0)
+
+
+def _shapes(n_features: int, n_bands: int) -> dict[str, tuple[int, ...]]:
+    """Return those of w, of B, of u and v, and of c. The learner has them in one column."""
+    by_word = {"pairs": (n_features, n_features), "sides": (n_features, 6)}
+    return {"distances": (_N_DISTANCES,), **by_word, "cosines": (n_bands,)}
+
+
+def _column(*tables: np.ndarray) -> np.ndarray:
+    return np.concatenate(tables, axis=None)[:, None]
 
 
 @dataclass(frozen=True)
@@ -38,31 +50,33 @@ class Group:
     distances: np.ndarray
     sides: np.ndarray
 
-    def log_probabilities(self, weights: dict[str, np.ndarray]) -> np.ndarray:
+    def tables(self, weights: np.ndarray) -> dict[str, np.ndarray]:
+        tables, end = {}, 0
+        for name, shape in _shapes(self.x.shape[2], self.cosines.shape[3]).items():
+            tables[name] = weights[end : (end := end + math.prod(shape))].reshape(shape)
+        return tables
+
+    def scores(self, weights: np.ndarray) -> np.ndarray:
         """Return [sentences, dependent, head]."""
-        x, is_pair = self.x, 1 - self.sides[..., 1]
-        scores = _PAIR_SCALE * (x @ weights["pairs"] @ x.transpose(0, 2, 1)) * is_pair
-        scores += self.cosines @ weights["cosines"] + self.distances @ weights["distances"]
-        by_side = _SIDE_SCALE * (x @ weights["sides"])
+        x, is_pair, w = self.x, 1 - self.sides[..., 1], self.tables(weights)
+        scores = _PAIR_SCALE * (x @ w["pairs"] @ x.transpose(0, 2, 1)) * is_pair
+        scores += self.cosines @ w["cosines"] + self.distances @ w["distances"]
+        by_side = _SIDE_SCALE * (x @ w["sides"])
         for side in range(3):
             both = by_side[:, :, None, side] + by_side[:, None, :, 3 + side]
             scores += both * self.sides[..., side]
-        scores = np.where(self.words[:, None] >= 0, scores, -1e9)
-        scores -= scores.max(axis=2, keepdims=True)
-        return scores - np.log(np.exp(scores).sum(axis=2, keepdims=True))
+        return np.where(self.words[:, None] >= 0, scores, -1e9)
 
-    def gradient(self, weights: dict[str, np.ndarray], gold: np.ndarray) -> dict[str, np.ndarray]:
-        """Return that of minus the log-likelihood. `gold` is one-hot, or 0 for an unknown head."""
-        errors = np.exp(self.log_probabilities(weights)) * gold.sum(axis=2, keepdims=True) - gold
+    def gradient(self, errors: np.ndarray) -> np.ndarray:
         x = self.x.reshape(-1, self.x.shape[2])
         of_heads = ((errors * (1 - self.sides[..., 1])) @ self.x).reshape(x.shape)
         by_side = [(errors * self.sides[..., s]).sum(axis) for axis in (2, 1) for s in range(3)]
-        return {
-            "pairs": _PAIR_SCALE * (x.T @ of_heads),
-            "sides": _SIDE_SCALE * (x.T @ np.stack(by_side, axis=2).reshape(-1, 6)),
-            "cosines": np.tensordot(errors, self.cosines, 3),
-            "distances": np.tensordot(errors.sum(axis=0), self.distances, 2),
-        }
+        return _column(
+            np.tensordot(errors.sum(axis=0), self.distances, 2),
+            _PAIR_SCALE * (x.T @ of_heads),
+            _SIDE_SCALE * (x.T @ np.stack(by_side, axis=2).reshape(-1, 6)),
+            np.tensordot(errors, self.cosines, 3),
+        )
 
 
 def groups_of(batch: Batch, space: Space, axes: np.ndarray) -> Iterator[Group]:
@@ -103,8 +117,7 @@ class ArcProbe(Probe):
     @classmethod
     def shapes(cls, n_bands: int, width: int, n_classes: int) -> dict[str, tuple[int, ...]]:
         k = min(width, _AXES)
-        learnt = {"pairs": (k + 1, k + 1), "sides": (k + 1, 6), "cosines": (n_bands,)}
-        return {"axes": (width, k), "distances": (_N_DISTANCES,), **learnt}
+        return {"axes": (width, k)} | _shapes(k + 1, n_bands)
 
     @staticmethod
     def untrained(space: Space, vectors: np.ndarray) -> "ArcProbe":
@@ -112,34 +125,24 @@ class ArcProbe(Probe):
         weights = {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
         return ArcProbe(space, weights | {"axes": main_axes(space, vectors)})
 
+    @property
+    def column(self) -> np.ndarray:
+        return _column(*(self.weights[name] for name in _shapes(0, 0)))
+
     def having_learnt(self, trees: Batch) -> "ArcProbe":
-        """Maximise the gold heads' likelihood, less |w - the present w|^2 / 2, by Adam."""
+        """Return a probe that has gone on from this one, to make the gold heads likely."""
         assert trees.heads is not None
-        targets = np.append(np.where(trees.heads == NOT_GIVEN, -1, trees.places + trees.heads), -1)
-        groups = [
-            (group, np.float32(targets[group.words, None] == np.arange(group.words.shape[1])))
-            for group in groups_of(trees, self.space, self.weights["axes"])
-        ]
-        weights = dict(self.weights)
-        moments = {name: np.zeros((2, *each.shape), np.float32) for name, each in weights.items()}
-        for step in range(1, _STEPS + 1):
-            gradients = [group.gradient(weights, gold) for group, gold in groups]  # type: ignore[arg-type]
-            for name in gradients[0]:
-                gradient = sum(each[name] for each in gradients) + weights[name]
-                gradient -= self.weights[name]
-                mean, square = moments[name]
-                mean += (1 - _MOMENTUM) * (gradient - mean)
-                square += (1 - _MEMORY) * (gradient**2 - square)
-                rate = _RATE * (1.02 - step / _STEPS) / (1 - _MOMENTUM**step)
-                spread = np.sqrt(square / (1 - _MEMORY**step)) + 1e-6
-                weights[name] = weights[name] - rate * mean / spread
-        return ArcProbe(self.space, weights)
+        gold = np.append(np.where(trees.heads == NOT_GIVEN, -1, trees.places + trees.heads), -1)
+        groups = list(groups_of(trees, self.space, self.weights["axes"]))
+        blocks = [(g, gold[g.words, None] == np.arange(g.words.shape[1])) for g in groups]
+        learnt = fit_blocks(blocks, self.column, _PENALTY, _RATE)
+        return ArcProbe(self.space, self.weights | groups[0].tables(learnt))
 
     def scores(self, batch: Batch) -> np.ndarray:
         """Return the logarithms of factors on the arcs, laid out as `Batch.factors`."""
         found = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
         for group in groups_of(batch, self.space, self.weights["axes"]):
             is_word = group.words >= 0
-            scores = group.log_probabilities(self.weights)[is_word]
-            found[group.words[is_word], : is_word.shape[1]] = np.maximum(scores, _LOWEST_SCORE)
+            chances = softmax(group.scores(self.column)[is_word]).clip(_LEAST_CHANCE)
+            found[group.words[is_word], : is_word.shape[1]] = np.log(chances)
         return self.trust * found

@@ -1,44 +1,28 @@
 """Logistic regression on vectors: a word's tag from its own, an arc's label from both its ends."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..regression import softmax
-from .probe import Probe, Space
+from ..regression import fit_blocks
+from .probe import Probe, Self, Space
 
-_PENALTY, _STEPS, _MOMENTUM = 100.0, 25, 0.8
-# p(1 - p) is at most 1/4, and on real data far less, so this bound still gives safe steps.
-_CURVATURE = 0.125
+_PENALTY, _RATE, _ROWS_A_STEP = 100.0, 0.1, 64
 _CONSTANT = 3.0  # The feature that stands for a class's bias. A large one is penalised less.
 _ROWS_AT_A_TIME = 4096
 
 
-def regress(
-    features: np.ndarray, targets: np.ndarray, importance: np.ndarray, start: np.ndarray
-) -> np.ndarray:
-    """Return the weights w that maximise the likelihood, less penalty * |w - start|^2 / 2.
+class Rows(NamedTuple):
+    """x (float32[examples, features]): Each feature has a weight for each class."""
 
-    Each step is Newton's under a fixed bound on the curvature, with Nesterov's momentum. With fewer
-    examples than features, the change in w is sought as a sum of examples, which is less work.
-    """
-    shares, base = importance.astype(np.float32)[:, None], features @ start
-    is_dual = len(features) < len(start)
-    forward = features @ features.T if is_dual else features
+    x: np.ndarray
 
-    def backward(errors: np.ndarray) -> np.ndarray:
-        return shares * errors if is_dual else features.T @ (shares * errors)
+    def scores(self, weights: np.ndarray) -> np.ndarray:
+        return self.x @ weights
 
-    penalty = _PENALTY * np.eye(forward.shape[1], dtype=np.float32)
-    inverse = np.linalg.inv(_CURVATURE * backward(forward) + penalty)
-    change, velocity = np.zeros((2, len(inverse), start.shape[1]), np.float32)
-    for _ in range(_STEPS):
-        ahead = change + _MOMENTUM * velocity
-        errors = (softmax(base + forward @ ahead) - targets).astype(np.float32)
-        velocity = _MOMENTUM * velocity - inverse @ (backward(errors) + _PENALTY * ahead)
-        change = change + velocity
-    return start + (features.T @ change if is_dual else change)
+    def gradient(self, errors: np.ndarray) -> np.ndarray:
+        return self.x.T @ errors
 
 
 @dataclass(frozen=True)
@@ -53,20 +37,22 @@ class TagProbe(Probe):
 
     @classmethod
     def learn(
-        cls,
+        cls: type[Self],
         space: Space,
         vectors: np.ndarray,
         words: np.ndarray,
         targets: np.ndarray,
         importance: np.ndarray,
         earlier: Probe | None = None,
-    ) -> "TagProbe":
+    ) -> Self:
         features = _features(space, vectors, words)
         start = np.zeros((features.shape[1], targets.shape[1]), np.float32)
         shares = importance @ targets / max(importance.sum(), 1e-9) + 1e-3
         if earlier:
             start, shares = earlier.weights["classes"], (shares + earlier.weights["shares"]) / 2
-        weights = regress(features, targets, importance, start)
+        n, weighted = 1 + len(words) // _ROWS_A_STEP, importance[:, None] * targets
+        blocks = [(Rows(features[first::n]), weighted[first::n]) for first in range(n)]
+        weights = fit_blocks(blocks, start, _PENALTY, _RATE)
         return cls(space, {"classes": weights, "shares": shares.astype(np.float32)})
 
     def scores(self, vectors: np.ndarray, words: np.ndarray) -> np.ndarray:
