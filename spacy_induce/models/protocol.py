@@ -1,4 +1,4 @@
-"""What each of the three training loops asks of a grammar."""
+"""What each of the training loops asks of a grammar."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -52,6 +52,41 @@ class EMModel(Model):
     @abstractmethod
     def maximize(self, counts: Counts) -> None:
         """Run the M-step."""
+
+
+@dataclass(frozen=True)
+class Gradient:
+    """That of the log-likelihood of some gold trees. Those of two batches add up."""
+
+    log_likelihood: float = 0.0
+    by_weight: np.ndarray | float = 0.0
+    n_trees: int = 0
+
+    def __add__(self, other: "Gradient") -> "Gradient":
+        return Gradient(
+            self.log_likelihood + other.log_likelihood,
+            self.by_weight + other.by_weight,
+            self.n_trees + other.n_trees,
+        )
+
+
+class GradientModel(EMModel):
+    """A grammar that EM trains first. Then gradient steps make the gold trees likelier."""
+
+    takes_steps = False
+
+    @property
+    @abstractmethod
+    def is_past_em(self) -> bool:
+        """Whether the next iteration is a gradient step."""
+
+    @abstractmethod
+    def gradient(self, batch: Batch) -> Gradient:
+        """Return that of the batch's gold trees, given their sentences."""
+
+    @abstractmethod
+    def ascend(self, gradient: Gradient) -> None:
+        """Take a step along the whole text's gradient."""
 
 
 class CountedModel(Model):

@@ -1,4 +1,4 @@
-"""Work on a Dask cluster. In training, workers keep the text; only parameters and counts travel.
+"""Work on a Dask cluster. In training, workers keep the text; only parameters and sums travel.
 
 The text is the result of a task, not scattered. So the scheduler can give a lost worker's shards
 to another, and every task can be run again.
@@ -13,11 +13,12 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError
+from ..models.base import Model
 from ..models.batch import Batch
-from ..models.protocol import Counts, EMModel, Progress, SampledModel
+from ..models.protocol import Progress, SampledModel
 from .corpus import Corpus
 from .passes import in_order
-from .workers import Portion, Workers, count_portion
+from .workers import Pass, Portion, Sum, Workers, read_portion
 
 _SECONDS_TO_CONNECT = 5
 SECONDS_WITHOUT_WORKERS = 30
@@ -85,11 +86,11 @@ class ClusterWorkers(Workers):
             self.close()
             raise self._failure(error) from None
 
-    def count(
-        self, model: EMModel, corpus: Corpus, portions: Sequence[Portion]
-    ) -> Iterator[tuple[Counts, int]]:
+    def read(
+        self, find: Pass[Sum], model: Model, corpus: Corpus, portions: Sequence[Portion]
+    ) -> Iterator[tuple[Sum, int]]:
         shards, sent = self._hold(corpus, corpus.shards()), self._submit(_itself, model)
-        tasks = [self._submit(count_portion, sent, shards[each[0]], each, 1) for each in portions]
+        tasks = [self._submit(read_portion, find, sent, shards[p[0]], p, 1) for p in portions]
         while tasks:
             yield self._result(tasks.pop(0))
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..models.protocol import Counts, EMModel
+from . import passes
 from .run import Run
 
 # Step k moves the counts by k to minus this power. Any in (0.5, 1] converges.
@@ -16,9 +17,7 @@ class EM(Run[EMModel]):
         self.model.start(self.corpus.sample())
 
     def _iterate(self) -> float:
-        portions = [(shard, 0, 1) for shard in range(self.corpus.n_shards)]
-        results = self.workers.count(self.model, self.corpus, portions)
-        counts = sum((counts for counts, _ in results), Counts(0.0, {}))
+        counts = self._sum(passes.expected_counts)
         self.model.maximize(counts)
         return counts.log_likelihood / self.corpus.words
 
@@ -41,7 +40,7 @@ class StepwiseEM(EM):
         portions = [(s, first, stride) for s in range(corpus.n_shards) for first in range(stride)]
         for start in range(0, len(portions), together):
             counts, words, some = Counts(0.0, {}), 0, portions[start : start + together]
-            for more, n in self.workers.count(self.model, corpus, some):
+            for more, n in self.workers.read(passes.expected_counts, self.model, corpus, some):
                 counts, words = counts + more, words + n
             if words:
                 log_likelihood += counts.log_likelihood

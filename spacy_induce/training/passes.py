@@ -20,7 +20,7 @@ import numpy as np
 from ..models.base import Model
 from ..models.batch import Batch
 from ..models.parses import Parses
-from ..models.protocol import Counts, EMModel
+from ..models.protocol import Counts, EMModel, Gradient, GradientModel
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -32,8 +32,19 @@ POOL = "spacy_induce"
 
 def expected_counts(model: EMModel, corpus: Batch, n_threads: int) -> Counts:
     """Run the E-step on a corpus that is sorted by length and fits the model's chart."""
+    if not len(corpus):
+        return Counts(0.0, {})
+    return _add_up(model.expected_counts, model, corpus, n_threads)
+
+
+def gradient(model: GradientModel, corpus: Batch, n_threads: int) -> Gradient:
+    """Return the gradient on such a corpus."""
+    return _add_up(model.gradient, model, corpus, n_threads)
+
+
+def _add_up(find: Callable[[Batch], Result], model: Model, corpus: Batch, n_threads: int) -> Result:
     chunks = [corpus.part(*bounds) for bounds in _chunk_bounds(model, corpus.lengths)]
-    return reduce(operator.add, map_threads(model.expected_counts, chunks, n_threads))
+    return reduce(operator.add, map_threads(find, chunks, n_threads))
 
 
 def log_likelihood(model: Model, batch: Batch, n_threads: int) -> float:

@@ -1,13 +1,15 @@
 """What every training loop shares: its stopping rule, its report and its checkpoints."""
 
 import copy
+import operator
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, field
+from functools import reduce
 from typing import Any, Generic, TypeVar
 
 from ..models.base import Model
 from .corpus import Corpus
-from .workers import Workers
+from .workers import Pass, Sum, Workers
 
 Trained = TypeVar("Trained", bound=Model)
 
@@ -93,6 +95,12 @@ class Run(ABC, Generic[Trained]):
         """Go on from the `state` of a run with the same text and settings."""
         self.report = Report(**state["report"])
         self.model.from_dict(state["model"])
+
+    def _sum(self, find: Pass[Sum]) -> Sum:
+        """Add up what a pass finds in each shard."""
+        portions = [(shard, 0, 1) for shard in range(self.corpus.n_shards)]
+        results = self.workers.read(find, self.model, self.corpus, portions)
+        return reduce(operator.add, (found for found, _ in results))
 
     @abstractmethod
     def _start(self) -> None:

@@ -1,28 +1,31 @@
 """Where a run's work is done. Here it is threads; `cluster` has the same for Dask."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from ..models.base import Model
 from ..models.batch import Batch
-from ..models.protocol import Counts, EMModel, Progress, SampledModel
+from ..models.protocol import Progress, SampledModel
 from . import passes
 from .corpus import Corpus
 from .processes import map_processes
 
 # A shard's number, and which of its sentences: from the first given, every so many.
 Portion = tuple[int, int, int]
+Sum = TypeVar("Sum")
+# What a model finds in some sentences with so many threads, such as `passes.expected_counts`.
+Pass = Callable[[Any, Batch, int], Sum]
 
 
-def count_portion(
-    model: EMModel, shard: Batch, portion: Portion, n_threads: int
-) -> tuple[Counts, int]:
-    """Run the E-step on part of a shard, and return the number of its words too."""
+def read_portion(
+    find: Pass[Sum], model: Model, shard: Batch, portion: Portion, n_threads: int
+) -> tuple[Sum, int]:
+    """Pass over part of a shard, and return the number of its words too."""
     _, first, stride = portion
     batch = shard if stride == 1 else shard.select(np.arange(first, len(shard), stride))
-    counts = passes.expected_counts(model, batch, n_threads) if len(batch) else Counts(0.0, {})
-    return counts, batch.n_words
+    return find(model, batch, n_threads), batch.n_words
 
 
 class Workers:
@@ -31,11 +34,11 @@ class Workers:
     def __init__(self, n_threads: int = 0) -> None:
         self.n_threads = n_threads
 
-    def count(
-        self, model: EMModel, corpus: Corpus, portions: Sequence[Portion]
-    ) -> Iterator[tuple[Counts, int]]:
+    def read(
+        self, find: Pass[Sum], model: Model, corpus: Corpus, portions: Sequence[Portion]
+    ) -> Iterator[tuple[Sum, int]]:
         for portion in portions:
-            yield count_portion(model, corpus.shard(portion[0]), portion, self.n_threads)
+            yield read_portion(find, model, corpus.shard(portion[0]), portion, self.n_threads)
 
     def advance(
         self, model: SampledModel, text: Batch, states: Sequence[Any], done: int, planned: int

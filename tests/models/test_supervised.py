@@ -1,5 +1,6 @@
 """Learning from gold heads: the constrained chart, the sibling chart, labels and adapting."""
 
+import copy
 import itertools
 import math
 import random
@@ -16,10 +17,14 @@ from spacy.training import Example
 from spacy_induce.errors import InduceWarning, InputError
 from spacy_induce.kernels.dependency import siblings
 from spacy_induce.models.batch import NOT_GIVEN
+from spacy_induce.models.constituency.ccm import CCM
 from spacy_induce.models.dependency.dmv import DMV
 from spacy_induce.models.dependency.hidden_split import HiddenSplit
 from spacy_induce.models.dependency.projective import make_projective
+from spacy_induce.models.joint.heads_and_phrases import HeadsAndPhrases
+from spacy_induce.models.learnt.arc_weights import ArcWeights
 from spacy_induce.models.learnt.corrected import CorrectedDMV
+from spacy_induce.models.protocol import Gradient
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
 from spacy_induce.resources import recipes
 
@@ -135,11 +140,33 @@ def test_hidden_split_has_distributions_and_learns_without_trees(order):
 def test_the_corrections_follow_the_gradient():
     nlp, model = from_recipe("few_trees"), CorrectedDMV(grammar=DMV(), grammar_iterations=0)
     batch = with_heads(batch_for(find_parser(nlp), [tagged(nlp, DOG)]), [2, 2, 3, -1, None, 3])
-    before = model.expected_counts(batch)
-    direction = np.random.default_rng(0).normal(size=len(model.weights))
-    model.weights = 1e-6 * direction
-    slope = (model.expected_counts(batch).log_likelihood - before.log_likelihood) / 1e-6
-    assert slope == pytest.approx(before.arrays["gradient"] @ direction, rel=1e-3)
+    before = model.gradient(batch)
+    direction = np.random.default_rng(0).normal(size=len(before.by_weight))
+    model.corrections = ArcWeights(1e-6 * direction)
+    slope = (model.gradient(batch).log_likelihood - before.log_likelihood) / 1e-6
+    assert slope == pytest.approx(before.by_weight @ direction, rel=1e-3)
+
+
+def test_gradient_steps_are_adagrad_and_leave_a_copy_alone():
+    model = CorrectedDMV(grammar=DMV(), grammar_iterations=0, rate=0.3, decay=4)
+    earlier, (weights, squares) = copy.copy(model), np.zeros((2, len(model.corrections.weights)))
+    for by_weight in np.random.default_rng(0).normal(size=(3, len(weights))):
+        model.ascend(Gradient(0.0, by_weight, 1))
+        squares += (slope := by_weight - 4 * weights) ** 2
+        weights += 0.3 * slope / np.sqrt(squares + 1)
+    model.ascend(model.gradient(batch_of([["NOUN"]])))  # It has no tree.
+    np.testing.assert_allclose(model.corrections.weights, weights, atol=1e-14)
+    assert not earlier.corrections.weights.any()
+
+
+def test_as_a_part_of_another_model_it_stops_after_its_own_iterations_of_em():
+    heads, batch = CorrectedDMV(grammar=DMV(), grammar_iterations=2), batch_of([list("ABACB")])
+    model, roots = HeadsAndPhrases(heads=heads, phrases=CCM()), []
+    model.start(batch)
+    for _ in range(3):
+        model.maximize(model.expected_counts(batch))
+        roots.append(heads.grammar.probabilities.root.tolist())
+    assert roots[0] != roots[1] == roots[2]
 
 
 def test_as_few_heads_move_as_can():

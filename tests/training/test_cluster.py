@@ -71,6 +71,7 @@ def run(recipe, overrides=None, **options):
     [
         *((name, {}) for name in recipes()),
         ("default", {"components.induced_parser.step_words": 800}),
+        ("few_trees", {"components.induced_parser.model.grammar_iterations": 1}),
     ],
 )
 def test_a_cluster_learns_what_one_machine_does(dask, recipe, overrides):

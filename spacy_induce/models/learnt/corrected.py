@@ -1,27 +1,31 @@
 """DMV under its prior, with corrections that gold trees teach: a conditional random field."""
 
+import operator
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from typing import Any, Protocol
 
 import numpy as np
 
-from ...arrays import text_hash
 from ...errors import require, require_at_least, require_within
 from ..base import Composite, StoppingRule
-from ..batch import Batch, ByForm
+from ..batch import Batch
 from ..dependency.dmv import DMV
 from ..parses import ArcPosteriors, Parses
-from ..protocol import Counts, EMModel
-from ..stored import read_array
+from ..protocol import Counts, Gradient, GradientModel
+from .arc_weights import ArcWeights
 from .vectors.arcs import ArcProbe
 
-_N_WEIGHTS = 1 << 18
 _GREATEST_SCORE = 30.0
-_LETTERS_OF_ENDING = 2
 
 
-class CorrectedDMV(Composite, EMModel):
+class ArcScorer(Protocol):
+    def scores(self, batch: Batch) -> np.ndarray:
+        """Return the logarithms of factors on the arcs, laid out as `Batch.factors`."""
+
+
+class CorrectedDMV(Composite, GradientModel):
     """A tree weighs what `grammar` gives it, times a learnt weight for each feature of each arc.
 
     The first iterations are EM for the grammar, on all the text. The others are steps of AdaGrad on
@@ -34,7 +38,6 @@ class CorrectedDMV(Composite, EMModel):
     reads_words = True
     part_names = ("grammar",)
     setting_names = ("grammar_iterations", "text_words", "rate", "decay", "needs_trees")
-    takes_steps = False
 
     def __init__(
         self,
@@ -54,7 +57,7 @@ class CorrectedDMV(Composite, EMModel):
         require_within(0, 1e6, decay=decay)
         self.grammar, self.grammar_iterations = grammar, grammar_iterations
         self.text_words, self.rate, self.decay = text_words, rate, decay
-        self._text_weight, self._keys = 1.0, ByForm()
+        self._text_weight = 1.0
         self.needs_trees, self._has_trees = needs_trees, True
         self.stopping_rule = StoppingRule(max_iterations)
         self.reset()
@@ -63,7 +66,7 @@ class CorrectedDMV(Composite, EMModel):
         super().reset()
         self._done = 0
         self.probe: ArcProbe | None = None  # Adds what vectors say, to batches that have them.
-        self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
+        self.corrections = ArcWeights()
 
     def expect(self, sizes: Mapping[str, int]) -> None:
         self._has_trees = sizes["trees"] > 0
@@ -71,34 +74,40 @@ class CorrectedDMV(Composite, EMModel):
         self._text_weight = most / max(sizes["words"] - sizes["words_in_trees"], most, 1)
 
     @property
+    def is_past_em(self) -> bool:
+        return self._done >= self.grammar_iterations
+
+    @property
     def has_finished(self) -> bool:  # type: ignore[override]
-        return not self._has_trees and self._done >= self.grammar_iterations
+        return self.is_past_em and not self._has_trees
 
     def start(self, corpus: Batch) -> None:
         self.grammar.start(corpus)
-        self._done, self._squares = 0, np.zeros(_N_WEIGHTS)
+        self._done, self.corrections = 0, ArcWeights(self.corrections.weights)
 
     def expected_counts(self, batch: Batch) -> Counts:
-        gold = batch.select(np.flatnonzero(has_heads := batch.has_heads))
-        if self._done < self.grammar_iterations:
-            text = self.grammar.expected_counts(batch.select(np.flatnonzero(~has_heads)))
-            return self.grammar.expected_counts(gold) + text * self._text_weight
-        if not len(gold):
-            return Counts(0.0, {})
-        corrected = self._corrected(gold)
-        given, free = map(self.grammar.arc_posteriors, (corrected, replace(corrected, heads=None)))
-        gradient = np.zeros(_N_WEIGHTS)
-        self._visit(gold, given.posteriors - free.posteriors, gradient)
-        return Counts(float((given.log_weights - free.log_weights).sum()), {"gradient": gradient})
+        gold, text = (batch.select(np.flatnonzero(batch.has_heads == has)) for has in (True, False))
+        of_text = self.grammar.expected_counts(text) * self._text_weight
+        return self.grammar.expected_counts(gold) + of_text
 
     def maximize(self, counts: Counts) -> None:
-        if "root" in counts.arrays:
+        if not self.is_past_em:  # As a part of another model, it may be asked for longer.
             self.grammar.maximize(counts)
-        elif counts.arrays:
-            gradient = counts.arrays["gradient"] - self.decay * self.weights
-            self._squares = self._squares + gradient**2
-            self.weights = self.weights + self.rate * gradient / np.sqrt(self._squares + 1.0)
-        self._done += 1
+            self._done += 1
+
+    def gradient(self, batch: Batch) -> Gradient:
+        if not len(gold := batch.select(np.flatnonzero(batch.has_heads))):
+            return Gradient()
+        # By an arc's score: its probability among the trees that fit the gold, less that among all.
+        corrected = self._corrected(gold)
+        given, free = map(self.grammar.arc_posteriors, (corrected, replace(corrected, heads=None)))
+        by_weight = self.corrections.gradient(gold, given.posteriors - free.posteriors)
+        return Gradient(float((given.log_weights - free.log_weights).sum()), by_weight, len(gold))
+
+    def ascend(self, gradient: Gradient) -> None:
+        if gradient.n_trees:  # Text alone must not make it forget.
+            of_loss = self.decay * self.corrections.weights - gradient.by_weight
+            self.corrections = self.corrections.after_step(of_loss, self.rate)
 
     def log_likelihood(self, batch: Batch) -> float:
         return self.grammar.log_likelihood(self._corrected(batch))
@@ -113,37 +122,21 @@ class CorrectedDMV(Composite, EMModel):
         return 4 * self.grammar.cost(lengths)
 
     def to_dict(self) -> dict[str, Any]:
-        used = np.flatnonzero((self._squares > 0) | (self.weights != 0))
-        learnt = {"features": used, "weights": self.weights[used], "squares": self._squares[used]}
-        learnt |= {"probe": self.probe.to_dict()} if self.probe else {}  # type: ignore[dict-item]
-        return super().to_dict() | {"iterations": self._done, **learnt}
+        stored = super().to_dict() | {"iterations": self._done} | self.corrections.to_dict()
+        return stored | ({"probe": self.probe.to_dict()} if self.probe else {})
 
     def from_dict(self, stored: dict[str, Any]) -> None:
         super().from_dict(stored)
-        shape = (len(stored["features"]),)
-        used = read_array(stored, "features", np.int64, shape, (0, _N_WEIGHTS - 1))
-        self.weights, self._squares = np.zeros(_N_WEIGHTS), np.zeros(_N_WEIGHTS)
-        self.weights[used] = read_array(stored, "weights", np.float64, shape, (-1e6, 1e6))
-        self._squares[used] = read_array(stored, "squares", np.float64, shape, (0, 1e30))
-        self._done = int(stored["iterations"])
+        self._done, self.corrections = int(stored["iterations"]), ArcWeights.from_dict(stored)
         self.probe = ArcProbe.from_dict(stored["probe"]) if "probe" in stored else None
 
     def _corrected(self, batch: Batch) -> Batch:
-        probe = self.probe if batch.vectors is not None else None
-        if not (probe or self.weights.any()):
+        """Put the sum of all that scores arcs into the batch, for the grammar's chart."""
+        terms: list[ArcScorer] = [self.corrections] if self.corrections.weights.any() else []
+        if self.probe and batch.vectors is not None:
+            terms.append(self.probe)
+        if not terms:
             return batch
-        scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))
-        self._visit(batch, scores, np.empty(0))
-        if probe:
-            scores += probe.scores(batch)
+        scores = reduce(operator.iadd, (term.scores(batch) for term in terms))
         factors = np.exp(scores.clip(-_GREATEST_SCORE, _GREATEST_SCORE, scores), scores)
         return replace(batch, factors=factors if batch.factors is None else factors * batch.factors)
-
-    def _visit(self, batch: Batch, arcs: np.ndarray, gradient: np.ndarray) -> None:
-        from ...kernels.dependency import arc_features  # Imports numba.
-
-        by_form = self._keys.of(batch, lambda w: (text_hash(w), text_hash(w[-_LETTERS_OF_ENDING:])))
-        by_tag = np.array([text_hash(tag) for tag in batch.tag_names], np.int64)
-        keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2), batch.tags + 1])
-        words = arc_features.Words(keys, batch.marks, batch.offsets)
-        arc_features.visit_arcs(words, self.weights, arcs, gradient, batch.tag_names)

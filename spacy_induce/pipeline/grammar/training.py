@@ -15,13 +15,10 @@ from ...errors import InputError, require
 from ...formats.tokens import Tokens
 from ...models.base import settings_of
 from ...models.learnt.vectors.probe import vector_shape
-from ...models.protocol import EMModel, SampledModel
 from ...training.cluster import ClusterWorkers
 from ...training.corpus import Corpus
-from ...training.counting import Counting
-from ...training.em import EM, StepwiseEM
+from ...training.loops import run_for
 from ...training.run import Report, Run
-from ...training.sampling import Sampling
 from ...training.workers import Workers
 from ..checkpoints import Checkpoints, keeps_spelling, run_to_the_end
 from ..fitting.with_vectors import teach_parser
@@ -73,13 +70,7 @@ def begin_run(
     parser: "InducedParser", model: Any, corpus: Corpus, workers: Workers, iterations: int | None
 ) -> Run:
     parser.watch.check_upos(model, corpus.shard(0))
-    if isinstance(model, SampledModel):
-        return Sampling(model, corpus, workers, iterations)
-    if not isinstance(model, EMModel):
-        return Counting(model, corpus, workers, iterations)
-    if parser.step_words:
-        return StepwiseEM(model, corpus, workers, iterations, step_words=parser.step_words)
-    return EM(model, corpus, workers, iterations)
+    return run_for(model, corpus, workers, iterations, parser.step_words)
 
 
 def take_over(parser: "InducedParser", run: Run, text: TrainingText, *, afresh: bool) -> None:

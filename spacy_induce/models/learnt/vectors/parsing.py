@@ -15,7 +15,7 @@ from ..regression import softmax
 from .arcs import ArcProbe
 from .choosing import FOLDS, LEAST_SENTENCES, Verdict, choose
 from .classes import LabelProbe
-from .probe import Probe, Space
+from .probe import Space
 
 _ARC_TRUSTS, _LABEL_TRUSTS = (0.25, 0.5, 1.0, 1.5), (0.25, 0.5, 1.0, 2.0)
 _MOST_TRIAL_WORDS = 4000
@@ -75,13 +75,16 @@ def _trained_on(model: CorrectedDMV, trees: Batch) -> CorrectedDMV:
     model.expect({"trees": len(trees), "words": trees.n_words, "words_in_trees": trees.n_words})
     model.start(trees)
     for _ in range(model.stopping_rule.max_iterations):
-        model.maximize(model.expected_counts(trees))
+        if model.is_past_em:
+            model.ascend(model.gradient(trees))
+        else:
+            model.maximize(model.expected_counts(trees))
     return model
 
 
 def learn_labels(
     labeller: RegressedLabeller, trees: Batch, labels: np.ndarray, word_order: tuple[str, ...]
-) -> tuple[Probe | None, Verdict]:
+) -> tuple[LabelProbe | None, Verdict]:
     """Return a probe for a labeller that has learnt these labels (str[words]), if it helps."""
     names, vectors, earlier = labeller.names, np.asarray(trees.vectors), labeller.probe
     ids = {name: number for number, name in enumerate(names)}
@@ -99,20 +102,19 @@ def learn_labels(
     answers, rivals = gold[np.concatenate(tests)], []
     for known, tested in folds:
         rival = labeller.having_learnt([labelled(known)], word_order, afresh=True)
-        assert isinstance(rival, RegressedLabeller)
         rivals.append(np.full((trees.lengths[tested].sum(), len(names)), -20.0))
         shared = [number for number, name in enumerate(rival.names) if name in ids]
         found = rival.scores(*labelled(tested)[:2], word_order)[0][:, shared]
         rivals[-1][:, [ids[rival.names[number]] for number in shared]] = found
 
-    def fit(space: Space, some: np.ndarray) -> Probe:
+    def fit(space: Space, some: np.ndarray) -> LabelProbe:
         words = trees.words_of(some)[gold[trees.words_of(some)] >= 0]
         targets, importance = np.eye(len(names))[gold[words]], np.ones(len(words))
         return LabelProbe.learn(space, vectors, arcs[words], targets, importance, earlier)
 
     def held_out(space: Space) -> tuple[np.ndarray, float]:
         pairs = zip(folds, tests, strict=True)
-        scores = np.vstack([fit(space, f[0]).scores(vectors, arcs[words]) for f, words in pairs])  # type: ignore[attr-defined]
+        scores = np.vstack([fit(space, f[0]).scores(vectors, arcs[words]) for f, words in pairs])
         return scores, np.log(softmax(scores)[answers >= 0, answers[answers >= 0]] + 1e-3).sum()
 
     def is_right(scores: np.ndarray, trust: float) -> np.ndarray:
