@@ -1,7 +1,7 @@
-"""What a labeller sees of each arc. Arcs that look alike are labelled once."""
+"""What a labeller sees of each arc."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from ...batch import Batch
 NOMINALS = ("NOUN", "PRON", "PROPN")
 # The tags that an arc can tell among its ends' own dependents.
 MARKERS = ("ADP", "AUX", "CCONJ", "DET", "PART", "SCONJ")
+_MARKER_SETS = [
+    frozenset(tag for bit, tag in enumerate(MARKERS) if mask >> bit & 1)
+    for mask in range(1 << len(MARKERS))
+]
 
 
 class Arc(NamedTuple):
@@ -30,54 +34,42 @@ class Arc(NamedTuple):
     after_nominal: bool
 
 
-def arc_keys(batch: Batch, heads: np.ndarray) -> np.ndarray:
-    """Return a number for each word's arc, which `read_arc` unpacks. A root has -1."""
-    keys = np.ravel_multi_index(arc_columns(batch, heads), _shape(batch.tag_names))
-    return np.where(heads == NO_HEAD, -1, keys)
+class Arcs(NamedTuple):
+    """columns: For each field of an `Arc`, each arc's index into `values_of` that field."""
+
+    tag_names: tuple[str, ...]
+    columns: tuple[np.ndarray, ...]
+
+    @staticmethod
+    def of(batch: Batch, heads: np.ndarray) -> "Arcs":
+        """Return each word's. A root stands in for its own head."""
+        words, is_root = np.arange(len(heads)), heads == NO_HEAD
+        heads = np.where(is_root, words, heads)
+        bits = batch.tags_as({tag: 1 << bit for bit, tag in enumerate(MARKERS)}, unknown=0)
+        has = np.zeros(len(heads), np.int32)
+        np.bitwise_or.at(has, heads[~is_root], bits[~is_root])
+        is_nominal = batch.tags_as(dict.fromkeys(NOMINALS, 1), unknown=0) == 1
+        bare = np.flatnonzero(is_nominal & (has & 1 == 0) & ~is_root)
+        first_bare = np.full(len(heads), len(heads))
+        np.minimum.at(first_bare, heads[bare], bare)
+        marks = np.cumsum(batch.marks)
+        flags = abs(words - heads) == 1, marks != marks[heads], first_bare[heads] < words
+        ends = batch.tags, batch.tags[heads], (words < heads).view(np.int8), has, has[heads]
+        return Arcs(batch.tag_names, (*ends, *(each.view(np.int8) for each in flags)))
+
+    def distinct(self) -> tuple["Arcs", np.ndarray]:
+        """Return one of each kind, and each arc's index among those."""
+        sizes = [max(len(values), 1) for values in values_of(self.tag_names)]
+        keys = np.ravel_multi_index(self.columns, sizes)
+        _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        return Arcs(self.tag_names, tuple(column[firsts] for column in self.columns)), inverse
+
+    def one_by_one(self) -> Iterator[Arc]:
+        fields = zip(values_of(self.tag_names), self.columns, strict=True)
+        return map(Arc, *(map(values.__getitem__, column.tolist()) for values, column in fields))
 
 
-def values_of(tag_names: tuple[str, ...]) -> dict[str, Sequence[object]]:
-    """Return the values that `arc_columns` index, for each field of an Arc."""
-    return {
-        **dict.fromkeys(("dependent", "head"), tag_names),
-        **dict.fromkeys(("has", "head_has"), _MARKER_SETS),
-        "side": ("right", "left"),
-        **dict.fromkeys(("adjacent", "across_mark", "after_nominal"), (False, True)),
-    }
-
-
-def arc_columns(batch: Batch, heads: np.ndarray) -> tuple[np.ndarray, ...]:
-    words, is_root = np.arange(len(heads)), heads == NO_HEAD
-    heads = np.where(is_root, words, heads)
-    bits = batch.tags_as({tag: 1 << bit for bit, tag in enumerate(MARKERS)}, unknown=0)
-    has = np.zeros(len(heads), np.int32)
-    np.bitwise_or.at(has, heads[~is_root], bits[~is_root])
-    is_nominal = batch.tags_as(dict.fromkeys(NOMINALS, 1), unknown=0) == 1
-    bare = np.flatnonzero(is_nominal & (has & 1 == 0) & ~is_root)
-    first_bare = np.full(len(heads), len(heads))
-    np.minimum.at(first_bare, heads[bare], bare)
-    marks = np.cumsum(batch.marks)
-    flags = words < heads, abs(words - heads) == 1, marks != marks[heads], first_bare[heads] < words
-    return batch.tags, batch.tags[heads], has, has[heads], *(each.view(np.int8) for each in flags)
-
-
-def read_arc(key: int, tag_names: tuple[str, ...]) -> Arc:
-    values = []
-    for size in _shape(tag_names)[::-1]:
-        key, value = divmod(key, size)
-        values.append(value)
-    *flags, is_left, head_has, has, head, dependent = values
-    markers = (_MARKER_SETS[has], _MARKER_SETS[head_has])
-    side = "left" if is_left else "right"
-    return Arc(tag_names[dependent], tag_names[head], side, *markers, *map(bool, flags[::-1]))
-
-
-_MARKER_SETS = [
-    frozenset(tag for bit, tag in enumerate(MARKERS) if mask >> bit & 1)
-    for mask in range(1 << len(MARKERS))
-]
-
-
-def _shape(tag_names: tuple[str, ...]) -> tuple[int, ...]:
-    t = max(len(tag_names), 1)
-    return t, t, len(_MARKER_SETS), len(_MARKER_SETS), 2, 2, 2, 2
+def values_of(tag_names: Sequence[str]) -> tuple[Sequence[Any], ...]:
+    """Return those that each field of an `Arc` can have."""
+    flag = False, True
+    return tag_names, tag_names, ("right", "left"), _MARKER_SETS, _MARKER_SETS, flag, flag, flag

@@ -8,10 +8,11 @@ import numpy as np
 
 from ....kernels.axes import NO_HEAD
 from ...batch import NOT_GIVEN, Batch
-from .arcs import Arc, arc_keys, read_arc
+from .arcs import Arcs
 
 NO_RELATION = "dep"
-_MOST_REMEMBERED = 200_000
+# Some labels, and each word's index among them. A root's means nothing.
+Labels = tuple[list[str], np.ndarray]
 
 
 class LabelledTrees(NamedTuple):
@@ -46,10 +47,8 @@ class Labeller(ABC):
         """Return whether it knows such tags."""
 
     @abstractmethod
-    def label_all(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
-        """Return some labels, and each word's index among them. A root's means nothing."""
+    def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
+        """Return the label of each word's arc."""
 
     def having_learnt(
         self, trees: Sequence[LabelledTrees], word_order: tuple[str, ...], *, afresh: bool
@@ -67,24 +66,10 @@ class Labeller(ABC):
 
 
 class ArcLabeller(Labeller):
-    """Labels each kind of arc once, by what an `Arc` tells of it."""
-
-    def __init__(self) -> None:
-        self._known: dict[tuple[Arc, tuple[str, ...]], str] = {}
+    """Labels each arc by itself, by what an `Arc` tells of it."""
 
     @abstractmethod
-    def label(self, arc: Arc, word_order: tuple[str, ...]) -> str: ...
+    def label_each(self, arcs: Arcs, word_order: tuple[str, ...]) -> Labels: ...
 
-    def label_all(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
-        keys, inverse = np.unique(arc_keys(batch, heads), return_inverse=True)
-        if len(self._known) > _MOST_REMEMBERED:
-            self._known = {}
-        numbers, ids = [], dict[str, int]()
-        for key in keys.tolist():
-            case = read_arc(max(key, 0), batch.tag_names), word_order
-            if (label := self._known.get(case)) is None:
-                label = self._known[case] = self.label(*case)
-            numbers.append(ids.setdefault(label, len(ids)))
-        return list(ids), np.array(numbers, np.int64)[inverse]
+    def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
+        return self.label_each(Arcs.of(batch, heads), word_order)

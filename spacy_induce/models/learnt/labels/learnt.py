@@ -4,12 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...batch import Batch
-from .arcs import Arc, arc_keys, read_arc
-from .labeller import NO_RELATION, ArcLabeller, LabelledTrees, Labeller
+from .arcs import Arc, Arcs
+from .labeller import NO_RELATION, ArcLabeller, LabelledTrees, Labeller, Labels
 
 # How many examples a coarser view's verdict is worth.
 _BACK_OFF = 1.5
+_MOST_REMEMBERED = 200_000
 
 
 class LearntLabeller(ArcLabeller):
@@ -20,9 +23,9 @@ class LearntLabeller(ArcLabeller):
     def __init__(
         self, fallback: ArcLabeller | None, examples: Mapping[tuple[Arc, str], int] | None = None
     ) -> None:
-        super().__init__()
         self.fallback, self.examples = fallback, dict(examples or {})
         self._counts: dict[tuple, Counter[str]] = defaultdict(Counter)
+        self._known: dict[tuple[Arc, str], str] = {}
         for (arc, label), count in self.examples.items():
             for view in _views(arc):
                 self._counts[view][label] += count
@@ -37,17 +40,29 @@ class LearntLabeller(ArcLabeller):
     ) -> Labeller:
         examples = Counter({} if afresh else self.examples)
         for batch, heads, labels in trees:
-            pairs = Counter(zip(arc_keys(batch, heads).tolist(), labels, strict=True))
-            for (key, label), count in pairs.items():
-                if label:
-                    examples[read_arc(key, batch.tag_names), label] += count
+            pairs = zip(Arcs.of(batch, heads).one_by_one(), labels, strict=True)
+            examples.update((arc, label) for arc, label in pairs if label)
         return LearntLabeller(self.fallback, examples)
 
     def suits(self, batch: Batch) -> bool:
         return bool(self.examples) or (self.fallback is not None and self.fallback.suits(batch))
 
-    def label(self, arc: Arc, word_order: tuple[str, ...]) -> str:
-        first = self.fallback.label(arc, word_order) if self.fallback else NO_RELATION
+    def label_each(self, arcs: Arcs, word_order: tuple[str, ...]) -> Labels:
+        kinds, inverse = arcs.distinct()
+        firsts = [NO_RELATION] * len(kinds.columns[0])
+        if self.fallback:
+            names, by_rule = self.fallback.label_each(kinds, word_order)
+            firsts = [names[number] for number in by_rule.tolist()]
+        if len(self._known) > _MOST_REMEMBERED:
+            self._known = {}
+        numbers, ids = [], dict[str, int]()
+        for case in zip(kinds.one_by_one(), firsts, strict=True):
+            if (label := self._known.get(case)) is None:
+                label = self._known[case] = self._label(*case)
+            numbers.append(ids.setdefault(label, len(ids)))
+        return list(ids), np.array(numbers, np.int64)[inverse]
+
+    def _label(self, arc: Arc, first: str) -> str:
         chances = {first: 1.0}
         for view in _views(arc):
             counts = self._counts.get(view, Counter[str]())

@@ -14,8 +14,7 @@ from ...priors.prior import is_universal
 from ...stored import read_array, read_strings
 from ..regression import Features, softmax
 from ..vectors.classes import LabelProbe
-from ..vectors.probe import Probe
-from .labeller import NO_RELATION, LabelledTrees, Labeller
+from .labeller import NO_RELATION, LabelledTrees, Labeller, Labels
 from .tidy import RIVALS, forbidden, tidied
 
 _SLOT_BITS = 22
@@ -35,7 +34,7 @@ class RegressedLabeller(Labeller):
 
     def __init__(self, fallback: Labeller | None) -> None:
         self.fallback = fallback
-        self.probe: Probe | None = None
+        self.probe: LabelProbe | None = None
         self._set([], np.empty(0, np.int64), np.zeros((1, 0), np.float32))
 
     def _set(self, names: list[str], slots: np.ndarray, weights: np.ndarray) -> None:
@@ -52,13 +51,11 @@ class RegressedLabeller(Labeller):
     def suits(self, batch: Batch) -> bool:
         return bool(self.names) or (self.fallback is not None and self.fallback.suits(batch))
 
-    def label_all(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
+    def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
         if not self.names:
             return self._by_rules(batch, heads, word_order)
         scores, first, is_new = self.scores(batch, heads, word_order)
-        if isinstance(self.probe, LabelProbe) and batch.vectors is not None:
+        if self.probe and batch.vectors is not None:
             scores += self.probe.scores(batch.vectors, with_heads(heads))
         if not self.is_tidy or not is_universal(batch):
             by_rule = len(self.names) + first[1]
@@ -73,23 +70,21 @@ class RegressedLabeller(Labeller):
 
     def scores(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[np.ndarray, tuple[list[str], np.ndarray], np.ndarray]:
+    ) -> tuple[np.ndarray, Labels, np.ndarray]:
         """Return the scores of `names`, the rules' labels, and where no example had the tag."""
         first = self._by_rules(batch, heads, word_order)
         rows = self._row_of[self._slots_of(batch, heads, first)]
         scores = Features.of_table(rows).scores(self.weights, _trust(first, self.names))
         return scores, first, rows[:, _TAG_ALONE] == 0
 
-    def _by_rules(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
+    def _by_rules(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
         if self.fallback is None or not self.fallback.suits(batch):
             return [NO_RELATION], np.zeros(batch.n_words, np.int64)
         return self.fallback.label_all(batch, heads, word_order)
 
     def having_learnt(
         self, trees: Sequence[LabelledTrees], word_order: tuple[str, ...], *, afresh: bool
-    ) -> Labeller:
+    ) -> "RegressedLabeller":
         new = RegressedLabeller(self.fallback) if afresh else copy.copy(self)
         if not (trees := [each for each in trees if any(each.labels)]):
             return new
@@ -114,14 +109,12 @@ class RegressedLabeller(Labeller):
         weights[rows[:, None], np.searchsorted(names, new.names)] = new.weights[1:]
         targets, base = np.eye(len(names))[gold[order]], features.scores(weights, base[order])
         weights += features.fit(len(weights), targets, np.ones(len(order)), base, _PENALTY, 0)
-        if isinstance(new.probe, LabelProbe):
+        if new.probe:
             new.probe = new.probe.with_classes(np.searchsorted(names, new.names), len(names))
         new._set(names, slots, weights.astype(np.float16).astype(np.float32))
         return new
 
-    def _slots_of(
-        self, batch: Batch, heads: np.ndarray, first: tuple[list[str], np.ndarray]
-    ) -> np.ndarray:
+    def _slots_of(self, batch: Batch, heads: np.ndarray, first: Labels) -> np.ndarray:
         """Return the hashed features of each word's arc, as int[words, features]."""
         words, is_root = np.arange(batch.n_words), heads == NO_HEAD
         heads = np.where(is_root, words, heads)
@@ -197,7 +190,7 @@ class RegressedLabeller(Labeller):
         return new
 
 
-def _trust(first: tuple[list[str], np.ndarray], names: list[str]) -> np.ndarray:
+def _trust(first: Labels, names: list[str]) -> np.ndarray:
     """Return scores that favour the label of the rules."""
     ids = {name: number for number, name in enumerate(names)}
     wanted = np.array([ids.get(name, -1) for name in first[0]], np.int64)[first[1]]

@@ -1,93 +1,55 @@
 """Relations from a table of rules over UPOS tags. The first rule that fits an arc labels it."""
 
 from collections.abc import Mapping
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from ....tagsets import UPOS
 from ...batch import Batch
 from ...priors.prior import is_universal
 from ...priors.rules import read_table, read_tags, read_traits
-from .arcs import MARKERS, Arc, arc_columns, values_of
-from .labeller import NO_RELATION, ArcLabeller
+from .arcs import MARKERS, Arc, Arcs, values_of
+from .labeller import NO_RELATION, ArcLabeller, Labels
 from .tidy import tidied
 
 _FLAGS = ("adjacent", "across_mark", "after_nominal")
-_KEYS = (
-    "label",
-    "dependent",
-    "head",
-    "side",
-    "has",
-    "head_has",
-    "lacks",
-    "when",
-    "unless",
-    *_FLAGS,
-)
-_FIELDS = {key: key for key in _KEYS} | {
-    "lacks": "has",
-    "when": "word_order",
-    "unless": "word_order",
-}
-_MOST_TABLES = 5000
+_KEYS = ("label", *Arc._fields[:5], "lacks", "when", "unless", *_FLAGS)
+# A rule cannot tell apart the tags that are not UPOS, so the last one stands for them all.
+_TAG_IDS = {tag: number for number, tag in enumerate([*sorted(UPOS), ""])}
 
 
 class RuleLabeller(ArcLabeller):
-    """docs/models/prior.md explains the rules."""
+    """docs/models/prior.md explains the rules.
+
+    Each value of each field of an arc has a bit for each rule, which says whether it allows it.
+    """
 
     def __init__(self, rows: Any) -> None:
-        super().__init__()
-        self._rules = read_table(rows, "the labels", _read_rule)
-        self._tables: dict[tuple[str, object], np.ndarray] = {}
+        rules = [*read_table(rows, "the labels", _read_rule), _read_rule({"label": NO_RELATION})]
+        self._rules = [conditions for _, conditions in rules]
+        self._names = list(dict.fromkeys(label for label, _ in rules))
+        self._label_ids = np.array([self._names.index(label) for label, _ in rules])
+        self._bits = [
+            np.packbits([[_allows(rule, field, x) for rule in self._rules] for x in values], axis=1)
+            for field, values in zip(Arc._fields, values_of(list(_TAG_IDS)), strict=True)
+        ]
 
     @property
     def labels(self) -> set[str]:
-        return {NO_RELATION, *(label for label, _ in self._rules)}
+        return set(self._names)
 
     def suits(self, batch: Batch) -> bool:
         return is_universal(batch)
 
-    def label(self, arc: Arc, word_order: tuple[str, ...]) -> str:
-        for label, conditions in self._rules:
-            if all(_holds(key, wanted, arc, word_order) for key, wanted in conditions.items()):
-                return label
-        return NO_RELATION
-
-    def label_all(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
-        # Each field of an arc allows some of the rules, and the first that all allow is taken.
-        fits = self._allowed("word_order", (word_order,))
-        fields = values_of(batch.tag_names).items()
-        for (field, values), column in zip(fields, arc_columns(batch, heads), strict=True):
-            fits = fits & self._allowed(field, tuple(values)).take(column, axis=0)
-        names = [*(label for label, _ in self._rules), NO_RELATION]
-        ids = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    def label_each(self, arcs: Arcs, word_order: tuple[str, ...]) -> Labels:
+        tags = np.array([_TAG_IDS.get(tag, _TAG_IDS[""]) for tag in arcs.tag_names], np.int64)
+        dependents, heads, *others = arcs.columns
+        fits = np.packbits([_applies(rule, word_order) for rule in self._rules])
+        for bits, column in zip(self._bits, (tags[dependents], tags[heads], *others), strict=True):
+            fits = fits & bits.take(column, axis=0)
         first = np.unpackbits(fits, axis=1).view(bool).argmax(axis=1)
-        return list(ids), np.array([ids[name] for name in names])[first]
-
-    def _allowed(self, field: str, values: tuple[Any, ...]) -> np.ndarray:
-        """Return for each value a bit for each rule that it allows, and a last one for no rule."""
-        if (field, values) not in self._tables and len(self._tables) > _MOST_TABLES:
-            self._tables = {}
-        tables = self._tables
-        for value in () if (field, values) in tables else values:
-            if (f"one {field}", value) not in tables:
-                arc: Any = SimpleNamespace(**{field: value})
-                tables[f"one {field}", value] = np.packbits(
-                    [
-                        all(
-                            _holds(k, x, arc, value) for k, x in rule.items() if _FIELDS[k] == field
-                        )
-                        for rule in [conditions for _, conditions in self._rules] + [{}]
-                    ]
-                )
-        if (field, values) not in tables:
-            rows = [tables[f"one {field}", value] for value in values]
-            tables[field, values] = np.array(rows, np.uint8).reshape(-1, len(self._rules) // 8 + 1)
-        return tables[field, values]
+        return list(self._names), self._label_ids[first]
 
 
 class TidyRuleLabeller(RuleLabeller):
@@ -99,21 +61,23 @@ class TidyRuleLabeller(RuleLabeller):
     def labels(self) -> set[str]:
         return super().labels | {"obl", "nmod"}
 
-    def label_all(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]
-    ) -> tuple[list[str], np.ndarray]:
+    def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
         nearness = -abs(np.arange(len(heads)) - heads)
         return tidied(batch, heads, *super().label_all(batch, heads, word_order), nearness)
 
 
-def _holds(key: str, wanted: Any, arc: Arc, word_order: tuple[str, ...]) -> bool:
-    if key in ("when", "unless"):
-        return wanted.issubset(word_order) == (key == "when")
-    if key == "lacks":
-        return wanted.isdisjoint(arc.has)
-    if key in ("has", "head_has"):
-        return not wanted.isdisjoint(getattr(arc, key))
-    return getattr(arc, key) in wanted
+def _allows(rule: dict[str, Any], field: str, value: Any) -> bool:
+    if field == "has" and not value.isdisjoint(rule.get("lacks", ())):
+        return False
+    if field not in rule:
+        return True
+    return not value.isdisjoint(rule[field]) if field.endswith("has") else value in rule[field]
+
+
+def _applies(rule: dict[str, Any], word_order: tuple[str, ...]) -> bool:
+    if "unless" in rule and rule["unless"].issubset(word_order):
+        return False
+    return "when" not in rule or rule["when"].issubset(word_order)
 
 
 def _read_rule(row: Any) -> tuple[str, dict[str, Any]]:
