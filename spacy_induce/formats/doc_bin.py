@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from spacy.attrs import POS
+from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 from srsly import msgpack
@@ -24,6 +26,7 @@ MAX_DOC_TOKENS = 10_000_000
 _CHUNK, _LARGEST_VALUE = 1 << 20, 1 << 28
 # Real files unpack to 10 to 100 times their size.
 _MOST_GROWTH, _ANY_FILE_MAY_FILL = 500, 1 << 28
+_TAGS = list(map(int, POS_IDS.values()))
 _ARRAYS, _LISTS = ("tokens", "spaces", "lengths"), ("cats", "flags", "span_groups", "user_data")
 
 
@@ -109,4 +112,6 @@ def _docs(path: Path, vocab: Vocab, stack: ExitStack, name: str) -> Iterator[Doc
         for key, default in zip(_LISTS, (dict[str, float](), {}, b"", None), strict=True):
             has_value = key in lists and number <= places[key][1]
             setattr(one, key, [lists[key].unpack() if has_value else default])
+        if POS in attributes and not np.isin(one.tokens[0][:, attributes.index(POS)], _TAGS).all():
+            raise ValueError("a part of speech is none")
         yield from one.get_docs(vocab)

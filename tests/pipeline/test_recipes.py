@@ -15,7 +15,7 @@ from spacy_induce.training import passes
 
 # Only a grammar that lists its rules or its subtrees may fail to derive a sentence.
 MAY_FAIL = dict.fromkeys(
-    ("pcfg", "dop", "tsg", "udop"), [pytest.mark.filterwarnings("ignore:.*cannot derive")]
+    ("pcfg", "dop", "tsg", "udop"), (pytest.mark.filterwarnings("ignore:.*cannot derive"),)
 )
 RECIPES = [
     *(case(name, path, marks=MAY_FAIL.get(name, ())) for name, path in recipes().items()),
