@@ -1,14 +1,14 @@
 """The one rule for replacing a file: only if nobody's work would be lost, or if the user says so.
 
-Not every format has room for a mark. So a ledger in the user's cache folder lists a digest of each
-file that we wrote, by which we know it for as long as nobody changes it.
+Not every format has room for a mark. So a ledger in the user's cache folder lists the size and checksum of
+each file that we wrote, by which we know it for as long as nobody changes it.
 """
 
 import getpass
-import hashlib
 import io
 import os
 import tempfile
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -36,11 +36,11 @@ def is_ours(path: Path) -> bool:
             entries += [line for line in page.read_text().split() if line.startswith(f"{size}:")]
     if not entries:
         return False
-    digest = hashlib.blake2b(digest_size=16)
+    digest = 0
     with path.open("rb") as file:
         while data := file.read(1 << 20):
-            digest.update(data)
-    return f"{size}:{digest.hexdigest()}" in entries
+            digest = zlib.crc32(data, digest)
+    return f"{size}:{digest}" in entries
 
 
 def _cache_folder() -> Path:
@@ -56,7 +56,7 @@ def _pages(size: int) -> Iterator[Path]:
         yield Path(tempfile.gettempdir(), f"spacy_induce-{getpass.getuser()}", str(size % _PAGES))
 
 
-def _note(size: int, digest: str) -> None:
+def _note(size: int, digest: int) -> None:
     for page in _pages(size):
         with suppress(OSError):
             page.parent.mkdir(0o700, parents=True, exist_ok=True)
@@ -86,7 +86,7 @@ def writing(path: Path, inputs: Iterable[Path] = (), force: bool = False) -> Ite
         if (old and old.read().strip()) or (_state(path) not in (before, None) and not force):
             raise holds_work(path)
     if path.is_file():
-        _note(output.size, output.digest.hexdigest())
+        _note(output.size, output.digest)
 
 
 def _state(path: Path) -> tuple[int, int] | None:
@@ -100,7 +100,7 @@ class _Output(io.RawIOBase):
 
     def __init__(self, file: BinaryIO, path: Path, old: Any) -> None:
         self._file, self._path, self._old = file, path, old
-        self.size, self.digest = 0, hashlib.blake2b(digest_size=16)
+        self.size, self.digest = 0, 0
         # Releases that wrote no marks wrote fewer comments. Elsewhere, a missing one is an edit.
         self._lacks_comments = old is not None and _OUR_COMMENT not in old.peek(1)
 
@@ -111,5 +111,5 @@ class _Output(io.RawIOBase):
                     raise holds_work(self._path)
                 self._old.seek(-len(found), io.SEEK_CUR)
         self.size += len(data)
-        self.digest.update(data)
+        self.digest = zlib.crc32(data, self.digest)
         return self._file.write(data)

@@ -18,16 +18,7 @@ from ..pipeline.choosing.tags import list_tags
 from ..pipeline.choosing.words import choose_words
 from ..pipeline.finding import open_text
 from .console import announcing_compilation, open_output, show_note
-from .options import (
-    Columns,
-    Encoding,
-    Force,
-    InputFormat,
-    Lang,
-    Pretokenized,
-    Separator,
-    option,
-)
+from .options import Force, Lang, option, with_reading_flags
 
 Texts = Annotated[
     list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
@@ -35,7 +26,9 @@ Texts = Annotated[
 Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: an .xlsx or .csv file.")]
 
 
+@with_reading_flags
 def words(
+    options: InputOptions,
     texts: Texts,
     output: Sheet,
     top: int = option(300, "How many words the sheet has.", min=1, metavar="N"),
@@ -43,15 +36,9 @@ def words(
         None, "For a second sheet: pick the words that this model doubts.", metavar="MODEL"
     ),
     lang: Lang = None,
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
-    pretokenized: Pretokenized = False,
     force: Force = False,
 ) -> None:
     """Write a sheet of the words that are most worth tagging."""
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
     with announcing_compilation(), sheets.writing_sheet(output, "word", texts, force) as rows:
         nlp, sources = _open(texts, model, lang, options)
         rows += choose_words(sources, top, nlp, lang or "")
@@ -59,19 +46,15 @@ def words(
     _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
 
 
+@with_reading_flags
 def tags(
+    options: InputOptions,
     texts: Texts,
     output: Sheet,
     lang: Lang = None,
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
-    pretokenized: Pretokenized = False,
     force: Force = False,
 ) -> None:
     """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
     with sheets.writing_sheet(output, "tag", texts, force) as rows:
         rows += list_tags(_open(texts, None, lang, options)[1])
     _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
@@ -83,7 +66,9 @@ def _explain_sheet(path: Path, thing: str, n_rows: int, flag: str) -> None:
     show_note(f"\nThen save it, and run `spacy-induce train` with {flag}.")
 
 
+@with_reading_flags
 def select(
+    options: InputOptions,
     texts: Texts,
     output: Annotated[Path, typer.Option("--output", "-o", help="A CoNLL-U file.")],
     number: int = option(50, "How many sentences to pick.", "--number", "-n", min=1, metavar="N"),
@@ -94,15 +79,9 @@ def select(
         LONGEST, "The most tokens that a sentence may have.", min=1, metavar="N"
     ),
     lang: Lang = None,
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
-    pretokenized: Pretokenized = False,
     force: Force = False,
 ) -> None:
     """Write the sentences that are most worth annotating, as CoNLL-U."""
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
     with announcing_compilation(), open_output(output, texts, force) as out:
         nlp, sources = _open(texts, model, lang, options)
         sentences = choose_sentences(sources, number, nlp, max_length)

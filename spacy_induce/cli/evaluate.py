@@ -7,23 +7,16 @@ from typing import Annotated
 
 import typer
 
+from ..formats.reading import InputOptions
 from ..pipeline import evaluating, recipes
 from .console import announcing_compilation, progress
-from .options import (
-    SCORING,
-    WRITING,
-    Columns,
-    Encoding,
-    InputFormat,
-    ModelArgument,
-    Separator,
-    flag,
-    option,
-)
+from .options import SCORING, WRITING, ModelArgument, flag, option, with_reading_flags
 from .tables import score_tables
 
 
+@with_reading_flags
 def evaluate(
+    options: InputOptions,
     model: ModelArgument,
     gold: Annotated[Path, typer.Argument(help="A treebank: a file or a folder.")],
     max_length: int | None = option(
@@ -39,10 +32,6 @@ def evaluate(
     ),
     confidence: bool = flag("--confidence", "Show accuracy by confidence.", WRITING),
     ignore_tags: bool = flag("--ignore-tags", "Parse from the words alone.", SCORING),
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
 ) -> None:
     """Score a model against trees that are known to be right."""
     nlp = recipes.load(model)
@@ -51,10 +40,7 @@ def evaluate(
             nlp,
             gold,
             max_length=max_length,
-            input_format=input_format,
-            encoding=encoding,
-            columns=columns,
-            separator=separator,
+            **options.flags,
             progress=partial(progress, "Scoring", "sentences"),
             errors=errors,
             determiner_heads=determiner_heads,

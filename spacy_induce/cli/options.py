@@ -1,11 +1,14 @@
 """Arguments that several commands share, and the groups in which --help shows options."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..formats.reading import INPUT_FORMATS
+from ..formats.reading import INPUT_FORMATS, InputOptions
 
 KNOWLEDGE, READING, LONG_RUNS = "What you know of the language", "Reading the input", "Long runs"
 WRITING, SCORING = "What is written", "What is scored"
@@ -38,28 +41,38 @@ Lang = Annotated[
         "Split plain text into words by spaCy's rules for en, zh and so on.", "CODE", READING
     ),
 ]
-Pretokenized = Annotated[
-    bool,
-    described(
-        "Plain text has one sentence a line, and spaces between all tokens.",
-        None,
-        READING,
-        "--pretokenized",
-    ),
-]
-InputFormat = Annotated[
-    str | None,
-    described(f"{', '.join(INPUT_FORMATS)}. By default the content tells.", "NAME", READING),
-]
-Encoding = Annotated[
-    str | None, described("The encoding, such as cp1252, if it is not UTF-8.", "NAME", READING)
-]
-Columns = Annotated[
-    str | None, described("What each column holds, such as word,lemma,tag.", "NAMES", READING)
-]
-Separator = Annotated[
-    str | None, described("What stands between columns, or a word and its tag.", "MARK", READING)
-]
+# For each of `InputOptions`, what --help calls its value and says of it.
+_READING_FLAGS = {
+    "input_format": ("NAME", f"{', '.join(INPUT_FORMATS)}. By default the content tells."),
+    "encoding": ("NAME", "The encoding, such as cp1252, if it is not UTF-8."),
+    "columns": ("NAMES", "What each column holds, such as word,lemma,tag."),
+    "separator": ("MARK", "What stands between columns, or a word and its tag."),
+    "pretokenized": (None, "Plain text has one sentence a line, and spaces between all tokens."),
+}
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading files, which reach it as its argument `options`."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        flags = {name: given.pop(name) for name in _READING_FLAGS}
+        command(options=InputOptions(**flags, output=given.get("output")), **given)
+
+    def parameter(name: str, value: str | None, meaning: str) -> Parameter:
+        option = described(meaning, value, READING, f"--{name.replace('_', '-')}")
+        kind, default = (str | None, None) if value else (bool, False)
+        return Parameter(
+            name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
+        )
+
+    own = [each for name, each in signature(command).parameters.items() if name != "options"]
+    parameters = own + [parameter(name, *each) for name, each in _READING_FLAGS.items()]
+    vars(run)["__signature__"] = Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
 Scheduler = Annotated[
     str | None, described("Let the Dask cluster of this scheduler work.", "ADDRESS", LONG_RUNS)
 ]

@@ -23,21 +23,19 @@ from .console import Counters, announcing_compilation, open_output, show_warning
 from .options import (
     LONG_RUNS,
     WRITING,
-    Columns,
-    Encoding,
     Force,
-    InputFormat,
     ModelArgument,
     Output,
-    Pretokenized,
     Scheduler,
-    Separator,
     flag,
     option,
+    with_reading_flags,
 )
 
 
+@with_reading_flags
 def parse(
+    options: InputOptions,
     model: ModelArgument,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Files, folders, or - for a pipe.")
@@ -57,11 +55,6 @@ def parse(
     no_empty_nodes: bool = flag(
         "--no-empty-nodes", "Leave out CoNLL-U's lines such as 2.1.", WRITING
     ),
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
-    pretokenized: Pretokenized = False,
     threads: int | None = option(
         None, "How many cores to use. By default all.", min=1, metavar="N", group=LONG_RUNS
     ),
@@ -83,7 +76,6 @@ def parse(
     is_to_file = output not in (None, STANDARD_INPUT)
     if resume and not is_to_file:
         raise InputError("--resume needs a file for the output. Name one with -o.")
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator, output)
     parser = recipes.find_parser(nlp := recipes.load(model))
     parser.confidence, parser.n_threads = (
         confidence or parser.confidence,

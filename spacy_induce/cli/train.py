@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,17 +27,13 @@ from .console import Counters, announcing_compilation, show_note, show_warning
 from .options import (
     KNOWLEDGE,
     LONG_RUNS,
-    Columns,
-    Encoding,
     Force,
-    InputFormat,
     Lang,
-    Pretokenized,
     Scheduler,
-    Separator,
     described,
     flag,
     option,
+    with_reading_flags,
 )
 from .tables import estimate_table
 
@@ -52,7 +49,9 @@ _RECIPES = (
 )
 
 
+@with_reading_flags
 def train(
+    options: InputOptions,
     arguments: Annotated[
         list[str],
         typer.Argument(
@@ -93,11 +92,6 @@ def train(
         None, "Adapt this model, rather than start afresh.", metavar="MODEL", group=KNOWLEDGE
     ),
     lang: Lang = None,
-    input_format: InputFormat = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
-    separator: Separator = None,
-    pretokenized: Pretokenized = False,
     resume: bool = flag("--resume", "Go on from where a run broke off.", LONG_RUNS),
     checkpoint_seconds: float = option(
         Checkpoints.seconds, "How often to save for that.", min=0, metavar="N", group=LONG_RUNS
@@ -140,8 +134,8 @@ def train(
         show_note(f"There is no {checkpoint}, so training starts from the beginning.")
     elif checkpoint.exists() and not resume:
         show_warning(f"{checkpoint} will be replaced. To go on from it, stop and add --resume.")
-    pretokenized = pretokenized or overrides.get("corpora.train.pretokenized", False)
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
+    if overrides.get("corpora.train.pretokenized"):
+        options = replace(options, pretokenized=True)
     sources = open_text(nlp, paths, options)
     checkpoints = Checkpoints(checkpoint, resume, checkpoint_seconds)
     try:

@@ -134,6 +134,11 @@ class InputOptions:
     separator: str | None = None
     output: Path | None = None
 
+    @property
+    def flags(self) -> dict[str, Any]:
+        """Those that say what format a file has, by name."""
+        return {k: getattr(self, k) for k in ("input_format", "encoding", "columns", "separator")}
+
     def __post_init__(self) -> None:
         if self.input_format not in (None, *INPUT_FORMATS):
             formats = ", ".join(INPUT_FORMATS)

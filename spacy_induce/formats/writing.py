@@ -35,12 +35,9 @@ def as_conllu(tokens: Tokens) -> str:
     columns = [tokens.distinct(tokens.above)]
     for column in range(N_COLUMNS):
         (values, picks), end = tokens.cells(column), "\n" if column == MISC else "\t"
-        if len(values) == 1:  # It can go with the column before.
-            columns[-1] = [each + values[0] + end for each in columns[-1][0]], columns[-1][1]
-        else:
-            columns.append(([each + end for each in values], picks))
-    below, picks = tokens.distinct(tokens.below)
-    columns.append(([each + end for each in below for end in ("", "\n")], 2 * picks + ends))
+        _append(columns, [each + end for each in values], picks)
+    _append(columns, *tokens.distinct(tokens.below))
+    _append(columns, ["", "\n"], ends)
     cells = np.empty((len(tokens), len(columns)), object)
     for number, (values, picks) in enumerate(columns):
         cells[:, number] = np.array(values, object)[picks]
@@ -53,6 +50,17 @@ def as_conllu(tokens: Tokens) -> str:
         if is_normalized("NFC", "\n".join([*tokens.strings, *tokens.comments]))
         else composed(text)
     )
+
+
+def _append(
+    columns: list[tuple[list[str], np.ndarray]], values: list[str], picks: np.ndarray
+) -> None:
+    """Add a column. Two that have few values become one, which leaves fewer cells to join."""
+    earlier, its_picks = columns[-1]
+    if len(earlier) * len(values) > max(len(picks) // 20, len(earlier), len(values)):
+        columns.append((values, picks))
+    else:
+        columns[-1] = [a + b for a in earlier for b in values], its_picks * len(values) + picks
 
 
 def format_conllu(*sentences: Sentence) -> str:

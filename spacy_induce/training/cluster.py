@@ -11,11 +11,11 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from ..version import __version__
 from ..errors import InputError
 from ..models.base import Model
 from ..models.batch import Batch
 from ..models.protocol import Progress, SampledModel
+from ..version import __version__
 from .corpus import Corpus
 from .passes import in_order
 from .workers import Pass, Portion, Sum, Workers, read_portion

@@ -151,7 +151,8 @@ class BatchTokenizer:
         return list(map(self._known.__getitem__, stretches))
 
     def _learn(self, new: list[str]) -> None:
-        if odd := {each: parts for each in new if (parts := _stand_ins(each))}:
+        unusual = (each for each in new if not each.isascii() or len(each) > _LONGEST_RUN)
+        if odd := {each: parts for each in unusual if (parts := _stand_ins(each))}:
             self._learn(list({x for xs in odd.values() for x in xs if x not in self._known}))
             for each, parts in odd.items():
                 self._known[each] = cut_alike(
