@@ -46,6 +46,25 @@ def representatives(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return kept, places[owners]
 
 
+class KeyIndex:
+    """Finds 64-bit hashes among some sorted ones. Most are settled by one look into a table."""
+
+    def __init__(self, keys: np.ndarray) -> None:
+        self._keys, self._shift = keys, np.uint64(64 - min(len(keys).bit_length() + 4, 24))
+        slots = (keys >> self._shift).view(np.int64)
+        self._table = np.zeros(1 << (64 - int(self._shift)), np.int32)
+        self._table[slots] = np.arange(1, len(keys) + 1)
+        self._table[slots[1:][slots[1:] == slots[:-1]]] = -1  # Several keys share these.
+        self._by_row = np.append(np.uint64(0), keys)
+
+    def rows(self, keys: np.ndarray) -> np.ndarray:
+        """Return each key's place, from 1, or 0 if it is not there."""
+        rows = self._table[(keys >> self._shift).view(np.int64)]
+        if (is_shared := rows < 0).any():
+            rows[is_shared] = np.searchsorted(self._keys, keys[is_shared], side="right")
+        return rows * (self._by_row[rows] == keys)
+
+
 def text_hash(text: str) -> int:
     """Return a 32-bit hash that is the same in every process."""
     return zlib.crc32(text.encode(errors="replace"))

@@ -1,7 +1,7 @@
 """The one rule for replacing a file: only if nobody's work would be lost, or if the user says so.
 
-Not every format has room for a mark. So a ledger in the user's cache folder lists the size and checksum of
-each file that we wrote, by which we know it for as long as nobody changes it.
+Not every format has room for a mark. So a ledger in the user's cache folder lists the size and
+checksum of each file that we wrote, by which we know it for as long as nobody changes it.
 """
 
 import getpass

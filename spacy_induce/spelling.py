@@ -4,6 +4,9 @@ import unicodedata
 from collections.abc import Collection
 from enum import Enum
 
+# They steer the direction of writing, or allow a line break. The zero-width joiners are not among
+# them, since those belong to the spelling of a word.
+INVISIBLE = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 _DOTLESS_LANGUAGES = ("az", "crh", "gag", "tr")
 _DOTLESS, _DOTTED_CAPITAL = "\u0131", "\u0130"
 # Turkish has one of those two letters in about every third word, and other text in a few names.
@@ -13,6 +16,15 @@ _LEAST_SHARE = 0.05
 def composed(text: str) -> str:
     """Return text in Unicode's form NFC, where a letter and its accent are one character."""
     return unicodedata.normalize("NFC", text)
+
+
+def plainly(word: str) -> str:
+    """Return a word in NFC, without invisible marks at its edges."""
+    return composed(word.strip(INVISIBLE) or word)
+
+
+def is_plain(text: str) -> bool:
+    return text.isascii() or (unicodedata.is_normalized("NFC", text) and not any(x in text for x in INVISIBLE))
 
 
 class Spelling(Enum):

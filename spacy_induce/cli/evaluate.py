@@ -11,7 +11,7 @@ from ..formats.reading import InputOptions
 from ..pipeline import evaluating, recipes
 from .console import announcing_compilation, progress
 from .options import SCORING, WRITING, ModelArgument, flag, option, with_reading_flags
-from .tables import score_tables
+from .tables import running_text_table, score_tables
 
 
 @with_reading_flags
@@ -19,6 +19,7 @@ def evaluate(
     options: InputOptions,
     model: ModelArgument,
     gold: Annotated[Path, typer.Argument(help="A treebank: a file or a folder.")],
+    running_text: bool = flag("--running-text", "Parse the text of the treebank, not its tokens.", SCORING),
     max_length: int | None = option(
         None, "Score only sentences of at most this many words.", min=1, metavar="N", group=SCORING
     ),
@@ -42,10 +43,11 @@ def evaluate(
             max_length=max_length,
             **options.flags,
             progress=partial(progress, "Scoring", "sentences"),
+            running_text=running_text,
             errors=errors,
             determiner_heads=determiner_heads,
             include_punctuation=include_punctuation,
             ignore_tags=ignore_tags,
             confidence=confidence,
         )
-    print(json.dumps(results, indent=2) if as_json else score_tables(results))
+    print(json.dumps(results, indent=2) if as_json else (running_text_table if running_text else score_tables)(results))

@@ -41,6 +41,12 @@ Lang = Annotated[
         "Split plain text into words by spaCy's rules for en, zh and so on.", "CODE", READING
     ),
 ]
+Letters = Annotated[
+    str | None, described("Marks that are letters in this spelling, such as \"':\".", "MARKS", READING)
+]
+SentenceMarks = Annotated[
+    str | None, described("More marks that end a sentence, with spaces between.", "MARKS", READING)
+]
 # For each of `InputOptions`, what --help calls its value and says of it.
 _READING_FLAGS = {
     "input_format": ("NAME", f"{', '.join(INPUT_FORMATS)}. By default the content tells."),

@@ -52,6 +52,7 @@ def parse(
     confidence: bool = flag(
         "--confidence", "Add each head's probability, and each sentence's.", WRITING
     ),
+    keep: bool = flag("--keep", "Fill in only what the input leaves empty.", WRITING),
     no_empty_nodes: bool = flag(
         "--no-empty-nodes", "Leave out CoNLL-U's lines such as 2.1.", WRITING
     ),
@@ -82,6 +83,8 @@ def parse(
         threads or parser.n_threads,
     )
     parser.check()
+    for step in recipes.steps_of(nlp):
+        step.keep |= keep
     if parser.spans_key is None and output_format == "ptb":
         raise InputError(f"{model} writes no brackets, since its spans_key is null.")
     parts = Path(f"{output}.parts") if is_to_file and (scheduler or resume) else None

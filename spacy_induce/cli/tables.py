@@ -90,6 +90,12 @@ def _tree_tables(results: dict[str, Any]) -> list[str]:
     return [*tables, format_table(["Scored", *limits], sizes)]
 
 
+def running_text_table(results: dict[str, Any]) -> str:
+    """Return the results of `evaluate --running-text`."""
+    names = ("Words", "Sentences", "Tags (UPOS)", "Features", "Lemmas", "Heads (UAS)", "With label (LAS)")
+    return format_table(["From running text", "F1"], list(zip(names, results.values(), strict=True)))
+
+
 def estimate_table(results: dict[str, Any]) -> str:
     """Return the results of `cross_validate`."""
     names = {"upos": "tag (UPOS)", "uas": "head (UAS)", "las": "head and label (LAS)"}

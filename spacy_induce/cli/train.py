@@ -1,5 +1,6 @@
 """`spacy-induce train`."""
 
+from .options import Letters, SentenceMarks
 import json
 from collections.abc import Iterable
 from contextlib import closing
@@ -92,6 +93,8 @@ def train(
         None, "Adapt this model, rather than start afresh.", metavar="MODEL", group=KNOWLEDGE
     ),
     lang: Lang = None,
+    letters: Letters = None,
+    sentence_marks: SentenceMarks = None,
     resume: bool = flag("--resume", "Go on from where a run broke off.", LONG_RUNS),
     checkpoint_seconds: float = option(
         Checkpoints.seconds, "How often to save for that.", min=0, metavar="N", group=LONG_RUNS
@@ -107,6 +110,7 @@ def train(
         "tag_map": tag_map and str(tag_map),
     }
     flags |= {"head_style": head_style, "word_order": word_order, "trust_guesses": trust_guesses}
+    flags |= {"letters": letters, "sentence_marks": sentence_marks}
     # The model must find a folder again from anywhere.
     flags["encoder"] = (
         str(Path(encoder).resolve()) if encoder and Path(encoder).exists() else encoder

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
+from spacy.attrs import DEP, HEAD, LEMMA, LENGTH, MORPH, ORTH, POS, SENT_START, SPACY, TAG
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.util import minibatch
@@ -20,11 +20,13 @@ from .docs import (
     sentence_starts_of,
     spans_named,
 )
-from .layers import LAYERS
+from .layers import LAYERS, bits
+from .multiword import hidden_words
 from .predicted import (
     BRACKETS_ALONE,
     WITH_HEADS,
     guessed_tokens,
+    mark_layers,
     record_of,
     set_predicted,
     set_record,
@@ -65,6 +67,7 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
     tokens = Tokens.new([""], is_start.nonzero()[0], doc_offsets=offsets, origin=origin)
     for name, column in zip(("forms", "upos", "xpos"), table, strict=False):
         tokens = tokens.with_column(name, *read(column))
+    tokens = _with_full_forms(tokens, docs)
     tokens = tokens.with_column("feats", list(map(in_ud_order, features)), by_features)
     if wanted.whole:
         tokens = tokens.with_column("lemmas", *read(table[7]))
@@ -82,6 +85,22 @@ def tokens_of(docs: Sequence[Doc], wanted: Wanted = WORDS_AND_TAGS) -> Tokens:
             for name in wanted.spans
         },
     )
+
+
+def _with_full_forms(tokens: Tokens, docs: Sequence[Doc]) -> Tokens:
+    forms = {
+        start + token.i: token.norm_
+        for start, doc in zip(tokens.doc_offsets.tolist(), docs, strict=False)
+        if doc.user_data
+        for first, size in hidden_words(doc).items()
+        for token in doc[first : first + size]
+    }
+    if not forms:
+        return tokens
+    (words, indices), names = tokens.distinct(tokens.forms), Numbering()
+    numbers = names.number(words)[indices]
+    numbers[list(forms)] = names.number(list(forms.values()))
+    return tokens.with_column("forms", names.names, numbers)
 
 
 def tokens_of_examples(
@@ -161,16 +180,15 @@ def _write(
     tokens: Tokens,
     columns: dict[Any, np.ndarray],
     layer: str | None = None,
-    is_given: np.ndarray | None = None,
 ) -> None:
-    """layer: What the columns are, if they are our guesses wherever not `is_given`."""
+    """layer: What the columns are, so that the Docs can say which values are our guesses."""
     # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
     # rebuilds the sentence boundaries only once, from finished trees.
     table: Any = np.stack([column.astype(np.uint64) for column in columns.values()], axis=1)
-    lengths = np.fromiter(map(len, tokens.strings), np.int64, len(tokens.strings))[tokens.forms]
+    lengths = np.concatenate([np.empty(0, np.uint64), *(doc.to_array(LENGTH) for doc in docs if len(doc))])
     record = record_of(lengths, table.T)
-    if is_given is not None:
-        record[is_given, 2] = 0
+    if layer:
+        record[~tokens.is_guess(layer), 2] = 0
     for doc, (start, end) in zip(docs, pairwise(tokens.doc_offsets.tolist()), strict=True):
         if start < end:
             doc.from_array(list(columns), table[start:end])
@@ -178,12 +196,10 @@ def _write(
                 set_record(doc, layer, record[start:end])
 
 
-def write_column(
-    docs: Sequence[Doc], tokens: Tokens, name: str, is_given: np.ndarray | None = None
-) -> None:
-    """Write a layer of one column, as our guesses wherever not `is_given`."""
+def write_column(docs: Sequence[Doc], tokens: Tokens, name: str) -> None:
+    """Write a layer of one column."""
     values = _hashes(docs, tokens, getattr(tokens, name), name == "feats")
-    _write(docs, tokens, {LAYERS[name].attributes[0]: values}, name, is_given)
+    _write(docs, tokens, {LAYERS[name].attributes[0]: values}, name)
 
 
 def write_pos(docs: Sequence[Doc], tokens: Tokens) -> None:
@@ -200,6 +216,9 @@ def write_heads(docs: Sequence[Doc], tokens: Tokens) -> None:
     else:
         relative = tokens.heads - np.arange(len(tokens))
         _write(docs, tokens, {HEAD: relative, DEP: _hashes(docs, tokens, tokens.labels)}, "tree")
+        if (guessed := tokens.guessed & bits("labels")).any():
+            for doc, own in zip(docs, np.split(guessed, tokens.doc_offsets[1:-1]), strict=True):
+                mark_layers(doc, own)
 
 
 def write_spans(docs: Sequence[Doc], tokens: Tokens, name: str) -> None:

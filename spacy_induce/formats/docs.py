@@ -14,6 +14,7 @@ from spacy.vocab import Vocab
 
 from . import sentence as columns
 from .layers import bits
+from .multiword import copy_hidden_words, doc_as_written, hidden_words
 from .plain.sentences import starts_in
 from .predicted import (
     anchored,
@@ -23,7 +24,7 @@ from .predicted import (
     is_predicted,
     mark_layers,
 )
-from .sentence import EMPTY, Sentence, without_deps
+from .sentence import EMPTY, Sentence, as_guessed, without_deps
 from .trees import GOLD_KEY, Bracket, share_out, without_tokens
 
 # Among the names of span groups, this one stands for `doc.ents`.
@@ -96,7 +97,10 @@ def make_doc(
 
     whole: Also copy what no grammar reads: LEMMA, FEATS, MISC and the other lines.
     """
-    doc = Doc(vocab, words=sentence.column(columns.FORM), spaces=sentence.spaces)
+    if sentence.guessed_by_word[0] & bits("words"):  # It is from plain text, which a Doc keeps.
+        doc = doc_as_written(vocab, sentence)
+    else:
+        doc = Doc(vocab, words=sentence.column(columns.FORM), spaces=sentence.spaces)
     doc.user_data[_ORIGIN] = sentence.where()
     add = vocab.strings.add
     table: Any = np.empty((len(doc), 3), np.uint64)
@@ -120,7 +124,8 @@ def make_doc(
             _set_spans(doc, name, sentence.spans[name])
     if whole:
         _add_the_rest(doc, sentence)
-    mark_layers(doc, sentence.guessed & ~(bits("tree") * (heads is None)))
+    if sentence.guessed:
+        mark_layers(doc, np.array(sentence.guessed_by_word) & ~(bits("tree") * (heads is None)))
     return doc
 
 
@@ -137,14 +142,21 @@ def _add_the_rest(doc: Doc, sentence: Sentence) -> None:
         doc.user_data[_REST] = {"text": doc.text, "misc": misc, "lines": lines}
 
 
+def rest_of(doc: Doc) -> tuple[list[str], dict[str, Any] | None]:
+    """Return the comments that `make_doc` kept, and MISC and the other lines if they still fit."""
+    comments, rest = doc.user_data.get(_COMMENTS), doc.user_data.get(_REST)
+    are_comments = isinstance(comments, list | tuple) and all(str(x)[:1] == "#" for x in comments)
+    fits = rest and rest["text"] == doc.text and len(rest["misc"]) == len(doc)
+    return [_LINE_BREAKING.sub(" ", x) for x in comments] if are_comments else [], rest if fits else None  # type: ignore[union-attr]
+
+
 def _with_the_rest(sentence: Sentence, doc: Doc) -> Sentence:
     """Undo `_add_the_rest` for a Doc that is still that sentence."""
-    comments, rest = doc.user_data.get(_COMMENTS), doc.user_data.get(_REST)
-    extras = sentence.extras
-    if isinstance(comments, list | tuple) and all(str(each)[:1] == "#" for each in comments):
-        extras = [(0, _LINE_BREAKING.sub(" ", each)) for each in comments]
-    if rest and rest["text"] == doc.text and len(rest["misc"]) == len(sentence):
-        extras = [*extras, *map(tuple, rest["lines"])]
+    (comments, rest), extras = rest_of(doc), sentence.extras
+    if comments:
+        extras = [*((0, each) for each in comments), *(x for x in extras if x[1][0] != "#")]
+    if rest and len(rest["misc"]) == len(sentence):
+        extras = [*(x for x in extras if x[1][0] == "#"), *map(tuple, rest["lines"])]
         for row, misc in zip(sentence.rows, rest["misc"], strict=True):
             row[columns.MISC] = misc
     return replace(sentence, extras=extras)
@@ -164,6 +176,7 @@ def without_trees(doc: Doc, *, keep_spans: bool = False) -> Doc:
     bare = Doc(doc.vocab, words=words, spaces=spaces)
     bare.user_data[_ORIGIN] = origin_of(doc)
     copy_records(doc, bare)
+    copy_hidden_words(doc, bare)
     kept = [POS, TAG, LEMMA, MORPH, SENT_START]
     values: Any = doc.to_array(kept)
     for name, brackets in _span_groups(doc).items() if keep_spans else ():
@@ -184,7 +197,7 @@ def forget_origin(doc: Doc) -> None:
 
 def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> Iterator[Sentence]:
     """Yield a Doc's sentences. CoNLL-U has no whitespace tokens, so those go to SpacesAfter."""
-    bounds = sentence_bounds(doc)
+    bounds, hidden = sentence_bounds(doc), hidden_words(doc)
     groups = {key: share_out(each, bounds) for key, each in _span_groups(doc, only_gold).items()}
     guessed = guessed_tokens(doc, np.array([0, *(end for _, end in bounds)]))
     for number, (start, end) in enumerate(bounds):
@@ -192,16 +205,28 @@ def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> It
         if not words:
             continue
         numbers = {token.i: str(number) for number, token in enumerate(words, 1)}
-        rows = [_row(token, numbers) for token in words]
+        rows, ranges = [_row(token, numbers) for token in words], []
+        for place, token in enumerate(words) if hidden else ():
+            if token.i in hidden:
+                ranges += _show_words(rows, place, doc[token.i : token.i + hidden[token.i]])
         text = " ".join(doc[words[0].i : words[-1].i + 1].text.split())
         upos, xpos = [token.pos_ for token in words], [token.tag_ for token in words]
         where = f"{place}, sentence at token {start}"
         is_kept = [not token.text.isspace() for token in doc[start:end]]
         spans = {key: without_tokens(shares[number], is_kept) for key, shares in groups.items()}
         comment = (0, f"# text = {text}")
-        sentence = Sentence(rows, upos, xpos, name, where, extras=[comment], spans=spans)
-        sentence = replace(sentence, guessed=int(np.bitwise_and.reduce(guessed[start:end])))
+        sentence = Sentence(rows, upos, xpos, name, where, extras=[comment, *ranges], spans=spans)
+        sentence = replace(sentence, guessed=as_guessed(guessed[[token.i for token in words]].tolist()))
         yield _with_the_rest(sentence, doc) if len(bounds) == 1 else sentence
+
+
+def _show_words(rows: list[list[str]], place: int, span: Span) -> list[tuple[int, str]]:
+    """Give some rows their full forms. Return the line of the multiword token, if they are one."""
+    own, misc = rows[place : place + len(span)], rows[place + len(span) - 1][columns.MISC]
+    for row, token in zip(own, span, strict=True):
+        row[columns.FORM], row[columns.MISC] = token.norm_, EMPTY if len(own) > 1 else misc
+    cells = [f"{place + 1}-{place + len(own)}", span.text, *[EMPTY] * 7, misc]
+    return [(place, "\t".join(cells))] * (len(own) > 1)
 
 
 def _row(token: Token, numbers: dict[int, str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .sentence import DEPREL, FEATS, HEAD, LEMMA, UPOS, XPOS
+from .sentence import DEPREL, FEATS, FORM, HEAD, LEMMA, UPOS, XPOS
 
 
 class Layer(NamedTuple):
@@ -15,11 +15,13 @@ class Layer(NamedTuple):
 
 # A layer of one column has that column's name in `Tokens`.
 LAYERS = {
+    "words": Layer(64, (FORM,), ()),  # Where they and their sentence end.
     "upos": Layer(1, (UPOS,), ("POS",)),
     "xpos": Layer(2, (XPOS,), ("TAG",)),
     "lemmas": Layer(16, (LEMMA,), ("LEMMA",)),
     "feats": Layer(32, (FEATS,), ("MORPH",)),
     "tree": Layer(4, (HEAD, DEPREL), ("HEAD", "DEP")),
+    "labels": Layer(128, (DEPREL,), ("DEP",)),  # Only where a person has given the head.
     "phrases": Layer(8, (), ()),
 }
 
@@ -31,6 +33,7 @@ def bits(*layers: str) -> int:
 def unchecked(edited: int) -> int:
     """Return the layers that nobody has checked, in a sentence where these have been edited.
 
-    Whoever corrects a tree has looked at its tags. The reverse does not hold.
+    Whoever corrects a tree has looked at its tags, and whoever corrects anything at its words.
     """
-    return bits(*LAYERS) & ~(edited | bits("upos") * bool(edited & bits("tree")))
+    seen = bits("upos") * bool(edited & bits("tree")) | bits("words") * bool(edited)
+    return bits(*LAYERS) & ~(edited | seen)

@@ -58,9 +58,12 @@ def set_record(doc: Doc, layer: str, record: np.ndarray) -> None:
     doc.user_data[_RECORDS[layer]] = record.tobytes()
 
 
-def mark_layers(doc: Doc, guessed: int) -> None:
-    for layer in (layer for layer in LAYERS if guessed & bits(layer)):
-        set_record(doc, layer, _record_in(doc, layer))
+def mark_layers(doc: Doc, guessed: np.ndarray) -> None:
+    """guessed: Each token's layers that are our guesses."""
+    for layer in (layer for layer in LAYERS if (guessed & bits(layer)).any()):
+        record = _record_in(doc, layer)
+        record[guessed & bits(layer) == 0, 2] = 0
+        set_record(doc, layer, record)
 
 
 def copy_records(source: Doc, target: Doc) -> None:
@@ -90,7 +93,7 @@ def guessed_tokens(doc: Doc, offsets: np.ndarray) -> np.ndarray:
         if np.array_equal(old[:, 0], new[:, 0]):
             guessed[start : start + len(old)] |= bit * (old[:, 2] > 0)
             edited[start : start + len(old)] |= bit * ((old[:, 2] > 0) & (old != new).any(axis=1))
-        else:  # It was retokenised, so an edit cannot be told.
+        elif layer != "words":  # It was retokenised, so no other edit can be told.
             guessed[start:] |= bit
     if has_our_heads(doc) and all(layer != "tree" for layer, *_ in records):
         guessed |= np.uint8(bits("tree"))

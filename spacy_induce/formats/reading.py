@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
@@ -26,7 +27,7 @@ from .layers import bits
 from .plain import PlainText
 from .recognition import INPUT_FORMATS, SPACY, candidates, choose, refusal
 from .rows import in_batches, table_of
-from .sentence import Sentence, suit_the_head_rules
+from .sentence import Sentence, as_guessed, suit_the_head_rules
 from .streams import BYTES_TO_SAMPLE, STANDARD_INPUT, opened
 from .text import choose_encoding, read_blocks, read_lines
 from .tokens import WHOLE, Tokens, Wanted
@@ -69,17 +70,16 @@ class Source:
         """only_gold: Leave out the brackets that a `.spacy` file marks as a parser's own."""
         n_skipped = 0
         for some in in_batches(self._sentences(only_gold)):
-            marked = guessed = [0] * len(some)
-            if any(has_marks(line) for each in some for _, line in each.extras):
-                found = read_marks(table_of(some, Wanted(spans=(GOLD_KEY,))))
-                marked, guessed = (each.tolist() for each in found)
-            for sentence, was, still in zip(some, marked, guessed, strict=True):
-                if self.skips_guesses and was and was == still:
+            if not (self.guessed or any(has_marks(line) for x in some for _, line in x.extras)):
+                yield from some
+                continue
+            guessed, are_untouched = read_marks(tokens := table_of(some, Wanted(spans=(GOLD_KEY,))))
+            by_sentence = np.split(guessed | tokens.guessed | np.uint8(self.guessed), tokens.offsets[1:-1])
+            for sentence, layers, is_untouched in zip(some, by_sentence, are_untouched, strict=True):
+                if self.skips_guesses and is_untouched:
                     n_skipped += 1
-                elif still := still | self.guessed:
-                    yield replace(sentence, guessed=sentence.guessed | still)
                 else:
-                    yield sentence
+                    yield replace(sentence, guessed=as_guessed(layers.tolist()))
         if n_skipped:
             _skip(f"{n_skipped:,} sentences of {self.name}", f"they are our own output. {_NAME_IT}")
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Numbering, offsets_of
-from .sentence import DEPREL, EMPTY, FORM, HEAD, N_COLUMNS, UPOS, XPOS, Sentence
+from .sentence import DEPREL, EMPTY, FORM, HEAD, N_COLUMNS, UPOS, XPOS, Sentence, as_guessed
 from .tokens import NAME_OF, WHOLE, Tokens, Wanted
 
 TYPED = UPOS, XPOS, HEAD, DEPREL
@@ -49,9 +49,7 @@ def table_of(sentences: Sequence[Sentence], wanted: Wanted = WHOLE) -> Tokens:
         columns,
         origin=[each.where() for each in sentences].__getitem__,
         comments=comments,
-        guessed=np.repeat(
-            np.array([each.guessed for each in sentences], np.uint8), np.diff(offsets)
-        ),
+        guessed=np.array([x for each in sentences for x in each.guessed_by_word], np.uint8),
         lines=np.array([x for each in sentences for x in each.lines or [0] * len(each)], np.int64),
     )
     return tokens.with_trees(
@@ -81,6 +79,6 @@ def sentences_in(tokens: Tokens) -> Iterator[Sentence]:
             lines[i:j] if lines[i] else (),
             [(place, line) for place, text in texts if text for line in text[:-1].split("\n")],
             {name: next(brackets) for name, brackets in groups.items()},
-            int(tokens.guessed[i]),
+            as_guessed(tokens.guessed[i:j].tolist()),
             confidences=None if tokens.confidences is None else tokens.confidences[i:j],
         )

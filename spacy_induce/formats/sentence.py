@@ -34,6 +34,11 @@ def misc_entry(key: str, value: str) -> str:
     return f"{key}=" + value.replace("\\", "\\\\").replace("|", "\\p")
 
 
+def as_guessed(layers: Sequence[int]) -> int | tuple[int, ...]:
+    """Return `Sentence.guessed`, given each word's."""
+    return layers[0] if len(set(layers)) == 1 else tuple(layers)
+
+
 def comment_key(line: str) -> str:
     """Return the name in a comment such as `# name = value`."""
     return line[1:].partition("=")[0].strip() if line[0] == "#" else ""
@@ -67,7 +72,7 @@ class Sentence:
     lines: Each word's line number, in formats that have them.
     extras: Comments, multiword tokens and empty nodes, each after the given number of words.
     spans: Groups of spans by name, such as the brackets of a phrase tree under GOLD_KEY.
-    guessed, confidences: As in `Tokens`.
+    guessed, confidences: As in `Tokens`. One number for `guessed` stands for all its words.
     mark_tags: In a tag set that we do not know, the tags of punctuation. Only scoring fills it in.
     """
 
@@ -79,7 +84,7 @@ class Sentence:
     lines: Sequence[int] = ()
     extras: list[tuple[int, str]] = field(default_factory=list)
     spans: dict[str, list[Bracket]] = field(default_factory=dict)
-    guessed: int = 0
+    guessed: int | tuple[int, ...] = 0
     mark_tags: frozenset[str] = frozenset()
     confidences: Any = None
 
@@ -111,7 +116,7 @@ class Sentence:
         found = (line for _, line in self.extras if comment_key(line) == key)
         return next((line.partition("=")[2].strip() for line in found), None)
 
-    def _multiword_tokens(self) -> Iterator[tuple[int, int, list[str]]]:
+    def multiword_tokens(self) -> Iterator[tuple[int, int, list[str]]]:
         """Yield each one's first word, the word after its last, and its columns."""
         for row in (line.split("\t") for _, line in self.extras if line[0] != "#"):
             first, _, last = row[ID].partition("-")
@@ -122,7 +127,7 @@ class Sentence:
     def spaces(self) -> list[bool]:
         """Whether a space follows each word. The parts of a multiword token are set apart."""
         spaces = [not is_joined(row[MISC]) for row in self.rows]
-        for _, end, row in self._multiword_tokens():
+        for _, end, row in self.multiword_tokens():
             spaces[end - 1] &= not is_joined(row[MISC])
         return spaces
 
@@ -131,9 +136,13 @@ class Sentence:
         """The sentence as it was written."""
         pairs = zip(self.rows, spaces := self.spaces, strict=True)
         parts = [row[FORM] + " " * has_space for row, has_space in pairs]
-        for start, end, row in self._multiword_tokens():
+        for start, end, row in self.multiword_tokens():
             parts[start:end] = [row[FORM] + " " * spaces[end - 1], *[""] * (end - start - 1)]
         return "".join(parts)
+
+    @property
+    def guessed_by_word(self) -> Sequence[int]:
+        return [self.guessed] * len(self) if isinstance(self.guessed, int) else self.guessed
 
     @property
     def has_heads(self) -> bool:

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
-from unicodedata import is_normalized
 
 import numpy as np
 
 from ..arrays import Numbering, offsets_of, ranges, scramble, text_hash
-from ..spelling import Spelling, composed
+from ..spelling import Spelling, is_plain, plainly
 from .layers import LAYERS, bits
 from .sentence import (
     DEPREL,
@@ -204,10 +203,10 @@ class Tokens:
 
     def respelt(self, spelling: Spelling) -> "Tokens":
         """Return the table with one spelling of each word."""
-        if spelling is Spelling.AS_WRITTEN or is_normalized("NFC", "\n".join(self.strings)):
+        if spelling is Spelling.AS_WRITTEN or is_plain("\n".join(self.strings)):
             return self
         (words, inverse), normal = self.distinct(self.forms), Numbering()
-        numbers = normal.number(list(map(composed, words)))
+        numbers = normal.number(list(map(plainly, words)))
         return self.with_column("forms", normal.names, numbers[inverse])
 
     def words(self) -> list[str]:
@@ -247,9 +246,9 @@ class Tokens:
             columns["heads"] = np.where(is_inside & (self.heads[taken] >= 0), heads, UNKNOWN_HEAD)
         columns["tensor"] = None if self.tensor is None else self.tensor[taken]
         comments = [self.comments[each] for each in sentences] if self.comments else ()
-        return Tokens.of_columns(
-            strings, offsets, columns, guessed=self.guessed[taken], comments=comments
-        )
+        docs, origin = np.searchsorted(self.doc_offsets, self.offsets[sentences], "right") - 1, self.origin
+        columns |= {"guessed": self.guessed[taken], "lines": self.lines[taken], "comments": comments}  # type: ignore[dict-item]
+        return Tokens.of_columns(strings, offsets, columns, origin=lambda doc: origin(int(docs[doc])))
 
     @staticmethod
     def join(tables: Sequence["Tokens"]) -> "Tokens":
@@ -291,6 +290,13 @@ class Tokens:
         """Return which sentences have any head."""
         known = np.zeros(len(self), bool) if self.heads is None else self.heads != UNKNOWN_HEAD
         return self.in_sentence(known) > 0
+
+    def has_given(self) -> np.ndarray:
+        """Return which sentences have any annotation that is not our guess."""
+        tree = self.typed.get(HEAD, self.labels)
+        columns = {name: getattr(self, name) for name in ("upos", "xpos", "lemmas", "feats")}
+        given = [(keys != 0) & ~self.is_guess(name) for name, keys in (columns | {"tree": tree}).items()]
+        return self.in_sentence(np.any(given, axis=0)) > 0
 
     def is_annotated(self) -> np.ndarray:
         """Return which sentences have any head or UPOS tag."""

@@ -4,6 +4,7 @@ spaCy's own reader hands components bare text, and its converter makes every wor
 without a tree into a sentence of its own.
 """
 
+import operator
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import chain, islice
@@ -70,12 +71,15 @@ class Corpus:
     columns: str | None = None
     separator: str | None = None
     _has_warned: bool = field(default=False, init=False)
+    _read_with: tuple[object, ...] = field(default=(), init=False, repr=False)
     _examples: list[Example] = field(default_factory=list, init=False, repr=False)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         # spaCy asks for the dev corpus again at every evaluation, and copies what it changes.
-        if not self._examples or self._examples[0].predicted.vocab is not nlp.vocab:
-            self._examples = list(self._read(nlp))
+        # Plain text is cut anew once the tokenizer has learnt.
+        state = nlp.vocab, getattr(nlp.tokenizer, "learnt", None)
+        if not self._examples or any(map(operator.is_not, state, self._read_with)):
+            self._examples, self._read_with = list(self._read(nlp)), state
         return iter(self._examples)
 
     def _read(self, nlp: Language) -> Iterator[Example]:

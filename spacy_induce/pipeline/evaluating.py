@@ -21,7 +21,8 @@ from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence, first_sentences, suit_the_head_rules
 from ..formats.trees import GOLD_KEY
 from .finding import find_parser, steps_of
-from .running import parse_sentences, parser_set
+from .running import parse_sentences, parser_set, written_by
+from .running_text import score_running_text
 
 
 def evaluate(
@@ -41,12 +42,16 @@ def evaluate(
     gold (str | Path): A file or a folder with gold trees.
     max_length (int | None): Score only the sentences of at most this many words.
     progress (Callable): Wraps the sentences as they are read, as `tqdm` does.
-    options: `errors`, `determiner_heads`, `include_punctuation`, `ignore_tags` and `confidence`,
-        as the command's flags of those names.
+    options: `errors`, `determiner_heads`, `include_punctuation`, `ignore_tags`, `confidence` and
+        `running_text`, as the command's flags of those names.
     """
     sentences = with_mark_tags(
         read_sentences([Path(gold)], input_format, encoding, False, columns, separator)
     )
+    if options.pop("running_text", False):
+        if max_length or any(options.values()):
+            raise InputError("--running-text has a measure of its own, and takes no other option for it.")
+        return score_running_text(nlp, progress(sentences), str(gold))
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
     with parser_set(
@@ -76,6 +81,8 @@ def score_pipeline(
     then the gold needs no trees.
     """
     parser = find_parser(nlp)
+    if any(step.keep for step in steps_of(nlp)):
+        raise InputError("The pipeline has the setting keep, so it would only copy the gold.")
     heads = DependencyEvaluation(
         determiner_heads=determiner_heads, include_punctuation=include_punctuation
     )
@@ -85,7 +92,7 @@ def score_pipeline(
     first, style, sentences = None, HeadStyle(), iter(sentences)
     sample, n_guesses = first_sentences(sentences), 0
     sentences, has_heads = chain(sample, sentences), suit_the_head_rules(sample)
-    written = {layer for step in steps_of(nlp) for layer in step.writes}
+    written = written_by(nlp)
     for gold, parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         first = first or gold
         n_guesses += bool(gold.guessed & bits("tree", "phrases"))

@@ -90,7 +90,7 @@ def parse_files(
             output_format,
             keeps_empty_nodes,
             options,
-            parser.confidence,
+            (parser.confidence, parser.keep),
             nlp.config.to_str(),
         )
     )

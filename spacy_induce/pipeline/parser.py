@@ -30,8 +30,10 @@ from .grammar.settings import Settings
 from .grammar.stored import as_stored, restored
 from .grammar.training import learn_grammar
 from .grammar.watch import TagWatch
+from .keeping import with_kept_tree
 from .options import Options
 from .steps.base import Step
+from .vetting import Vetting
 
 
 def _of_learnt(name: str) -> Any:
@@ -51,7 +53,7 @@ class InducedParser(Settings, Step):
     """
 
     is_trainable = True
-    reads = ("upos", "xpos", "lemmas", "feats")
+    reads = ("upos", "xpos")
     follows: Any = None
     model, labeller, report = _of_learnt("model"), _of_learnt("labeller"), _of_learnt("report")
     tag_source, mapping = _of_learnt("tag_source"), _of_learnt("mapping")
@@ -99,6 +101,16 @@ class InducedParser(Settings, Step):
         if self.confidence:
             self.check()  # It may have been switched on since.
         return with_parses(self, self._reading(tokens), self._watch, tokens)
+
+    def run(self, tokens: Tokens) -> Tokens:
+        if self.follows and "upos" in self.follows.writes and not tokens.guessed.any():
+            tokens = tokens.marked("upos")  # A table of Docs does not say so itself.
+        if not (self.keep and self.model.finds_heads):
+            return self.annotate(tokens)
+        vetting = Vetting(trust_guesses=True)
+        tokens = vetting.trees(tokens)  # A placeholder is no head.
+        vetting.warn_of_roots()
+        return with_kept_tree(tokens, self.annotate(tokens))
 
     def write(self, docs: Sequence[Doc], tokens: Tokens) -> None:
         write_heads(docs, tokens)

@@ -25,6 +25,7 @@ from .finding import find_tagger as find_tagger
 from .finding import steps_of
 from .fitting.driver import fit as fit
 from .steps.upos import InducedPosTagger
+from .tokenizing.tokenizer import LearntTokenizer
 
 _STOCK_TOKENIZER = spacy.language.DEFAULT_CONFIG["nlp"]["tokenizer"]
 _UNIVERSAL_PRIORS = ("spacy_induce.UniversalPrior.v1", "spacy_induce.UniversalPrior.v2")
@@ -74,7 +75,8 @@ def config_path(recipe: str | Path | None, model: str | None = None) -> Path:
 def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that some of `train`'s flags stand for in a config, by dotted name."""
     try:
-        blocks = dict_to_dot(spacy.util.load_config(config).get("components", {})) if flags else {}
+        loaded: Any = spacy.util.load_config(config) if flags else {}
+        blocks = dict_to_dot(loaded.get("components", {}))
     except (ConfigValidationError, configparser.Error, ValueError) as error:
         raise InputError(f"{config}: {_explain(error)}") from None
 
@@ -88,18 +90,21 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         or (reads_tags if has_prior or "tag_map" in flags else []),
         "tag_map": reads_tags,
         "head_style": parsers,
-        "trust_guesses": blocks_of("induced_pos_tagger") + parsers,
+        "trust_guesses": blocks_of("induced_pos_tagger", "induced_morphologizer", "induced_lemmatizer") + parsers,
         "encoder": blocks_of("induced_pos_tagger")
         + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
         "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),
     }
+    owners = {name: [f"components.{each}" for each in own] for name, own in owners.items()}
+    is_learnt = flags and "Tokenizer.v2" in str(loaded.get("nlp", {}).get("tokenizer"))
+    owners |= dict.fromkeys(("letters", "sentence_marks"), ["nlp.tokenizer"] * bool(is_learnt))
     for name in (name for name in flags if not owners[name]):
         raise InputError(
             f"{config} has no use for --{name.replace('_', '-')}. Use the recipe "
-            f"{'from_words' if name in ('words', 'encoder') else 'default'}."
+            f"{'default' if name in ('tag_map', 'head_style', 'word_order') else 'from_words'}."
         )
     return {
-        f"components.{owner}.{name}": value
+        f"{owner}.{name}": value
         for name, value in flags.items()
         for owner in owners[name][: None if name in ("encoder", "trust_guesses") else 1]
     }
@@ -111,6 +116,8 @@ def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> La
     if isinstance(find_tagger(old), InducedPosTagger):  # It holds what its sheets said.
         overrides = {"components.induced_pos_tagger.words": None, **overrides}
     nlp = from_recipe(recipe or Path(old.path or model) / "config.cfg", overrides)
+    if isinstance(nlp.tokenizer, LearntTokenizer):
+        nlp.tokenizer.learnt = getattr(old.tokenizer, "learnt", None)
     sources = {type(step): step for step in steps_of(old)}
     if type(find_tagger(nlp)) is not type(find_tagger(old)):
         raise InputError(

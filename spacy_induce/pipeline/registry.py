@@ -4,6 +4,7 @@ Every `Language` in the environment imports this module, so it must not import n
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,9 @@ from .extensions import noun_chunks
 from .extensions.mending import mend_brackets
 from .finding import find_tagger
 from .parser import InducedParser
+from .steps.features import InducedMorphologizer
+from .steps.lemmas import InducedLemmatizer
+from .tokenizing.tokenizer import LearntTokenizer
 from .steps.upos import InducedPosTagger
 from .steps.word_classes import InducedTagger
 
@@ -81,6 +85,7 @@ def make_induced_parser(
     phrases: str | None = None,
     encoder: str | None = None,
     trust_guesses: bool = False,
+    keep: bool = False,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
@@ -99,6 +104,7 @@ def make_induced_parser(
         "seed": 0,
         "max_passes": 20,
         "least_classes": 8,
+        "keep": False,
     },
     default_score_weights={"induced_many_to_one": 0.0},
 )
@@ -110,6 +116,7 @@ def make_induced_tagger(
     seed: int,
     max_passes: int,
     least_classes: int = 8,
+    keep: bool = False,
 ) -> InducedTagger:
     return InducedTagger(**_settings(locals()))
 
@@ -125,6 +132,7 @@ def make_induced_tagger(
         "encoder": None,
         "encoder_tokens": 10_000,
         "trust_guesses": False,
+        "keep": False,
     },
     default_score_weights={"pos_acc": 0.0},
 )
@@ -138,8 +146,31 @@ def make_induced_pos_tagger(
     encoder: str | None = None,
     encoder_tokens: int = 10_000,
     trust_guesses: bool = False,
+    keep: bool = False,
 ) -> InducedPosTagger:
     return InducedPosTagger(**_settings(locals()))
+
+
+@Language.factory(
+    "induced_morphologizer",
+    assigns=["token.morph"],
+    requires=["token.pos"],
+    default_config={"keep": False, "trust_guesses": False},
+    default_score_weights={"morph_acc": 0.0},
+)
+def make_induced_morphologizer(nlp: Language, name: str, keep: bool, trust_guesses: bool) -> InducedMorphologizer:
+    return InducedMorphologizer(**_settings(locals()))
+
+
+@Language.factory(
+    "induced_lemmatizer",
+    assigns=["token.lemma"],
+    requires=["token.pos"],
+    default_config={"keep": False, "trust_guesses": False},
+    default_score_weights={"lemma_acc": 0.0},
+)
+def make_induced_lemmatizer(nlp: Language, name: str, keep: bool, trust_guesses: bool) -> InducedLemmatizer:
+    return InducedLemmatizer(**_settings(locals()))
 
 
 _HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV
@@ -211,6 +242,12 @@ def make_corpus(
 def make_tokenizer() -> Callable[[Language], Callable[[str], Doc]]:
     """Return the language's own tokenizer, with the punctuation of every script added."""
     return tokenizer_for_any_script
+
+
+@registry.tokenizers("spacy_induce.Tokenizer.v2")
+def make_learnt_tokenizer(letters: str = "", sentence_marks: str = "") -> Callable[[Language], LearntTokenizer]:
+    """Return a tokenizer that starts as the one above, and learns where words and sentences end."""
+    return partial(LearntTokenizer, letters=letters, sentence_marks=sentence_marks)
 
 
 Language.component("induced_mender", assigns=["doc.spans"], func=mend_brackets)

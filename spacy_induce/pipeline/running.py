@@ -26,13 +26,17 @@ def wanted_for_parsing(nlp: Language) -> Wanted:
     return reduce(or_, (step.wanted for step in steps_of(nlp)), WHOLE)
 
 
+def written_by(nlp: Language) -> set[str]:
+    return {layer for step in steps_of(nlp) if not step.is_idle for layer in step.writes}
+
+
 def parse_tokens(nlp: Language, tokens: Tokens) -> Tokens:
     """Return a file's table as the pipeline fills it in, with the parser's brackets as GOLD_KEY."""
     steps, key = steps_of(nlp), find_parser(nlp).spans_key
     if len(steps) < len(nlp.pipeline):
         tokens = _through_docs(nlp, tokens, key)
     else:
-        tokens = reduce(lambda table, step: step.annotate(table), steps, tokens)
+        tokens = reduce(lambda table, step: step.run(table), steps, tokens)
     return replace(tokens, spans={GOLD_KEY: tokens.spans[key]} if key else {})
 
 
@@ -40,14 +44,16 @@ def _through_docs(nlp: Language, tokens: Tokens, key: str | None) -> Tokens:
     """Other people's components take only Docs. Of their work, we keep a tree."""
     docs = [doc for doc, _ in parse_to_docs(nlp, sentences_in(tokens))]
     found = tokens_of(
-        docs, Wanted(docs[0].has_annotation("DEP"), (key,) if key else (), whole=True)
+        docs, Wanted(docs[0].has_annotation("DEP"), (key,) if key else (), only_gold=wanted_for_parsing(nlp).only_gold, whole=True)
     )
-    for layer in {layer for step in steps_of(nlp) for layer in step.writes} - {"tree", "phrases"}:
+    for layer in written_by(nlp) - {"tree", "phrases"}:
         tokens = tokens.with_guesses(layer, *found.distinct(getattr(found, layer)))
     if key:
         tokens = tokens.with_trees(None, {key: list(found.brackets_by_doc(key))}).marked("phrases")
     if found.heads is not None:
         tokens = tokens.with_guessed_tree(found.heads, *found.distinct(found.labels))
+    if any(step.keep for step in steps_of(nlp)):  # Only the Docs know what was kept.
+        tokens = replace(tokens, guessed=found.guessed)
     return replace(tokens, confidences=read_confidences(docs))
 
 
@@ -77,8 +83,8 @@ def parser_set(nlp: Language, **settings: Any) -> Iterator[None]:
 
 
 def parse_to_docs(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[tuple[Doc, Sentence]]:
-    spans = find_parser(nlp).wanted.spans
-    pairs = ((make_doc(each, nlp.vocab, spans=spans, whole=True), each) for each in sentences)
+    wanted = find_parser(nlp).wanted
+    pairs = ((make_doc(x, nlp.vocab, heads=x.given_heads() if wanted.heads else None, spans=wanted.spans, whole=True), x) for x in sentences)
     for doc, sentence in nlp.pipe(pairs, as_tuples=True):
         if len(doc) != len(sentence):
             raise InputError(

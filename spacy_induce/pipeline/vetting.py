@@ -53,7 +53,7 @@ class Vetting:
             is_guess = is_guess | is_unsaid
             is_unsaid |= self._spare_roots(tokens, np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads))
             heads = np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads)
-            tokens = replace(tokens, heads=heads, labels=tokens.labels * ~is_unsaid)
+            tokens = replace(tokens, heads=heads, labels=tokens.labels * ~(is_unsaid | self._guessed(tokens, "labels")))
             self._count_labels(tokens)
         self._count("guesses", tokens, is_guess)
         return tokens
@@ -110,7 +110,11 @@ class Vetting:
                 "checked one and found it right, delete its comment spacy_induce_guess. If you "
                 "have checked all, add --trust-guesses (the setting trust_guesses)."
             )
-        if n := self._counts["placeholders"]:
+        self.warn_of_roots()
+        self._warn_of_labels()
+
+    def warn_of_roots(self) -> None:
+        if self._counts["placeholders"]:
             warn(
                 f"{self._where('placeholders')}: every word of the sentence has the head 0, so it "
                 "counts as unannotated. Write _ for a head that is not known."
@@ -118,9 +122,11 @@ class Vetting:
         if self._counts["roots"]:
             warn(
                 f"{self._where('roots', _MOST_NAMED)}: the sentence has two roots or more, so this "
-                "head is not learnt from. Give one word the head 0, and write _ for a head that is "
+                "head does not count. Give one word the head 0, and write _ for a head that is "
                 "not known."
             )
+
+    def _warn_of_labels(self) -> None:
         for label, meant in _slips(self._labels).items():
             warn(
                 f"{self._places['label', label]}: {label!r} is no label of Universal Dependencies, "

@@ -6,12 +6,10 @@ from functools import cache
 import numpy as np
 import regex
 
+from ...spelling import INVISIBLE as INVISIBLE
 from ...spelling import composed
 
-# They steer the direction of writing, or allow a line break. The zero-width joiners are not among
-# them, since those belong to the spelling of a word.
 ZERO_WIDTH_SPACE = "\u200b"
-INVISIBLE = "\u061c\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 # Ethiopic writes this where other scripts have a space.
 WORD_SEPARATOR = "\u1361"
 

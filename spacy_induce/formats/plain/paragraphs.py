@@ -9,6 +9,7 @@ from .characters import TERMINAL, as_seen, pattern
 
 Line = tuple[int, str]
 
+_SEPARATOR, LINE_BREAK = re.compile("[\x85\u2028\u2029]"), re.compile("[\n\r\x85\u2028\u2029]")
 LIST_ITEM = re.compile(r"([-*•|]|#+|[0-9]{1,3}[.)]) ")
 
 _LINES_TO_JUDGE = 500
@@ -22,7 +23,7 @@ _IS_LOWER, _HAS_CAPITAL = pattern(r"\p{SB=Lower}").match, pattern(r"\p{SB=Upper}
 
 def paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
     """Yield each paragraph with its first line's number, and single spaces between its words."""
-    squeezed = ((number, " ".join(line.split())) for number, line in lines)
+    squeezed = ((number, " ".join(x.split())) for number, line in lines for x in _parts(line))
     for has_text, block in groupby(squeezed, key=lambda line: bool(line[1])):
         first, parts = 0, list[str]()
         while has_text and (some := list(islice(block, _LINES_TO_JUDGE))):
@@ -40,6 +41,21 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Line]:
                 parts.append(line)
         if parts:
             yield first, "".join(parts)
+
+
+def paragraphs_in(text: str) -> Iterator[Line]:
+    """Yield each paragraph of a string, with the place at which it starts."""
+    lines = []
+    for match in re.finditer(r"([^\n\r\x85\u2028\u2029]*)(\r\n|.|$)", text, re.DOTALL):
+        lines += [(match.start(), match[1]), *[(match.end(), "")] * bool(_SEPARATOR.match(match[2]))]
+    return paragraphs(lines)
+
+
+def _parts(line: str) -> list[str]:
+    """Unicode has marks of its own for the end of a paragraph. Each counts as a blank line."""
+    if line.isascii() or not _SEPARATOR.search(line):
+        return [line]
+    return [each for part in _SEPARATOR.split(line) for each in (part, "")][:-1]
 
 
 def _is_full(parts: list[str]) -> bool:

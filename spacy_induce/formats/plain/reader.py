@@ -1,23 +1,25 @@
 """Plain text to tables of tokens, many paragraphs at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from spacy.tokens import Doc
 
+from ...arrays import Numbering, ranges
 from ...errors import warn
 from ..rows import sentences_in
-from ..sentence import JOINED, MAX_SENTENCE_TOKENS, Sentence, too_long
+from ..sentence import EMPTY, JOINED, MAX_SENTENCE_TOKENS, Sentence, too_long
 from ..tokens import WHOLE, Tokens, Wanted
 from .paragraphs import Line, paragraphs
 from .sentences import sentence_starts, warn_if_unspaced
-from .tokenizer import BatchTokenizer, Words, split_at_spaces
+from .tokenizer import BatchTokenizer, Cut, Words, split_at_spaces
 
 # Pieces start small, since the first ones are parsed on one core.
 _CHARACTERS_AT_A_TIME, _FIRST_CHARACTERS = 500_000, 60_000
 _UNLIKELY_SENTENCE_TOKENS = 150
+_NO_CELLS = "\t_" * 7 + "\t"
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,8 @@ class PlainText:
 
     def table(self, units: list[Line], name: str, wanted: Wanted, label: str) -> Tokens:
         numbers, texts = zip(*units, strict=True)
-        if self.pretokenized:
-            words = split_at_spaces(texts)
-            offsets, unit = words.offsets, "line"
-        else:
-            words, _ = self._tokenize(texts).visible()
-            words.spaces[words.offsets[words.offsets > 0] - 1] = True
-            offsets, unit = np.append(sentence_starts(words), len(words.forms)), "paragraph at line"
+        cut, unit = self._cut(texts), "line" if self.pretokenized else "paragraph at line"
+        words, offsets = cut.words, np.append(cut.starts, len(cut.pieces))
         lines = np.array(numbers)[np.searchsorted(words.offsets, offsets[:-1], side="right") - 1]
         if np.diff(offsets).max(initial=0) > MAX_SENTENCE_TOKENS:
             raise too_long(name, lines[np.diff(offsets).argmax()])
@@ -78,15 +75,25 @@ class PlainText:
             return f"{name}, {unit} {lines[sentence]}"
 
         tokens = Tokens.new(words.strings, offsets, forms=words.forms, origin=origin)
+        tokens = tokens if self.pretokenized else tokens.marked("words")
         if wanted.whole:
-            tokens = tokens.with_column("misc", [JOINED, ""], words.spaces * 1)
-            tokens = replace(tokens, comments=_comments(words, offsets, label, lines))
+            tokens = replace(_with_spaces(tokens, cut), comments=_comments(cut, offsets, label, lines))
         return tokens.having(wanted)
+
+    def _cut(self, texts: Sequence[str]) -> Cut:
+        if self.pretokenized:
+            words = split_at_spaces(texts)
+            return Cut(words, words.offsets[:-1], words.forms, np.zeros_like(words.forms))
+        if hasattr(self.tokenizer, "cut"):  # It has learnt where words and sentences end.
+            return self.tokenizer.cut(texts)
+        words, _ = self._tokenize(texts).visible()
+        words.spaces[words.offsets[words.offsets > 0] - 1] = True
+        return Cut(words, sentence_starts(words), words.forms, np.zeros_like(words.forms))
 
     def _check(self, words: Words, offsets: np.ndarray, name: str, lines: np.ndarray) -> None:
         lengths = np.diff(offsets)
         is_long = lengths > _UNLIKELY_SENTENCE_TOKENS
-        if self._tokenize.is_by_rule and warn_if_unspaced(words, name):
+        if getattr(self.tokenizer, "is_by_rule", self._tokenize.is_by_rule) and warn_if_unspaced(words, name):
             self._warned.add(name)
         elif lengths[is_long].sum() > 0.5 * lengths.sum():
             self._warned.add(name)
@@ -112,12 +119,25 @@ class TextPiece:
         return self.plain.table(self.units, self.name, self.wanted, self.label)
 
 
-def _comments(words: Words, offsets: np.ndarray, label: str, lines: np.ndarray) -> list[str]:
+def _with_spaces(tokens: Tokens, cut: Cut) -> Tokens:
+    """Fill in MISC, and the lines of multiword tokens, which say for their words if a space follows."""
+    firsts, spaces = np.flatnonzero(cut.sizes), cut.words.spaces.copy()
+    lines, sizes, places = Numbering(), cut.sizes[firsts].tolist(), tokens.places[firsts].tolist()
+    pieces, above = tokens.texts(cut.pieces) if sizes else [], np.zeros(len(tokens), np.int64)
+    above[firsts] = lines.number([
+        f"{place + 1}-{place + n}\t{''.join(pieces[at : at + n])}{_NO_CELLS}{EMPTY if has_space else JOINED}\n"
+        for at, n, place, has_space in zip(firsts.tolist(), sizes, places, spaces[firsts + cut.sizes[firsts] - 1].tolist(), strict=True)
+    ])
+    spaces[ranges(firsts, cut.sizes[firsts])] = True
+    return tokens.with_column("above", lines.names, above).with_column("misc", [JOINED, ""], spaces * 1)
+
+
+def _comments(cut: Cut, offsets: np.ndarray, label: str, lines: np.ndarray) -> list[str]:
     """Return each sentence's identifier, by its paragraph's line and its place there, and text."""
-    gaps = words.spaces.astype(np.int64)
+    gaps = cut.words.spaces.astype(np.int64)
     gaps[offsets[1:] - 1] = 2
     parts = np.empty((len(gaps), 2), object)
-    parts[:, 0] = np.array(words.strings, object)[words.forms]
+    parts[:, 0] = np.array(cut.words.strings, object)[cut.pieces]
     parts[:, 1] = np.array(["", " ", "\n"], object)[gaps]
     places = np.arange(len(lines)) - np.searchsorted(lines, lines) + 1
     rows = zip(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 from spacy.attrs import IDX
@@ -10,11 +9,11 @@ from spacy.tokens import Doc
 
 from ...errors import warn
 from .characters import SEVERAL_WORDS, TERMINAL, as_seen, is_unseen, pattern
-from .paragraphs import paragraphs
+from .paragraphs import LINE_BREAK, paragraphs_in
 from .tokenizer import Words, words_of
 
 # The kinds of token. A word is LOWER or UPPER by its first letter, and else OTHER.
-OTHER, LOWER, UPPER, MARK, OPENER, CLOSER, QUOTE, COMMA, DOTS, LOCAL_STOP, STOP = range(11)
+OTHER, LOWER, UPPER, MARK, OPENER, CLOSER, QUOTE, COMMA, DOTS, LOCAL_STOP, STOP, STATED = range(12)
 
 _KINDS = [
     (kind, pattern(text).fullmatch)
@@ -23,6 +22,7 @@ _KINDS = [
         (STOP, rf"[\p{{P}}\p{{S}}]{{0,20}}{TERMINAL}[\p{{P}}\p{{S}}]{{0,200}}"),
         # A tokenizer that does not know the script leaves the stop on its word.
         (STOP, rf".*(?:[{TERMINAL}--\p{{ASCII}}]|[\p{{SB=OLetter}}\p{{M}}]{{3}}\.)"),
+        (STOP, "\u1361\u1361+"),  # The Ethiopic full stop, as people type it.
         (LOCAL_STOP, "[;:]"),
         (COMMA, r"[,،、，]"),  # noqa: RUF001
         (OPENER, r"[\p{Ps}¿¡`]+"),
@@ -54,9 +54,14 @@ def kind_of(token: str) -> int:
     return next((kind for kind, fits in _KINDS if fits(token[-250:] if kind == STOP else token)), 0)
 
 
-def sentence_starts(words: Words) -> np.ndarray:
-    """Return each sentence's first token. There must be no blank tokens."""
-    kinds = np.fromiter(map(kind_of, words.strings), np.int8, len(words.strings))[words.forms]
+def sentence_starts(words: Words, marks: Sequence[str] = ()) -> np.ndarray:
+    """Return each sentence's first token. There must be no blank tokens.
+
+    marks: More tokens that end a sentence, whatever follows.
+    """
+    kinds = np.fromiter(map(kind_of, words.strings), np.int8, len(words.strings))
+    kinds[[n for n, each in enumerate(words.strings) if each in marks] if marks else []] = STATED
+    kinds = kinds[words.forms]
     stops, offsets = np.flatnonzero(kinds >= DOTS), words.offsets
     text = _Text(words.strings, words.forms.tolist(), kinds.tolist(), words.spaces.tolist())
     starts, first = offsets[:-1][np.diff(offsets) > 0].tolist(), 0
@@ -107,7 +112,7 @@ class _Text:
         if kinds[stop] == DOTS:
             return start if following == UPPER else 0
         # Only a writer who starts a sentence in lower case may start the next one so.
-        if following == LOWER:
+        if following == LOWER and kinds[stop] != STATED:
             is_careless = LOWER in (self._case_from(first, stop), self._case_from(opening, stop))
             is_short = not self._spaces[stop - 1] and (len(before) == 1 or "." in before)
             if not is_careless or (mark == "." and is_short and before[-1:].isalnum()):
@@ -139,10 +144,8 @@ def starts_in(doc: Doc) -> np.ndarray:
     words, kept = words_of([doc]).visible()
     if not len(kept):
         return np.zeros(1, np.int64)
-    if any("\n" in each or "\r" in each for each in words.strings):
-        lines = doc.text.replace("\r\n", "\n ").replace("\r", "\n").split("\n")
-        places = list(accumulate((len(line) + 1 for line in lines), initial=0))
-        openings = [places[number] for number, _ in paragraphs(enumerate(lines))]
+    if LINE_BREAK.search("".join(words.strings)):
+        openings = [place for place, _ in paragraphs_in(doc.text)]
         offsets = np.searchsorted(doc.to_array(IDX).astype(np.int64)[kept], openings)
         words = words._replace(offsets=np.append(offsets, len(kept)))
     if not doc.has_unknown_spaces and doc.lang_ not in _SEGMENTED_LANGUAGES:

@@ -61,6 +61,20 @@ class Words(NamedTuple):
         return Words(self.strings, self.forms[kept], spaces, offsets), kept
 
 
+class Cut(NamedTuple):
+    """Some paragraphs as words and sentences, without the blank tokens.
+
+    starts: Each sentence's first word.
+    pieces: Each word's own characters, in `words.strings`. In a multiword token it may have others.
+    sizes: At the first word of a multiword token, the number of its words, and elsewhere 0.
+    """
+
+    words: Words
+    starts: np.ndarray
+    pieces: np.ndarray
+    sizes: np.ndarray
+
+
 def words_of(docs: Sequence[Doc]) -> Words:
     """Return the tokens of Docs that share a vocabulary. Each Doc is a paragraph."""
     table = np.concatenate([doc.to_array([ORTH, SPACY]).reshape(-1, 2) for doc in docs])
@@ -123,24 +137,24 @@ class BatchTokenizer:
         self._known: dict[str, Sequence[str]] = {}
         self._bare: Any = None
         self.is_by_rule = type(tokenizer) is Tokenizer
-        self._is_local = self.is_by_rule and all(
+        self.is_local = self.is_by_rule and all(
             len(case.split()) < 2 for case in tokenizer.rules or ()
         )
 
     def __call__(self, paragraphs: Sequence[str]) -> Words:
-        if not self._is_local:
+        if not self.is_local:
             with self._lock:
                 return words_of(list(map(self._tokenizer, paragraphs)))
-        whole, strings = split_at_spaces(paragraphs), Numbering()
-        with self._lock:
-            parts = self._split(whole.strings)
-        sizes = np.fromiter(map(len, parts), np.int64, len(parts))
-        numbers = strings.number(list(chain.from_iterable(parts)))
-        forms = numbers[ranges(offsets_of(sizes)[whole.forms], sizes[whole.forms])]
-        ends, spaces = offsets_of(sizes[whole.forms]), np.zeros(len(forms), bool)
-        spaces[ends[1:] - 1] = True
-        return Words(strings.names, forms, spaces, ends[whole.offsets])
+        whole = split_at_spaces(paragraphs)
+        return in_parts(whole, self.split(whole.strings))
 
+    def split(self, stretches: list[str]) -> list[Sequence[str]]:
+        with self._lock:
+            if self.is_local:
+                return self._split(stretches)
+            return [[token.text for token in self._tokenizer(each)] for each in stretches]
+
+    def _split(self, stretches: list[str]) -> list[Sequence[str]]:
     def _split(self, stretches: list[str]) -> list[Sequence[str]]:
         if self._bare is None or len(self._known) > _MOST_REMEMBERED:
             # A vocabulary of its own has no attributes to work out, and keeps no word for good.
@@ -155,9 +169,8 @@ class BatchTokenizer:
         if odd := {each: parts for each in unusual if (parts := _stand_ins(each))}:
             self._learn(list({x for xs in odd.values() for x in xs if x not in self._known}))
             for each, parts in odd.items():
-                self._known[each] = cut_alike(
-                    each, [x for part in parts for x in self._known[part]]
-                )
+                found = cut_alike(each, [x for part in parts for x in self._known[part]])
+                self._known[each] = list(filter(None, found))
             new = [each for each in new if each not in self._known]
         whole, cases = [each for each in new if each.isalpha()], self._tokenizer.rules or ()
         for rule in _rules_for_letters(self._tokenizer) if whole else ():
@@ -169,6 +182,16 @@ class BatchTokenizer:
             texts = list(map(words.strings.__getitem__, words.forms.tolist()))
             bounds = pairwise([0, *(np.flatnonzero(words.spaces) + 1).tolist()])
             self._known.update(zip(new, (tuple(texts[i:j]) for i, j in bounds), strict=True))
+
+
+def in_parts(whole: Words, parts: Sequence[Sequence[Any]]) -> Words:
+    """Return the tokens of some stretches, given those of each different one."""
+    sizes, strings = np.fromiter(map(len, parts), np.int64, len(parts)), Numbering()
+    numbers = strings.number(list(chain.from_iterable(parts)))
+    forms = numbers[ranges(offsets_of(sizes)[whole.forms], sizes[whole.forms])]
+    ends, spaces = offsets_of(sizes[whole.forms]), np.zeros(len(forms), bool)
+    spaces[ends[1:] - 1] = True
+    return Words(strings.names, forms, spaces, ends[whole.offsets])
 
 
 def _stand_ins(stretch: str) -> list[str]:
@@ -187,7 +210,7 @@ def cut_alike(text: str, parts: list[str]) -> list[str]:
         return parts
     sizes = offsets_of([len(normalize("NFD", char)) for char in text])
     cuts = np.searchsorted(sizes, offsets_of([len(normalize("NFD", part)) for part in parts]))
-    return [text[i:j] for i, j in pairwise(cuts.tolist()) if i < j]
+    return [text[i:j] for i, j in pairwise(cuts.tolist())]
 
 
 def _is_junk(stretch: str) -> bool:

@@ -21,20 +21,21 @@ from ...formats.reading import Source
 from ...formats.tokens import Tokens
 from ...training.run import Report
 from ..finding import find_parser, open_text, steps_of, wanted_for_training
+from ..keeping import with_kept
 from ..options import Options
 from ..options import Progress as Progress
 from ..parser import InducedParser
 from ..steps.base import Step
 from .input_summary import InputSummary
 from .spool import Spool
+from .text import Text, cut_text, read_items
 
-Text = str | Path | Doc | Source
 
 
 def fit(
     nlp: Language, texts: Iterable[Text] | Text, *, progress: Progress | None = None, **options: Any
 ) -> Report:
-    """Train the pipeline's steps in order. If that fails, all stay as they were.
+    """Train the pipeline's tokenizer and its steps, in order. If that fails, all stay as they were.
 
     nlp (Language): A pipeline with an induced parser, as from `from_recipe`.
     texts: Docs, whose untagged tokens get tags; strings, which are plain text; or Paths of files
@@ -48,13 +49,16 @@ def fit(
         _limit_iterations(nlp, parser)
     for step in steps:
         step.open_encoder(afresh=asked.afresh)
-    docs: list[Doc] = []
     # Nobody keeps the Docs of an iterator, so they need not be tagged.
-    text = read_text(nlp, texts, progress, None if isinstance(texts, Iterator) else docs)
-    for step, trained in zip(steps, train_steps(steps, text, asked, progress), strict=True):
-        step.learnt = trained.learnt
+    kept: Any = () if isinstance(texts, Iterator) else (texts := [texts] if isinstance(texts, Text) else list(texts))
+    with cut_text(nlp, read_items(nlp, texts, wanted_for_training(nlp)), asked, progress) as (tokenizer, text):
+        trained = train_steps(steps, text, asked, progress)
+    if tokenizer is not nlp.tokenizer:
+        nlp.tokenizer.learnt = tokenizer.learnt  # type: ignore[attr-defined]
+    for step, new in zip(steps, trained, strict=True):
+        step.learnt = new.learnt
     for step in (step for step in steps if step.writes in (("upos",), ("xpos",))):
-        _fill_in(step.for_training(), docs)
+        _fill_in(step.for_training(), [each for each in kept if isinstance(each, Doc)])
     if any(step.encoder for step in steps) and not any(step.fingerprint for step in steps):
         warn(
             "The encoder did not help, so the model does not use it. It may not know this "
@@ -74,7 +78,7 @@ def train_steps(
 ) -> list[Step]:
     """Return trained copies. Each learns from the text as the earlier ones fill it in."""
     trained: list[Step] = []
-    with closing(Spool(text)) as spool:
+    with closing(Spool[Tokens](text)) as spool:
         for step in steps:
             tables = step.chosen(spool.read(is_last=step is steps[-1]))
             for earlier in _needed(step, trained):
@@ -90,7 +94,7 @@ def _needed(step: Step, earlier: Sequence[Step]) -> list[Step]:
     """Return the earlier steps that write what a step reads, or what one of those does."""
     needed, layers = list[Step](), {*step.reads}
     for each in reversed(earlier):
-        if layers.intersection(each.writes):
+        if layers.intersection(each.writes) and not each.is_idle:
             needed.insert(0, each)
             layers.update(each.reads)
     return needed
@@ -102,8 +106,7 @@ def _fill_in(tagger: Step, docs: Sequence[Doc]) -> None:
     for some in minibatch(docs, 1000):
         tagged = tagger.annotate(tokens := tokens_of(some, tagger.wanted_for_training))
         is_given = (getattr(tokens, layer) != 0) & ~tokens.is_guess(layer)
-        merged: Any = {layer: np.where(is_given, getattr(tokens, layer), getattr(tagged, layer))}
-        write_column(some, replace(tagged, **merged), layer, is_given)
+        write_column(some, with_kept(tokens, tagged, layer, is_given), layer)
 
 
 def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
@@ -114,40 +117,3 @@ def _limit_iterations(nlp: Language, parser: InducedParser) -> None:
         warn(message)
         for model in (parser.model, parser.configured_model):
             model.stopping_rule = replace(rule, max_iterations=epochs)
-
-
-def read_text(
-    nlp: Language, texts: Iterable[Text] | Text, progress: Progress, docs: list[Doc] | None = None
-) -> Iterator[Tokens]:
-    """Yield it as tables. Any Docs among it are also added to `docs`."""
-    wanted, summary = wanted_for_training(nlp), InputSummary()
-    items: Iterable[Any] = [texts] if isinstance(texts, Text) else texts
-    for kind, run in groupby(
-        items, key=lambda x: str if isinstance(x, str) else isinstance(x, Path | Source)
-    ):
-        if kind is str:
-            lines = (line for text in run for line in _lines_of(text))
-            yield from (
-                piece() for piece in PlainText(nlp.tokenizer).pieces(lines, "a string", wanted)
-            )
-        elif kind:
-            for source in (
-                s for x in run for s in (open_text(nlp, [x]) if isinstance(x, Path) else [x])
-            ):
-                for tokens in source.tables(wanted):
-                    progress.count("Reading", "sentences", tokens.n_sentences)
-                    summary.add(source, tokens)
-                    yield tokens
-        elif docs is None:
-            yield from in_tables(run, wanted)
-        else:
-            yield from in_tables(some := list(run), wanted)
-            docs += [each for each in some if isinstance(each, Doc)]
-    for line in summary.lines():
-        progress.note(line)
-
-
-def _lines_of(text: str) -> Iterator[tuple[int, str]]:
-    if any(map(str.isalnum, text)) and os.path.exists(text):  # noqa: PTH110 - It takes any length.
-        raise InputError(f"A string is taken as text. To read the file, give Path({text!r}).")
-    return enumerate([*text.splitlines(), ""], 1)

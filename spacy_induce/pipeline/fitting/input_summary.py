@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ...formats.reading import Source
+from ...formats.candidates import Candidate
 from ...formats.tokens import Tokens
 
 
@@ -10,8 +10,7 @@ class InputSummary:
     def __init__(self) -> None:
         self._sentences, self._tokens = Counter[str](), Counter[str]()
 
-    def add(self, source: Source, tokens: Tokens) -> None:
-        reading = source.reading
+    def add(self, reading: Candidate, tokens: Tokens) -> None:
         tags = "UPOS" if tokens.upos.any() else "its own tags" if tokens.xpos.any() else ""
         place = reading.tags or "from its tokens"
         if reading.format == "conllu":

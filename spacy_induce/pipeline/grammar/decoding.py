@@ -14,10 +14,12 @@ from ...kernels.axes import NO_HEAD
 from ...models.batch import Batch
 from ...models.learnt.labels.tidy import fitting_label
 from ...models.learnt.vectors.probe import vector_shape
+from ...models.dependency.projective import make_projective
 from ...models.parses import Parses
 from ...models.styles.function_heads import Relations, as_trees
 from ...training import passes
 from .coding import Coded
+from .gold_heads import with_gold_heads
 from .learnt import Learnt, warn_of_lacking_tags
 from .settings import Settings
 from .styles import restyled
@@ -35,6 +37,8 @@ def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tok
     if settings.encoder and (shape := vector_shape(model, learnt.labeller)):
         vectors = settings.encoder.encode(coded.tokens, learnt.fingerprint, shape)
         coded = replace(coded, batch=replace(coded.batch, vectors=vectors[coded.word_tokens]))
+    if settings.keep and model.supervision == "heads" and settings.head_style == "content":
+        coded = _within_given_heads(coded, model.max_length)
     key, threads = settings.spans_key, settings.n_threads
     parses = passes.parse(
         model, coded.batch, threads, confidence=settings.confidence, brackets=key is not None
@@ -54,6 +58,14 @@ def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tok
         )
         tokens = _with_heads(tokens, coded, parses, relations)
     return _with_brackets(tokens, coded, parses, key).marked("phrases") if key else tokens
+
+
+def _within_given_heads(coded: Coded, max_length: int) -> Coded:
+    """The chart has only projective trees, so it is bound to as many of the heads as one can have."""
+    if not coded.tokens.has_heads().any():
+        return coded
+    pieces = with_gold_heads(coded.tokens, coded)[0].in_pieces(max_length)
+    return replace(coded, batch=replace(coded.batch, heads=make_projective(pieces)[0].heads))
 
 
 def _relations(learnt: Learnt, tokens: Tokens, coded: Coded, heads: np.ndarray) -> Relations | None:

@@ -36,6 +36,7 @@ class Settings:
     phrases: str | None = None
     encoder: Encoder | None = None
     trust_guesses: bool = False
+    keep: bool = False
     lang: str = ""
 
     @property
@@ -46,13 +47,15 @@ class Settings:
     @property
     def wanted(self) -> Wanted:
         spans = (self.constraints,) if self.constraints else ()
-        return Wanted(spans=spans, tensor=self.encoder is not None and self.encoder.name == TENSOR)
+        tensor = self.encoder is not None and self.encoder.name == TENSOR
+        return Wanted(self.keep, spans, self.keep, tensor)
 
     @property
     def wanted_for_training(self) -> Wanted:
         """Where phrase trees are missing, heads stand in for them."""
         spans = (GOLD_KEY,) * (self.gold in ("spans", "phrase_trees"))
-        return self.wanted | Wanted(self.gold in ("heads", "phrase_trees"), spans, bool(self.gold))
+        own = Wanted(self.gold in ("heads", "phrase_trees"), spans, bool(self.gold))
+        return own | self.wanted._replace(heads=False)
 
     def check(self) -> None:
         model, steps, spans = self.configured_model, self.step_words, self.constraints

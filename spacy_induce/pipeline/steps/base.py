@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -18,6 +19,7 @@ from ...formats.tokens import Tokens, Wanted
 from ...models.base import Table
 from .. import spacy_training, storage
 from ..encoders.encoder import TENSOR, Encoder
+from ..keeping import with_kept
 from ..options import Options
 
 Self = TypeVar("Self", bound="Step")
@@ -33,16 +35,17 @@ class Step(ABC):
     reads: The layers that it wants earlier steps to have filled in.
     writes: The layers that it fills in. In training they hold only what people gave.
     learnt: What `learn` last returned, or None before training. It is never changed in place.
+    keep: It fills in only what is empty.
     activity: What a progress bar calls its training.
     """
 
     name: str
-    reads: Sequence[str] = ()
-    writes: Sequence[str]
+    reads: tuple[str, ...] = ()
+    writes: tuple[str, ...]
     learnt: Any = None
     activity = "Learning"
     encoder: Encoder | None = None
-    trust_guesses = False
+    trust_guesses = keep = False
     is_trainable = False
     _error_handler: Callable[..., Any] = staticmethod(raise_error)
 
@@ -53,6 +56,24 @@ class Step(ABC):
     @abstractmethod
     def annotate(self, tokens: Tokens) -> Tokens:
         """Return the table with this step's layers filled in."""
+
+    def run(self, tokens: Tokens) -> Tokens:
+        """Annotate a table. With `keep`, what it has in this step's layers stays."""
+        if self.is_idle or not len(tokens):
+            return tokens
+        filled = self.annotate(tokens)
+        for layer in self.writes if self.keep else ():
+            filled = with_kept(tokens, filled, layer, self.is_kept(tokens, layer))
+        return filled
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has nothing to write."""
+        return False
+
+    def is_kept(self, tokens: Tokens, layer: str) -> np.ndarray:
+        """Return which tokens have a value in a layer."""
+        return getattr(tokens, layer) != 0
 
     def to_stored(self) -> dict[str, Any]:
         """Return `learnt` as strings, numbers, arrays, lists and dicts."""
@@ -73,10 +94,9 @@ class Step(ABC):
     @property
     def wanted(self) -> Wanted:
         """What `annotate` needs of a reader."""
-        is_whole = bool({"lemmas", "feats"} & {*self.reads})
-        return Wanted(
-            tensor=self.encoder is not None and self.encoder.name == TENSOR, whole=is_whole
-        )
+        is_whole = bool({"lemmas", "feats"} & {*self.reads, *self.writes * self.keep})
+        tensor = self.encoder is not None and self.encoder.name == TENSOR
+        return Wanted(only_gold=self.keep, tensor=tensor, whole=is_whole)
 
     @property
     def wanted_for_training(self) -> Wanted:
@@ -165,7 +185,8 @@ class Step(ABC):
             yield from some
 
     def _run(self, docs: Sequence[Doc]) -> Sequence[Doc]:
-        self.write(docs, self.annotate(tokens_of(docs, self.wanted)))
+        if not self.is_idle:
+            self.write(docs, self.run(tokens_of(docs, self.wanted)))
         return docs
 
     def _run_or_report(self, doc: Doc) -> bool:

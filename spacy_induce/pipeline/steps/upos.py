@@ -59,6 +59,7 @@ class InducedPosTagger(Step):
     encoder: Encoder | None = None
     encoder_tokens: int = 10_000
     trust_guesses: bool = False
+    keep: bool = False
     lang: str = ""
 
     activity = "Tagging"
@@ -88,6 +89,9 @@ class InducedPosTagger(Step):
         if self.encoder and probe:
             vectors = self.encoder.encode(tokens, self.fingerprint, probe.space.mean.shape)
             factors = factors_of(probe.scores(vectors, np.flatnonzero(~is_space)[:, None]))
+        if self.keep:  # A given tag tells of its neighbours.
+            given = np.array(tokens.texts(tokens.upos[~is_space]), object)[:, None] == np.array(TAGS, object)
+            factors = np.where(given.any(axis=1, keepdims=True), given + 1e-12, 1.0 if factors is None else factors)
         return self.model.posteriors(text, factors), is_space
 
     def annotate(self, tokens: Tokens) -> Tokens:

@@ -43,6 +43,7 @@ class InducedTagger(Step):
     seed: int = 0
     max_passes: int = 20
     least_classes: int = 8
+    keep: bool = False
     lang: str = ""
 
     activity = "Clustering"

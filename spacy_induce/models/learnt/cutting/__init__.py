@@ -1,0 +1,1 @@
+"""Where words and sentences end, learnt from annotated sentences and from plain text."""

@@ -1,0 +1,1 @@
+"""Lemmas and morphological features, learnt from annotated words."""

@@ -1,0 +1,201 @@
+"""Lemmas. A seen word keeps its own, and for any other a classifier ranks what edits make of it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....arrays import offsets_of, text_hash
+from ....spelling import Spelling
+from ..hashed import HashedWeights, feature_keys
+
+_W = {"pen": 0.3}
+_LONGEST_ENDING, _RULES_AN_ENDING, _ENDINGS_OF_LEMMAS, _MOST_REMEMBERED = 8, 6, 5, 300_000
+
+
+class Edit(NamedTuple):
+    """What a word loses and gains at its start and at its end."""
+
+    old_start: str = ""
+    new_start: str = ""
+    old_end: str = ""
+    new_end: str = ""
+
+    @staticmethod
+    def between(word: str, lemma: str) -> "Edit":
+        i, j, size = SequenceMatcher(None, word, lemma, False).find_longest_match()
+        if word[:2] == lemma[:2] or size < 2:  # A change within the stem goes with the ending.
+            i, j, size = 0, 0, next(n for n in range(len(word), -1, -1) if word[:n] == lemma[:n])
+        return Edit(word[:i], lemma[:j], word[i + size :], lemma[j + size :])
+
+    def of(self, word: str) -> str:
+        return self.new_start + word[len(self.old_start) : len(word) - len(self.old_end)] + self.new_end
+
+
+def _cased(how: str, word: str, lemma: str) -> str:
+    """Give a lemma in lower case its capitals: none, the word's own, or a first one."""
+    if how == "own":
+        n = next(n for n in range(min(len(word), len(lemma)), -1, -1) if word[:n].lower() == lemma[:n])
+        return word[:n] + lemma[n:] if n else lemma
+    return lemma[:1].upper() + lemma[1:] if how == "first" else lemma
+
+
+def _shape(word: str) -> str:
+    return "lower" if word == word.lower() else "upper" if word.isupper() else "first"
+
+
+@dataclass(frozen=True)
+class LemmaModel:
+    """seen: For each tag, the lemma of each annotated word in lower case.
+    capitals: By a tag and a word's case, how `_cased` makes most lemmas.
+    counts: How often each word of the plain text occurs, in lower case.
+    weights: What the features of a candidate say for it.
+    """
+
+    seen: Mapping[str, Mapping[str, str]]
+    capitals: Mapping[str, str]
+    counts: Mapping[str, int]
+    spelling: Spelling
+    weights: HashedWeights | None = None
+
+    kind = "LemmaModel"
+
+    def guess(self, pairs: Sequence[tuple[str, str]]) -> list[str]:
+        """Return the lemmas of some words with their tags."""
+        known, lower = self._remembered, self.spelling.lower
+        found = {pair: known.get(pair) or self._as_seen(*pair) for pair in pairs}
+        if new := [pair for pair, lemma in found.items() if not lemma]:
+            assert self.weights is not None
+            lemmas, offsets, keys = self._candidates([(lower(word), tag) for word, tag in new])
+            scores = self.weights.scores(keys, np.zeros((len(keys), 2)))
+            order = np.lexsort((scores[:, 0] - scores[:, 1], np.repeat(offsets[:-1], np.diff(offsets))))
+            for (word, tag), best in zip(new, order[offsets[:-1]].tolist(), strict=True):
+                how = self.capitals.get(f"{tag} {_shape(word)}", "own" if tag in ("PROPN", "X") else "none")
+                found[word, tag] = _cased(how, word, lemmas[best])
+        if len(known) > _MOST_REMEMBERED:
+            known.clear()
+        known.update(found)
+        return list(map(found.__getitem__, pairs))
+
+    @cached_property
+    def _remembered(self) -> dict[tuple[str, str], str]:
+        return {}
+
+    def _as_seen(self, word: str, tag: str) -> str:
+        if not any(map(str.isalpha, word)):
+            return self.seen.get(tag, {}).get(word, word)
+        word = self.spelling.lower(word)
+        return self.seen.get(tag, {}).get(word, "")
+
+    @cached_property
+    def _edits(self) -> Counter[tuple[str, Edit]]:
+        """How many words of each tag have each edit. The tag "" stands for any."""
+        pairs = ((tag, Edit.between(w, self.spelling.lower(x))) for tag in self.seen for w, x in self.seen[tag].items())
+        return Counter((name, edit) for tag, edit in pairs for name in (tag, ""))
+
+    @cached_property
+    def _lemmas(self) -> Counter[tuple[str, str]]:
+        pairs = ((tag, self.spelling.lower(x)) for tag in self.seen for x in self.seen[tag].values())
+        return Counter((name, lemma) for tag, lemma in pairs for name in (tag, ""))
+
+    @cached_property
+    def _by_ending(self) -> tuple[dict[tuple[str, str], list[Edit]], dict[str, list[str]]]:
+        """The commonest edits for each tag and ending, and each tag's endings of lemmas."""
+        edits, endings = defaultdict(list), defaultdict[str, Counter[str]](Counter)
+        for (tag, edit), count in sorted(self._edits.items(), key=lambda each: (-each[1], each[0])):
+            endings[tag][edit.new_end] += count
+            if len(own := edits[tag, edit.old_end]) < _RULES_AN_ENDING * (1 + 3 * (not edit.old_end)):
+                own.append(edit)
+        return dict(edits), {tag: [x for x, _ in each.most_common(_ENDINGS_OF_LEMMAS)] for tag, each in endings.items()}
+
+    def _fitting(self, word: str, tag: str) -> Iterator[Edit]:
+        """Yield the known edits that fit a word, and any others that make a known word of it."""
+        (edits, endings), counts, lemmas = self._by_ending, self.counts, self._lemmas
+        yield Edit()
+        for size in range(min(len(word), _LONGEST_ENDING + 1)):
+            stem, end = word[: len(word) - size], word[len(word) - size :]
+            for edit in edits.get((tag, end)) or edits.get(("", end), ())[:2]:
+                if stem.startswith(edit.old_start) and len(stem) > len(edit.old_start):
+                    yield edit
+            for new in endings.get(tag, ()) if len(stem) > 2 and size else ():
+                if new[:1] != end[0] and ((lemma := stem + new) in counts or ("", lemma) in lemmas):
+                    yield Edit("", "", end, new)
+
+    def _candidates(
+        self, pairs: Sequence[tuple[str, str]], answers: Sequence[str] | None = None
+    ) -> tuple[list[str], np.ndarray, np.ndarray]:
+        """Return the candidates of some words, where each word's start, and their features.
+
+        answers: Each word's lemma, if it is an example. Its own share of the counts is left out.
+        """
+        lemmas, sizes, rows, words = list[str](), [], [], []
+        edits, known, counts = self._edits.get, self._lemmas.get, self.counts.get
+        for number, (word, tag) in enumerate(pairs):
+            found = {edit.of(word): edit for edit in reversed(list(self._fitting(word, tag)))}
+            if other := next((x[word] for x in self.seen.values() if word in x and not answers), None):
+                found.setdefault(other.lower(), Edit.between(word, other.lower()))
+            sizes.append(len(found))
+            words.append([text_hash(x) for x in (tag, word[-1:], word[-2:], word[-3:], word[-4:], word[:2])] + [counts(word, 0), len(word)])
+            for lemma, edit in found.items():
+                own = answers is not None and answers[number] == lemma
+                uses = edits((tag, edit), 0) - own, known((tag, lemma), 0) - own, known(("", lemma), 0) - own
+                ends = text_hash(lemma[-1:]), text_hash(lemma[-2:]), text_hash(lemma[-3:])
+                rows.append((*_edit_facts(edit), *ends, *uses, counts(lemma, 0), len(lemma)))
+            lemmas += found
+        return lemmas, offsets_of(sizes), _keys(np.repeat(np.array(words), sizes, axis=0).T, np.array(rows).T)
+
+    @staticmethod
+    def learn(examples: Iterable[tuple[str, str, str]], counts: Mapping[str, int], spelling: Spelling) -> "LemmaModel":
+        """examples: Words, each with its tag and its lemma."""
+        uses, capitals = defaultdict[tuple[str, str], Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
+        for word, tag, lemma in examples:
+            uses[tag, spelling.lower(word)][lemma] += 1
+            fits = (x for x in ("none", "own", "first") if _cased(x, word, spelling.lower(lemma)) == lemma)
+            capitals[f"{tag} {_shape(word)}"].update(fits)
+        seen = defaultdict[str, dict[str, str]](dict)
+        for (tag, word), lemmas in sorted(uses.items()):
+            seen[tag][word] = max(sorted(lemmas), key=lemmas.__getitem__)
+        usual = {kind: max(("none", "own", "first"), key=capitals[kind].__getitem__) for kind in sorted(capitals)}
+        model = LemmaModel(dict(seen), usual, dict(sorted(counts.items())), spelling)
+        pairs = [(word, tag) for tag in seen for word in seen[tag]]
+        answers = [spelling.lower(seen[tag][word]) for word, tag in pairs]
+        found, offsets, keys = model._candidates(pairs, answers)
+        is_right = np.array(found, object) == np.repeat(np.array(answers, object), np.diff(offsets))
+        return replace(model, weights=HashedWeights.learn(keys, is_right * 1, np.zeros((len(keys), 2)), _W["pen"]))
+
+    def to_dict(self) -> dict[str, Any]:
+        assert self.weights is not None
+        stored = {"seen": self.seen, "capitals": self.capitals, "counts": self.counts}
+        return stored | {"spelling": self.spelling.value, "weights": self.weights.to_dict()}
+
+    @staticmethod
+    def from_dict(stored: dict[str, Any]) -> "LemmaModel":
+        seen = {tag: {word: str(x) for word, x in words.items()} for tag, words in stored["seen"].items()}
+        counts = {word: int(count) for word, count in stored["counts"].items()}
+        weights = HashedWeights.from_dict(stored["weights"], 2)
+        return LemmaModel(seen, dict(stored["capitals"]), counts, Spelling(stored["spelling"]), weights)
+
+
+@lru_cache(maxsize=1 << 16)
+def _edit_facts(edit: Edit) -> tuple[int, ...]:
+    texts = "\t".join(edit), edit.old_end, edit.new_end, edit.old_start
+    return *map(text_hash, texts), len(edit.old_end), edit == Edit()
+
+
+def _keys(words: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    tag, end_1, end_2, end_3, end_4, start, count, length = words
+    edit, old_end, new_end, old_start, size, is_same, last_1, last_2, last_3, *numbers = candidates
+    uses, as_lemma, as_any_lemma, as_word = (np.digitize(x, [1, 2, 4, 10]) for x in numbers[:4])
+    is_commoner, is_word = np.sign(numbers[3] - count), as_word > 0
+    return feature_keys([
+        (edit,), (edit, tag), (edit, tag, end_1), (edit, tag, end_2), (edit, tag, end_3),
+        (edit, tag, end_4), (edit, end_2), (edit, end_3), (old_end,), (old_end, tag), (new_end, tag),
+        (old_start, start, tag), (tag, last_1), (tag, last_2), (tag, last_3), (tag, is_same),
+        (is_same, uses), (uses, np.minimum(size, 4)), (is_same, as_lemma > 0, as_any_lemma > 0),
+        (is_same, as_word), (is_same, is_word, tag), (is_same, is_commoner), (is_word, uses, is_same),
+        (is_same, np.minimum(numbers[4], 6)), (is_same, tag, np.minimum(length, 9) // 2),
+    ])  # fmt: skip

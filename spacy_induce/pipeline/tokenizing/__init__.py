@@ -1,0 +1,1 @@
+"""The tokenizer that learns where words and sentences end."""
