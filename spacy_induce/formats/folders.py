@@ -75,7 +75,16 @@ class Folder:
         is_telling = (
             n_named > 1 and n_named >= (len(self.files) - 1) / 2 and len(named) < 3 * n_named
         )
-        return are_entries and (is_telling or bool(_NAME_OF_A_LIST.fullmatch(file.stem.lower())))
+        # A few short sentences about cats may have such a name too.
+        is_named_so = _NAME_OF_A_LIST.fullmatch(file.stem.lower()) and not all(
+            map(_is_prose, lines)
+        )
+        return are_entries and (is_telling or bool(is_named_so))
+
+
+def _is_prose(line: str) -> bool:
+    words = line.split(" ")
+    return len(words) >= _WORDS_IN_AN_ENTRY and all(map(str.isalpha, words))
 
 
 def _walk(folder: Path) -> Iterator[Path]:

@@ -155,3 +155,10 @@ def test_a_language_in_a_config_file_gets_our_message(tmp_path):
         (path := tmp_path / "c.cfg").write_text(text.replace('lang = "xx"', f'lang = "{code}"'))
         with pytest.raises(InputError, match=message):
             from_recipe(path)
+
+
+def test_short_sentences_are_text_whatever_the_files_name(cli, words_model, tmp_path):
+    for name in ("cats", "dogs"):
+        (tmp_path / f"{name}.txt").write_text(f"The {name} run\nI like {name}\n")
+    result = cli("parse", words_model, tmp_path)
+    assert (result.err, result.out.count("# text")) == ("", 4)
