@@ -24,13 +24,16 @@ def is_pipeline(folder: Path) -> bool:
 
 
 class Folder:
-    """files: In order of name, without hidden files, models, and the command's own `output`."""
+    """files: In order of name, without hidden files and models. The command's own `output` is
+    among them only if there is no other.
+    """
 
     def __init__(self, path: Path, output: Path | None = None) -> None:
         if is_pipeline(path):
             raise InputError(f"{path} is a model, not a folder of text.")
         self.path, own = path, output if output and output.exists() else None
-        self.files = sorted(each for each in _walk(path) if not (own and each.samefile(own)))
+        files = sorted(_walk(path))
+        self.files = [each for each in files if not (own and each.samefile(own))] or files
 
     @cached_property
     def has_sources(self) -> bool:

@@ -162,3 +162,10 @@ def test_short_sentences_are_text_whatever_the_files_name(cli, words_model, tmp_
         (tmp_path / f"{name}.txt").write_text(f"The {name} run\nI like {name}\n")
     result = cli("parse", words_model, tmp_path)
     assert (result.err, result.out.count("# text")) == ("", 4)
+
+
+def test_a_folders_only_file_is_not_emptied(cli, words_model, tmp_path):
+    cli("parse", words_model, TEXT, "-o", path := tmp_path / "parsed.conllu")
+    before = path.read_text()
+    cli("parse", words_model, tmp_path, "-o", path)
+    assert path.read_text() == before
