@@ -101,15 +101,20 @@ class _Output(io.RawIOBase):
     def __init__(self, file: BinaryIO, path: Path, old: Any) -> None:
         self._file, self._path, self._old = file, path, old
         self.size, self.digest = 0, 0
-        # Releases that wrote no marks wrote fewer comments. Elsewhere, a missing one is an edit.
-        self._lacks_comments = old is not None and _OUR_COMMENT not in old.peek(1)
+        self._has_marks = self._lacks_comments = False
 
     def write(self, data: Any) -> int:
         for line in io.BytesIO(data) if self._old else ():
-            if (found := self._old.read(len(line))) != line:
-                if not (self._lacks_comments and line.startswith(b"# ")):
-                    raise holds_work(self._path)
+            if (found := self._old.read(len(line))) == line:
+                self._has_marks |= line.startswith(_OUR_COMMENT)
+            elif line.startswith(b"# "):
                 self._old.seek(-len(found), io.SEEK_CUR)
+                self._lacks_comments = True
+            else:
+                raise holds_work(self._path)
+        # Releases that wrote no marks wrote fewer comments. Elsewhere, a missing one is an edit.
+        if self._has_marks and self._lacks_comments:
+            raise holds_work(self._path)
         self.size += len(data)
         self.digest = zlib.crc32(data, self.digest)
         return self._file.write(data)

@@ -169,3 +169,10 @@ def test_a_folders_only_file_is_not_emptied(cli, words_model, tmp_path):
     before = path.read_text()
     cli("parse", words_model, tmp_path, "-o", path)
     assert path.read_text() == before
+
+
+def test_deleted_marks_are_work(cli, words_model, tmp_path):
+    text = cli("parse", words_model, TUTORIAL / "text").out
+    (path := tmp_path / "out").write_text(re.sub("# spacy_induce.*\n", "", text, count=200))
+    said = cli("parse", words_model, TUTORIAL / "text", "-o", path, fails=True).err
+    assert "someone's work" in said
