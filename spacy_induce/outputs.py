@@ -1,7 +1,7 @@
 """The one rule for replacing a file: only if nobody's work would be lost, or if the user says so.
 
-Not every format has room for a mark. So a ledger in the user's cache folder lists the size and checksum of
-each file that we wrote, by which we know it for as long as nobody changes it.
+Not every format has room for a mark. So a ledger in the user's cache folder lists the size and
+checksum of each file that we wrote, by which we know it for as long as nobody changes it.
 """
 
 import getpass
@@ -30,17 +30,26 @@ def holds_work(path: Path, what: str = "may hold someone's work") -> InputError:
 
 def is_ours(path: Path) -> bool:
     """Return whether a file is just as one of our commands wrote it."""
-    size, entries = path.stat().st_size, list[str]()
+    if not _digests(path.stat().st_size):
+        return False
+    with path.open("rb") as file:
+        return is_our_content(file)
+
+
+def is_our_content(stream: BinaryIO) -> bool:
+    """The same for a stream, such as that of a file that was compressed since."""
+    size = digest = 0
+    while data := stream.read(1 << 20):
+        size, digest = size + len(data), zlib.crc32(data, digest)
+    return f"{size}:{digest}" in _digests(size)
+
+
+def _digests(size: int) -> list[str]:
+    entries: list[str] = []
     for page in _pages(size):
         with suppress(OSError, UnicodeError):
             entries += [line for line in page.read_text().split() if line.startswith(f"{size}:")]
-    if not entries:
-        return False
-    digest = 0
-    with path.open("rb") as file:
-        while data := file.read(1 << 20):
-            digest = zlib.crc32(data, digest)
-    return f"{size}:{digest}" in entries
+    return entries
 
 
 def _cache_folder() -> Path:

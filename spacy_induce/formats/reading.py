@@ -12,7 +12,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..errors import InputError, warn
-from ..outputs import is_ours
+from ..outputs import is_our_content
 from ..spelling import composed
 from .candidates import FAIR, LIKELY, Candidate, Sample
 from .conllu_tokens import conllu_pieces
@@ -195,7 +195,7 @@ def _open_file(
                 _skip(name, f"it is unlike the other files, which are {usual.title}")
                 return
         if reading and reading.format:
-            is_ours_whole = reading.format == "ptb" and file.is_file() and is_ours(file)
+            is_ours_whole = reading.format == "ptb" and file.is_file() and _is_our_text(file)
             guessed = bits("upos", "tree", "phrases") * is_ours_whole
             is_stray = folder and has_marks("\n".join(sample.lines)) and folder.has_sources
             yield Source(name, reading, encoding, stream, plain, "", guessed, bool(is_stray))
@@ -205,6 +205,11 @@ def _open_file(
             _skip(name, f"it is {reading.title}. {reading.remedy.removesuffix('.')}")
         else:
             _skip(name, "it has no tags in a known format")
+
+
+def _is_our_text(file: Path) -> bool:
+    with opened(file) as (_, _, stream):
+        return is_our_content(stream)
 
 
 def _weigh(

@@ -107,8 +107,8 @@ class Vetting:
             warn(
                 f"{n:,} of the annotated sentences are still our own guess. They have phrases or "
                 "heads that an induced parser wrote, and those are not learnt from. Where you have "
-                "checked one and found it right, delete its comment spacy_induce_guess. If you "
-                "have checked all, add --trust-guesses (the setting trust_guesses)."
+                "checked one in CoNLL-U and found it right, delete its comment spacy_induce_guess. "
+                "If you have checked all, add --trust-guesses (the setting trust_guesses)."
             )
         if n := self._counts["placeholders"]:
             warn(

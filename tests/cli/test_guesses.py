@@ -1,5 +1,6 @@
 """What we wrote is marked, and is no evidence until someone edits it or asks for it."""
 
+import gzip
 import re
 import shutil
 
@@ -171,3 +172,9 @@ def test_tags_count_however_they_were_typed(train, tmp_path, sentences):
 def test_a_string_that_names_a_file_is_refused_in_a_list():
     with pytest.raises(InputError, match="give Path"):
         fit(from_recipe("from_words"), [TUTORIAL / "text", ".", str(TUTORIAL / "sentences.conllu")])
+
+
+def test_compressing_our_trees_does_not_make_them_gold(cli, train, words_model, texts, tmp_path):
+    cli("parse", words_model, texts, "-o", path := tmp_path / "parsed.mrg")
+    (packed := tmp_path / "parsed.mrg.gz").write_bytes(gzip.compress(path.read_bytes()))
+    assert train(packed, *SHEET)[:2] == (0, 0)
