@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from ..errors import InputError
+from .streams import opened
 from .text import choose_encoding, read_lines
 
 _LINE = re.compile(r"([01]+)[\t ]+([^\t]+?)(?:[\t ]+([0-9]+))?[\t ]*")
@@ -18,10 +19,8 @@ def read_paths(path: Path, n_classes: int) -> dict[str, str]:
     if not path.is_file():
         raise InputError(f"{path} is not a file of Brown clusters. Check the path.")
     bits_of, sizes = dict[str, str](), Counter[str]()
-    with path.open("rb") as file:
-        if file.peek(2).startswith(b"\x1f\x8b"):
-            raise InputError(f"{path} is compressed. Unpack it with gunzip.")
-        for number, line in read_lines(file, str(path), choose_encoding(file.peek(4), None)):
+    with opened(path) as (name, start, stream):
+        for number, line in read_lines(stream, name, choose_encoding(start, None)):
             if not line.strip():
                 continue
             match = _LINE.fullmatch(line.lstrip(" "))

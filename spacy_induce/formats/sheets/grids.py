@@ -1,7 +1,6 @@
 """A spreadsheet's file as rows of cells: CSV in any dialect and encoding, `.xlsx` and `.ods`."""
 
 import csv
-import gzip
 import io
 import zipfile
 from collections.abc import Container, Iterable, Iterator
@@ -9,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ...errors import InputError
+from ..streams import opened
 from ..text import choose_encoding
 from .cells import folded, without_misreading
 from .packed import packed_header, unpacked, was_saved_packed
@@ -60,14 +60,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path.") from None
-    except Exception as error:  # gzip has several ways to be damaged.
-        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}.") from None
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+    with opened(path) as (_, _, stream):
+        data = stream.read(MAX_BYTES + 1)
     _refuse_if(len(data) > MAX_BYTES, path, f"{MAX_BYTES:,} bytes")
     return data
 
