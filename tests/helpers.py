@@ -18,6 +18,7 @@ from spacy_induce.formats.doc_tokens import tokens_of
 from spacy_induce.formats.docs import make_doc
 from spacy_induce.formats.reading import Source, read_sentences
 from spacy_induce.formats.recognition import candidates, choose
+from spacy_induce.formats.sheets.writing import writing_sheet
 from spacy_induce.models.batch import Batch
 from spacy_induce.pipeline.grammar.coding import code_tokens
 
@@ -163,3 +164,8 @@ def source_of(data, input_format, plain=None):
     """An open file of these bytes, in a format that is named."""
     found = candidates(Sample(data.decode(errors="replace").split("\n")), "", plain)
     return Source("file", choose(found, "file", input_format), "utf-8", io.BytesIO(data), plain)
+
+
+def write_sheet(path, thing, rows):
+    with writing_sheet(path, thing) as written:
+        written += rows

@@ -4,13 +4,14 @@ import csv
 import io
 
 import openpyxl
+from helpers import write_sheet
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from test_sheets import AWKWARD, as_csv, as_ods, as_xlsx
 
 from spacy_induce import fit, from_recipe
 from spacy_induce.formats.sheets.reading import read_sheet
-from spacy_induce.formats.sheets.writing import Row, write_sheet
+from spacy_induce.formats.sheets.writing import Row
 from spacy_induce.pipeline.recipes import find_tagger
 from spacy_induce.tagsets import UPOS
 

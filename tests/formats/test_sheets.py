@@ -13,6 +13,7 @@ from xml.sax.saxutils import escape
 
 import openpyxl
 import pytest
+from helpers import write_sheet
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,7 +23,7 @@ from spacy_induce.formats.sheets import grids, reading
 from spacy_induce.formats.sheets.cells import protect, unprotect
 from spacy_induce.formats.sheets.guide import TAGS
 from spacy_induce.formats.sheets.reading import read_sheet
-from spacy_induce.formats.sheets.writing import Row, write_sheet
+from spacy_induce.formats.sheets.writing import Row
 from spacy_induce.tagsets import UPOS
 
 HEADER = ["word", "upos", "count", "examples"]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..streams import opened
+from ..tagged.separators import cells_of
 from ..text import choose_encoding
 from .cells import folded, without_misreading
 from .packed import packed_header, unpacked, was_saved_packed
@@ -48,15 +49,9 @@ def _delimited(text: str, delimiter: str, path: Path) -> Grid:
     try:
         rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
         return _bounded(rows, path)
-    except csv.Error:
-        return _bounded((_cells(line, delimiter) for line in io.StringIO(text, newline=None)), path)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, strict=True))
     except csv.Error:  # A line that was typed by hand may use quotes as plain letters.
-        return line.rstrip("\n").split(delimiter, MAX_COLUMNS)
+        lines = io.StringIO(text, newline=None)
+        return _bounded((cells_of(line.rstrip("\n"), delimiter) for line in lines), path)
 
 
 def _read_bytes(path: Path) -> bytes:

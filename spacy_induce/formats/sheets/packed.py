@@ -1,8 +1,8 @@
 """Our CSV as a spreadsheet shows it if it expects semicolons: each line packed into column A."""
 
-import csv
 import re
 
+from ..tagged.separators import cells_of
 from .cells import is_tags
 
 _HEADER = re.compile(r'[^",;]{0,3}(?:word|tag),upos(?:,\w+)*', re.IGNORECASE)  # After any BOM.
@@ -53,7 +53,4 @@ def _fields(line: str) -> list[str]:
     start = _UNTAGGED_START.fullmatch(line)
     if start and not re.fullmatch('".+"', start[1]):  # Opening took the quotes off the first field.
         return [start[1], "", *_fields(start[2])]
-    try:
-        return next(csv.reader([line]))
-    except csv.Error:  # The cell has line breaks.
-        return [line]
+    return cells_of(line, ",")

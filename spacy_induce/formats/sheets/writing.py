@@ -42,12 +42,6 @@ def writing_sheet(
         file.write(_formatted(thing, rows, path.suffix.lower() == ".xlsx"))
 
 
-def write_sheet(path: Path, thing: str, rows: Sequence[Row]) -> None:
-    """Write `.xlsx` if the name asks for it, and else CSV."""
-    with writing_sheet(path, thing) as written:
-        written += rows
-
-
 def _formatted(thing: str, rows: Sequence[Row], as_workbook: bool) -> bytes:
     header = [thing, "upos", "count", "examples", *["guess"] * any(row.guess for row in rows)]
     table = [

@@ -23,22 +23,20 @@ def at_whitespace(line: str) -> list[str]:
 
 def at(separator: str, is_quoted: bool) -> Splitter:
     """Return a splitter that keeps empty cells, and may take off the quotes of a spreadsheet."""
-    mark = re.escape(separator)
-    cell = re.compile(rf'(?: *"([^"]*(?:""[^"]*)*)" *|(.*?))(?:{mark}|$)', re.DOTALL)
-    return partial(_cells, separator, cell if is_quoted else None)
+    return partial(_cells, separator, is_quoted)
 
 
-def _cells(separator: str, cell: re.Pattern[str] | None, line: str) -> list[str]:
-    if not line.strip():
-        return []
-    if cell is None or '"' not in line:
-        values = line.split(separator)
-    else:
-        values, position, line = [], 0, line + separator
-        while position < len(line) and (match := cell.match(line, position)):
-            values.append(match[2] if match[1] is None else match[1].replace('""', '"'))
-            position = match.end()
-    return [value.replace("\t", " ").strip(" ") for value in values]
+def _cells(separator: str, is_quoted: bool, line: str) -> list[str]:
+    values = cells_of(line, separator) if is_quoted else line.split(separator)
+    return [value.replace("\t", " ").strip(" ") for value in values] if line.strip() else []
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """Cut a line of CSV. Quotes that do not enclose a whole cell are plain letters."""
+    if '"' not in line:
+        return line.split(separator)
+    cell = rf'(?=.)(?: *"([^"]*(?:""[^"]*)*)" *|(.*?))(?:{re.escape(separator)}|$)'
+    return [a.replace('""', '"') or b for a, b in re.findall(cell, line + separator, re.DOTALL)]
 
 
 def splitters(lines: list[str], separator: str | None) -> dict[str, Splitter]:
