@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from spacy.attrs import POS
+from spacy.attrs import DEP, LEMMA, POS, TAG
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
@@ -102,6 +102,7 @@ def _docs(path: Path, vocab: Vocab, stack: ExitStack, name: str) -> Iterator[Doc
     lists = {key: _values(files[key]) for key in _LISTS if key in places}
     one = DocBin()
     one.attrs = attributes
+    of_strings = [column for column, each in enumerate(attributes) if each in (TAG, LEMMA, DEP)]
     for number in range(1, places["lengths"][1] // 4 + 1):
         n = int.from_bytes(files["lengths"].read(4), "little")
         if n > MAX_DOC_TOKENS:
@@ -114,4 +115,6 @@ def _docs(path: Path, vocab: Vocab, stack: ExitStack, name: str) -> Iterator[Doc
             setattr(one, key, [lists[key].unpack() if has_value else default])
         if POS in attributes and not np.isin(one.tokens[0][:, attributes.index(POS)], _TAGS).all():
             raise ValueError("a part of speech is none")
+        for key in set(one.tokens[0][:, of_strings].ravel().tolist()):
+            vocab.strings[key]  # A KeyError now, rather than wherever the token is read.
         yield from one.get_docs(vocab)

@@ -58,6 +58,15 @@ def test_a_mutated_file_gives_sentences_or_an_input_error(tmp_path_factory, rng)
             assert "mutated" in str(error)  # noqa: PT017
 
 
+@pytest.mark.parametrize("attribute", ["TAG", "LEMMA", "DEP"])
+def test_a_spacy_file_that_lacks_a_string_is_refused(tmp_path, attribute):
+    docs = DocBin(docs=[tagged(spacy.blank("xx"), DOG)])
+    docs.tokens[0][0, docs.attrs.index(spacy.attrs.IDS[attribute])] = 123456789
+    docs.to_disk(file := tmp_path / "a.spacy")
+    with pytest.raises(InputError, match="not a whole"):
+        [list(source.sentences()) for source in open_sources([file])]
+
+
 UNDER_A_CAP = """
 import gzip, resource, sys, zipfile, zlib
 from pathlib import Path
