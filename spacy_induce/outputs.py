@@ -30,17 +30,26 @@ def holds_work(path: Path, what: str = "may hold someone's work") -> InputError:
 
 def is_ours(path: Path) -> bool:
     """Return whether a file is just as one of our commands wrote it."""
-    size, entries = path.stat().st_size, list[str]()
+    if not _digests(path.stat().st_size):
+        return False
+    with path.open("rb") as file:
+        return is_our_content(file)
+
+
+def is_our_content(stream: BinaryIO) -> bool:
+    """The same for a stream, such as that of a file that was compressed since."""
+    size = digest = 0
+    while data := stream.read(1 << 20):
+        size, digest = size + len(data), zlib.crc32(data, digest)
+    return f"{size}:{digest}" in _digests(size)
+
+
+def _digests(size: int) -> list[str]:
+    entries: list[str] = []
     for page in _pages(size):
         with suppress(OSError, UnicodeError):
             entries += [line for line in page.read_text().split() if line.startswith(f"{size}:")]
-    if not entries:
-        return False
-    digest = 0
-    with path.open("rb") as file:
-        while data := file.read(1 << 20):
-            digest = zlib.crc32(data, digest)
-    return f"{size}:{digest}" in entries
+    return entries
 
 
 def _cache_folder() -> Path:
@@ -101,15 +110,20 @@ class _Output(io.RawIOBase):
     def __init__(self, file: BinaryIO, path: Path, old: Any) -> None:
         self._file, self._path, self._old = file, path, old
         self.size, self.digest = 0, 0
-        # Releases that wrote no marks wrote fewer comments. Elsewhere, a missing one is an edit.
-        self._lacks_comments = old is not None and _OUR_COMMENT not in old.peek(1)
+        self._has_marks = self._lacks_comments = False
 
     def write(self, data: Any) -> int:
         for line in io.BytesIO(data) if self._old else ():
-            if (found := self._old.read(len(line))) != line:
-                if not (self._lacks_comments and line.startswith(b"# ")):
-                    raise holds_work(self._path)
+            if (found := self._old.read(len(line))) == line:
+                self._has_marks |= line.startswith(_OUR_COMMENT)
+            elif line.startswith(b"# "):
                 self._old.seek(-len(found), io.SEEK_CUR)
+                self._lacks_comments = True
+            else:
+                raise holds_work(self._path)
+        # Releases that wrote no marks wrote fewer comments. Elsewhere, a missing one is an edit.
+        if self._has_marks and self._lacks_comments:
+            raise holds_work(self._path)
         self.size += len(data)
         self.digest = zlib.crc32(data, self.digest)
         return self._file.write(data)

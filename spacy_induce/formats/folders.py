@@ -24,13 +24,16 @@ def is_pipeline(folder: Path) -> bool:
 
 
 class Folder:
-    """files: In order of name, without hidden files, models, and the command's own `output`."""
+    """files: In order of name, without hidden files and models. The command's own `output` is
+    among them only if there is no other.
+    """
 
     def __init__(self, path: Path, output: Path | None = None) -> None:
         if is_pipeline(path):
             raise InputError(f"{path} is a model, not a folder of text.")
         self.path, own = path, output if output and output.exists() else None
-        self.files = sorted(each for each in _walk(path) if not (own and each.samefile(own)))
+        files = sorted(_walk(path))
+        self.files = [each for each in files if not (own and each.samefile(own))] or files
 
     @cached_property
     def has_sources(self) -> bool:
@@ -75,7 +78,16 @@ class Folder:
         is_telling = (
             n_named > 1 and n_named >= (len(self.files) - 1) / 2 and len(named) < 3 * n_named
         )
-        return are_entries and (is_telling or bool(_NAME_OF_A_LIST.fullmatch(file.stem.lower())))
+        # A few short sentences about cats may have such a name too.
+        is_named_so = _NAME_OF_A_LIST.fullmatch(file.stem.lower()) and not all(
+            map(_is_prose, lines)
+        )
+        return are_entries and (is_telling or bool(is_named_so))
+
+
+def _is_prose(line: str) -> bool:
+    words = line.split(" ")
+    return len(words) >= _WORDS_IN_AN_ENTRY and all(map(str.isalpha, words))
 
 
 def _walk(folder: Path) -> Iterator[Path]:

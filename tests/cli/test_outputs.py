@@ -155,3 +155,24 @@ def test_a_language_in_a_config_file_gets_our_message(tmp_path):
         (path := tmp_path / "c.cfg").write_text(text.replace('lang = "xx"', f'lang = "{code}"'))
         with pytest.raises(InputError, match=message):
             from_recipe(path)
+
+
+def test_short_sentences_are_text_whatever_the_files_name(cli, words_model, tmp_path):
+    for name in ("cats", "dogs"):
+        (tmp_path / f"{name}.txt").write_text(f"The {name} run\nI like {name}\n")
+    result = cli("parse", words_model, tmp_path)
+    assert (result.err, result.out.count("# text")) == ("", 4)
+
+
+def test_a_folders_only_file_is_not_emptied(cli, words_model, tmp_path):
+    cli("parse", words_model, TEXT, "-o", path := tmp_path / "parsed.conllu")
+    before = path.read_text()
+    cli("parse", words_model, tmp_path, "-o", path)
+    assert path.read_text() == before
+
+
+def test_deleted_marks_are_work(cli, words_model, tmp_path):
+    text = cli("parse", words_model, TUTORIAL / "text").out
+    (path := tmp_path / "out").write_text(re.sub("# spacy_induce.*\n", "", text, count=200))
+    said = cli("parse", words_model, TUTORIAL / "text", "-o", path, fails=True).err
+    assert "someone's work" in said

@@ -1,7 +1,6 @@
 """A spreadsheet's file as rows of cells: CSV in any dialect and encoding, `.xlsx` and `.ods`."""
 
 import csv
-import gzip
 import io
 import zipfile
 from collections.abc import Container, Iterable, Iterator
@@ -9,6 +8,8 @@ from itertools import islice
 from pathlib import Path
 
 from ...errors import InputError
+from ..streams import opened
+from ..tagged.separators import cells_of
 from ..text import choose_encoding
 from .cells import folded, without_misreading
 from .packed import packed_header, unpacked, was_saved_packed
@@ -48,26 +49,16 @@ def _delimited(text: str, delimiter: str, path: Path) -> Grid:
     try:
         rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
         return _bounded(rows, path)
-    except csv.Error:
-        return _bounded((_cells(line, delimiter) for line in io.StringIO(text, newline=None)), path)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, strict=True))
     except csv.Error:  # A line that was typed by hand may use quotes as plain letters.
-        return line.rstrip("\n").split(delimiter, MAX_COLUMNS)
+        lines = io.StringIO(text, newline=None)
+        return _bounded((cells_of(line.rstrip("\n"), delimiter) for line in lines), path)
 
 
 def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path.") from None
-    except Exception as error:  # gzip has several ways to be damaged.
-        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}.") from None
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+    with opened(path) as (_, _, stream):
+        data = stream.read(MAX_BYTES + 1)
     _refuse_if(len(data) > MAX_BYTES, path, f"{MAX_BYTES:,} bytes")
     return data
 
