@@ -24,7 +24,9 @@ def plainly(word: str) -> str:
 
 
 def is_plain(text: str) -> bool:
-    return text.isascii() or (unicodedata.is_normalized("NFC", text) and not any(x in text for x in INVISIBLE))
+    return text.isascii() or (
+        unicodedata.is_normalized("NFC", text) and not any(x in text for x in INVISIBLE)
+    )
 
 
 class Spelling(Enum):
@@ -59,3 +61,9 @@ class Spelling(Enum):
     def folded(self, word: str) -> str:
         """Return the form by which a word is found in a list, whatever its case."""
         return self.lower(composed(word))
+
+
+def shared_start(one: str, other: str) -> int:
+    """Return how many of their first characters are the same."""
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((n for n, (a, b) in pairs if a != b), min(len(one), len(other)))

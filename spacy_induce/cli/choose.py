@@ -11,14 +11,17 @@ from ..errors import InputError
 from ..formats.reading import InputOptions, Source
 from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
+from ..formats.tokens import WHOLE, Tokens
 from ..formats.writing import format_parses
 from ..pipeline import recipes
 from ..pipeline.choosing.sentences import LONGEST, choose_sentences
 from ..pipeline.choosing.tags import list_tags
 from ..pipeline.choosing.words import choose_words
 from ..pipeline.finding import open_text
+from ..pipeline.fitting.text import cut_text, read_items
+from ..pipeline.options import Options, Progress
 from .console import announcing_compilation, open_output, show_note
-from .options import Force, Lang, option, with_reading_flags
+from .options import Force, Lang, Letters, SentenceMarks, option, with_reading_flags
 
 Texts = Annotated[
     list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
@@ -36,12 +39,14 @@ def words(
         None, "For a second sheet: pick the words that this model doubts.", metavar="MODEL"
     ),
     lang: Lang = None,
+    letters: Letters = None,
     force: Force = False,
 ) -> None:
     """Write a sheet of the words that are most worth tagging."""
     with announcing_compilation(), sheets.writing_sheet(output, "word", texts, force) as rows:
-        nlp, sources = _open(texts, model, lang, options)
-        rows += choose_words(sources, top, nlp, lang or "")
+        nlp = _pipeline(model, lang, letters=letters)
+        text = _read(nlp, texts, options, learns=not model)
+        rows += choose_words(text, top, nlp if model else None, lang or "")
     more = ", and with another --words for each earlier sheet" * bool(model)
     _explain_sheet(output, "word", len(rows), f"--words {output}{more}")
 
@@ -56,7 +61,7 @@ def tags(
 ) -> None:
     """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
     with sheets.writing_sheet(output, "tag", texts, force) as rows:
-        rows += list_tags(_open(texts, None, lang, options)[1])
+        rows += list_tags(open_text(_pipeline(None, lang), texts, options))
     _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
 
 
@@ -75,16 +80,23 @@ def select(
     model: str | None = option(
         None, "Pick what this model doubts, and write its parses to correct.", metavar="MODEL"
     ),
-    max_length: int = option(
-        LONGEST, "The most tokens that a sentence may have.", min=1, metavar="N"
+    max_length: int | None = option(
+        None,
+        f"The most tokens that a sentence may have. By default {LONGEST}, but without --model "
+        "every fifth may have twice as many.",
+        min=1,
+        metavar="N",
     ),
     lang: Lang = None,
+    letters: Letters = None,
+    sentence_marks: SentenceMarks = None,
     force: Force = False,
 ) -> None:
     """Write the sentences that are most worth annotating, as CoNLL-U."""
     with announcing_compilation(), open_output(output, texts, force) as out:
-        nlp, sources = _open(texts, model, lang, options)
-        sentences = choose_sentences(sources, number, nlp, max_length)
+        nlp = _pipeline(model, lang, letters=letters, sentence_marks=sentence_marks)
+        text = _read(nlp, texts, options, learns=not model)
+        sentences = choose_sentences(text, number, nlp if model else None, max_length)
         out.write(format_parses(sentences, "conllu"))
     show_note(
         f"Wrote {sentences.n_sentences:,} sentences ({len(sentences):,} tokens) to {output}. "
@@ -94,15 +106,26 @@ def select(
     )
 
 
-def _open(
-    texts: list[Path], model: str | None, lang: str | None, options: InputOptions
-) -> tuple[Language | None, Iterator[Source]]:
-    """Return the model if one is named, and the text as that model or a new one would read it."""
-    nlp = (
-        recipes.load(model)
-        if model
-        else recipes.from_recipe("from_words", {"nlp.lang": lang or "xx"})
-    )
+def _pipeline(model: str | None, lang: str | None, **spelling: str | None) -> Language:
+    """Return the model if one is named, and else a new one."""
+    stated = {f"nlp.tokenizer.{name}": value for name, value in spelling.items() if value}
+    if not model:
+        return recipes.from_recipe("from_words", {"nlp.lang": lang or "xx", **stated})
+    nlp = recipes.load(model)
     if lang and lang != nlp.lang:
         raise InputError(f"{model} splits text as the language '{nlp.lang}'. Leave out --lang.")
-    return nlp if model else None, open_text(nlp, texts, options)
+    for name in (name.replace("_", "-") for name, value in spelling.items() if value):
+        raise InputError(f"{model} cuts text as it was trained to. Leave out --{name}.")
+    return nlp
+
+
+def _read(
+    nlp: Language, paths: list[Path], options: InputOptions, learns: bool
+) -> Iterator[Source | Tokens]:
+    """Yield the text as the pipeline cuts it, if it `learns` then as `train` would."""
+    sources = open_text(nlp, paths, options)
+    if learns:
+        with cut_text(nlp, read_items(nlp, sources, WHOLE), Options(), Progress()) as (_, tables):
+            yield from tables
+    else:
+        yield from sources

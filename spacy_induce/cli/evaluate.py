@@ -19,7 +19,9 @@ def evaluate(
     options: InputOptions,
     model: ModelArgument,
     gold: Annotated[Path, typer.Argument(help="A treebank: a file or a folder.")],
-    running_text: bool = flag("--running-text", "Parse the text of the treebank, not its tokens.", SCORING),
+    running_text: bool = flag(
+        "--running-text", "Parse the text of the treebank, not its tokens.", SCORING
+    ),
     max_length: int | None = option(
         None, "Score only sentences of at most this many words.", min=1, metavar="N", group=SCORING
     ),
@@ -50,4 +52,8 @@ def evaluate(
             ignore_tags=ignore_tags,
             confidence=confidence,
         )
-    print(json.dumps(results, indent=2) if as_json else (running_text_table if running_text else score_tables)(results))
+    print(
+        json.dumps(results, indent=2)
+        if as_json
+        else (running_text_table if running_text else score_tables)(results)
+    )

@@ -42,7 +42,8 @@ Lang = Annotated[
     ),
 ]
 Letters = Annotated[
-    str | None, described("Marks that are letters in this spelling, such as \"':\".", "MARKS", READING)
+    str | None,
+    described('Marks that are letters in this spelling, such as "\':".', "MARKS", READING),
 ]
 SentenceMarks = Annotated[
     str | None, described("More marks that end a sentence, with spaces between.", "MARKS", READING)

@@ -92,17 +92,55 @@ def _tree_tables(results: dict[str, Any]) -> list[str]:
 
 def running_text_table(results: dict[str, Any]) -> str:
     """Return the results of `evaluate --running-text`."""
-    names = ("Words", "Sentences", "Tags (UPOS)", "Features", "Lemmas", "Heads (UAS)", "With label (LAS)")
-    return format_table(["From running text", "F1"], list(zip(names, results.values(), strict=True)))
+    names = (
+        "Words",
+        "Sentences",
+        "Tags (UPOS)",
+        "Features",
+        "Lemmas",
+        "Heads (UAS)",
+        "With label (LAS)",
+    )
+    return format_table(
+        ["From running text", "F1"], list(zip(names, results.values(), strict=True))
+    )
+
+
+_STEPS = {
+    "words": "cutting the text into words. A word sheet or more annotated sentences help",
+    "sentences": "finding the ends of sentences. --sentence-marks states the marks that end them",
+    "tags": "tagging. A word sheet from `words --model` helps",
+    "heads": "choosing heads. More sentences from `select --model` help",
+}
 
 
 def estimate_table(results: dict[str, Any]) -> str:
     """Return the results of `cross_validate`."""
-    names = {"upos": "tag (UPOS)", "uas": "head (UAS)", "las": "head and label (LAS)"}
+    names = {"words": "words", "sentence_ends": "sentences", "upos": "tag (UPOS)"}
+    names |= {
+        "ufeats": "features",
+        "lemmas": "lemma",
+        "uas": "head (UAS)",
+        "las": "head and label (LAS)",
+    }
     rows = [
-        [name, each["estimate"], f"{each['low']:.1f} to {each['high']:.1f}"]
+        [
+            name,
+            each["estimate"],
+            f"{each['low']:.1f} to {each['high']:.1f}" if "low" in each else "",
+        ]
         for key, name in names.items()
         if (each := results.get(key))
     ]
-    title = f"Expected on new text, by cross-validation on {results['sentences']:,} sentences:"
-    return f"{title}\n{format_table(['% with the right', 'estimate', '95% interval'], rows)}"
+    text = "running text" if "words" in results else "text"
+    lines = [f"Expected on new {text}, by cross-validation on {results['sentences']:,} sentences:"]
+    lines.append(format_table(["% with the right", "estimate", "95% interval"], rows))
+    if losses := results.get("losses"):
+        points = ", ".join(f"{name} {loss:.1f}" for name, loss in losses.items())
+        lines.append(f"Points of UAS that each step loses: {points}.")
+        lines.append(f"The step that loses most is {_STEPS[max(losses, key=losses.get)]}.")
+    if given := results.get("given_words", {}).get("uas"):
+        lines.append(
+            f"Given the words and sentences, and without punctuation: {given['estimate']:.1f} UAS."
+        )
+    return "\n".join(lines)

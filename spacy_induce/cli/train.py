@@ -1,6 +1,5 @@
 """`spacy-induce train`."""
 
-from .options import Letters, SentenceMarks
 import json
 from collections.abc import Iterable
 from contextlib import closing
@@ -30,7 +29,9 @@ from .options import (
     LONG_RUNS,
     Force,
     Lang,
+    Letters,
     Scheduler,
+    SentenceMarks,
     described,
     flag,
     option,
@@ -156,7 +157,13 @@ def train(
     if estimate:
         with closing(Counters()) as counters:
             again = open_text(nlp, paths, options)
-            print(estimate_table(cross_validate(nlp, again, progress=counters)))
+            print(
+                estimate_table(
+                    cross_validate(
+                        nlp, again, progress=counters, running_text=not options.pretokenized
+                    )
+                )
+            )
 
 
 def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> None:

@@ -45,7 +45,13 @@ def words_in(sentences: Sequence[Sentence]) -> tuple[list[Word], set[tuple[int, 
             stop, text = multiword.get(place, (place + 1, sentence.rows[place][FORM]))
             start, end = end, end + len(_squeezed(text))
             for row, upos in zip(sentence.rows[place:stop], sentence.upos[place:stop], strict=True):
-                head = None if row[HEAD] == EMPTY else first + int(row[HEAD]) - 1 if row[HEAD] != "0" else -1
+                head = (
+                    None
+                    if row[HEAD] == EMPTY
+                    else first + int(row[HEAD]) - 1
+                    if row[HEAD] != "0"
+                    else -1
+                )
                 words.append(Word(start, end, place in multiword, head, upos, row))
             place = stop
         bounds.add((opening, end))
@@ -73,12 +79,17 @@ def align(gold: list[Word], ours: list[Word]) -> Iterator[tuple[int, int]]:
             is_gold_next = j == len(ours) or (i < len(gold) and gold[i].start <= ours[j].start)
             word, i, j = (gold[i], i + 1, j) if is_gold_next else (ours[j], i, j + 1)
             reach = max(reach, word.end * word.is_part)
-        forms = ([_squeezed(x.row[FORM]).lower() for x in each] for each in (gold[first_i:i], ours[first_j:j]))
+        forms = (
+            [_squeezed(x.row[FORM]).lower() for x in each]
+            for each in (gold[first_i:i], ours[first_j:j])
+        )
         yield from ((first_i + a, first_j + b) for a, b in _common(*forms))
 
 
 def _is_within(words: list[Word], place: int, reach: int) -> bool:
-    return place < len(words) and (words[place].start < reach if words[place].is_part else words[place].end <= reach)
+    return place < len(words) and (
+        words[place].start < reach if words[place].is_part else words[place].end <= reach
+    )
 
 
 def _common(one: list[str], other: list[str]) -> Iterator[tuple[int, int]]:
@@ -105,8 +116,12 @@ def hits(gold: list[Word], ours: list[Word]) -> dict[str, list[bool]]:
     found = {name: [False] * len(gold) for name in MEASURES if name != "sentences"}
     for i, j in pairs.items():
         one, other = gold[i], ours[j]
-        has_head = other.head is not None and other.head == (-1 if one.head == -1 else pairs.get(one.head))  # type: ignore[arg-type]
-        features, relations = ([read(x.row) for x in (one, other)] for read in (_features, _relation))
+        has_head = other.head is not None and other.head == (
+            -1 if one.head == -1 else pairs.get(-1 if one.head is None else one.head)
+        )  # type: ignore[arg-type]
+        features, relations = (
+            [read(x.row) for x in (one, other)] for read in (_features, _relation)
+        )
         found["words"][i], found["upos"][i] = True, one.upos == other.upos
         found["ufeats"][i] = features[0] == features[1]
         found["lemmas"][i] = composed(one.row[LEMMA]) in (EMPTY, composed(other.row[LEMMA]))

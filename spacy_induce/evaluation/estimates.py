@@ -15,6 +15,7 @@ _RESAMPLES = 400
 # Chosen sentences differ little in length, so they cannot show its effect. A slope is drawn to
 # what treebanks have: the change in a score for each unit of a measure.
 _SLOPES = {"upos": (-0.2, 0.0, 0.0), "uas": (-0.1, 0.0, -0.06), "las": (-0.1, 0.0, -0.04)}
+_SLOPES |= {"words": (0.0, 0.0, 0.0), "ufeats": (-0.2, 0.0, 0.0), "lemmas": (-0.2, 0.0, 0.0)}
 _TRUST_IN_SLOPES = 100.0
 # New text is from other documents. On treebanks, that alone moves a score by about this much.
 _DEVIATION_OF_NEW_TEXT = 0.025

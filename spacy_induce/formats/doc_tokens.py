@@ -185,7 +185,9 @@ def _write(
     # One `from_array` for a Doc is many times faster than the token setters, and unlike them it
     # rebuilds the sentence boundaries only once, from finished trees.
     table: Any = np.stack([column.astype(np.uint64) for column in columns.values()], axis=1)
-    lengths = np.concatenate([np.empty(0, np.uint64), *(doc.to_array(LENGTH) for doc in docs if len(doc))])
+    lengths = np.concatenate(
+        [np.empty(0, np.uint64), *(doc.to_array(LENGTH) for doc in docs if len(doc))]
+    )
     record = record_of(lengths, table.T)
     if layer:
         record[~tokens.is_guess(layer), 2] = 0

@@ -147,7 +147,8 @@ def rest_of(doc: Doc) -> tuple[list[str], dict[str, Any] | None]:
     comments, rest = doc.user_data.get(_COMMENTS), doc.user_data.get(_REST)
     are_comments = isinstance(comments, list | tuple) and all(str(x)[:1] == "#" for x in comments)
     fits = rest and rest["text"] == doc.text and len(rest["misc"]) == len(doc)
-    return [_LINE_BREAKING.sub(" ", x) for x in comments] if are_comments else [], rest if fits else None  # type: ignore[union-attr]
+    lines = [_LINE_BREAKING.sub(" ", x) for x in comments or ()] if are_comments else []
+    return lines, rest if fits else None
 
 
 def _with_the_rest(sentence: Sentence, doc: Doc) -> Sentence:
@@ -206,9 +207,9 @@ def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> It
             continue
         numbers = {token.i: str(number) for number, token in enumerate(words, 1)}
         rows, ranges = [_row(token, numbers) for token in words], []
-        for place, token in enumerate(words) if hidden else ():
+        for row, token in enumerate(words) if hidden else ():
             if token.i in hidden:
-                ranges += _show_words(rows, place, doc[token.i : token.i + hidden[token.i]])
+                ranges += _show_words(rows, row, doc[token.i : token.i + hidden[token.i]])
         text = " ".join(doc[words[0].i : words[-1].i + 1].text.split())
         upos, xpos = [token.pos_ for token in words], [token.tag_ for token in words]
         where = f"{place}, sentence at token {start}"
@@ -216,7 +217,9 @@ def sentences_of(doc: Doc, name: str, place: str, only_gold: bool = False) -> It
         spans = {key: without_tokens(shares[number], is_kept) for key, shares in groups.items()}
         comment = (0, f"# text = {text}")
         sentence = Sentence(rows, upos, xpos, name, where, extras=[comment, *ranges], spans=spans)
-        sentence = replace(sentence, guessed=as_guessed(guessed[[token.i for token in words]].tolist()))
+        sentence = replace(
+            sentence, guessed=as_guessed(guessed[[token.i for token in words]].tolist())
+        )
         yield _with_the_rest(sentence, doc) if len(bounds) == 1 else sentence
 
 

@@ -21,11 +21,18 @@ def fault_in(sentence: Sentence) -> str | None:
         elif int(last) > len(sentence):
             fault = f"runs off the end of a sentence of {len(sentence)} words"
         else:
-            fault = "" if place + 1 == int(first) < int(last) else "does not stand right before two or more words"
+            fault = (
+                ""
+                if place + 1 == int(first) < int(last)
+                else "does not stand right before two or more words"
+            )
         if fault:
             return f"{_line(sentence, number)}: the multiword token {first}-{last} {fault}."
         reached = int(last)
-    ours, theirs = ("".join(composed(x).split()) for x in (sentence.text, sentence.comment("text") or sentence.text))
+    ours, theirs = (
+        "".join(composed(x).split())
+        for x in (sentence.text, sentence.comment("text") or sentence.text)
+    )
     if ours == theirs:
         return None
     at = next(n for n in range(len(ours) + 1) if ours[n : n + 1] != theirs[n : n + 1])

@@ -57,14 +57,16 @@ def with_marks(tokens: Tokens) -> Tokens:
 
 
 def read_marks(tokens: Tokens) -> tuple[np.ndarray, np.ndarray]:
-    """Return each token's layers that are still our guesses, and the sentences that are untouched."""
+    """Return each token's layers that are still our guesses, and the untouched sentences."""
     stored = [value or "" for value in comment_values(tokens, _COMMENT)]
     guessed, edited = np.zeros(len(tokens), np.uint8), np.zeros(len(stored), np.uint8)
     for name, layer in LAYERS.items():
         if (is_marked := np.array([f"{name}:" in each for each in stored], bool)).any():
             fits = np.array(list(map(str.__contains__, stored, _checks(tokens, name))))
             edited[is_marked & ~fits] |= layer.bit
-            guessed[np.repeat(is_marked, tokens.lengths) & _listed(tokens, stored, name)] |= layer.bit
+            guessed[np.repeat(is_marked, tokens.lengths) & _listed(tokens, stored, name)] |= (
+                layer.bit
+            )
     if any(earlier := comment_values(tokens, _EARLIER_COMMENT)):
         for number, sentence in enumerate(sentences_in(tokens)):
             tree = [[row[column] for column in (FORM, UPOS, HEAD, DEPREL)] for row in sentence.rows]

@@ -6,6 +6,7 @@ A Doc keeps the text, so there each word has a piece of its token, and its full 
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from spacy.attrs import IDX
@@ -42,7 +43,8 @@ def hide_words(doc: Doc, first: int, forms: Sequence[str]) -> None:
 
 def hidden_words(doc: Doc) -> dict[int, int]:
     """Return the first token of each run that `hide_words` was given, and the run's length."""
-    found = {k[2]: n for k, n in doc.user_data.items() if type(k) is tuple and k[1:2] == (_NAME,)}
+    stored: dict[Any, int] = doc.user_data
+    found = {k[2]: n for k, n in stored.items() if type(k) is tuple and k[1:2] == (_NAME,)}
     if not found:
         return {}
     tokens = np.flatnonzero(np.isin(places := doc.to_array(IDX), list(found))).tolist()

@@ -74,8 +74,12 @@ class Source:
                 yield from some
                 continue
             guessed, are_untouched = read_marks(tokens := table_of(some, Wanted(spans=(GOLD_KEY,))))
-            by_sentence = np.split(guessed | tokens.guessed | np.uint8(self.guessed), tokens.offsets[1:-1])
-            for sentence, layers, is_untouched in zip(some, by_sentence, are_untouched, strict=True):
+            by_sentence = np.split(
+                guessed | tokens.guessed | np.uint8(self.guessed), tokens.offsets[1:-1]
+            )
+            for sentence, layers, is_untouched in zip(
+                some, by_sentence, are_untouched, strict=True
+            ):
                 if self.skips_guesses and is_untouched:
                     n_skipped += 1
                 else:

@@ -246,9 +246,18 @@ class Tokens:
             columns["heads"] = np.where(is_inside & (self.heads[taken] >= 0), heads, UNKNOWN_HEAD)
         columns["tensor"] = None if self.tensor is None else self.tensor[taken]
         comments = [self.comments[each] for each in sentences] if self.comments else ()
-        docs, origin = np.searchsorted(self.doc_offsets, self.offsets[sentences], "right") - 1, self.origin
-        columns |= {"guessed": self.guessed[taken], "lines": self.lines[taken], "comments": comments}  # type: ignore[dict-item]
-        return Tokens.of_columns(strings, offsets, columns, origin=lambda doc: origin(int(docs[doc])))
+        docs, origin = (
+            np.searchsorted(self.doc_offsets, self.offsets[sentences], "right") - 1,
+            self.origin,
+        )
+        columns |= {
+            "guessed": self.guessed[taken],
+            "lines": self.lines[taken],
+            "comments": comments,
+        }  # type: ignore[dict-item]
+        return Tokens.of_columns(
+            strings, offsets, columns, origin=lambda doc: origin(int(docs[doc]))
+        )
 
     @staticmethod
     def join(tables: Sequence["Tokens"]) -> "Tokens":
@@ -295,7 +304,9 @@ class Tokens:
         """Return which sentences have any annotation that is not our guess."""
         tree = self.typed.get(HEAD, self.labels)
         columns = {name: getattr(self, name) for name in ("upos", "xpos", "lemmas", "feats")}
-        given = [(keys != 0) & ~self.is_guess(name) for name, keys in (columns | {"tree": tree}).items()]
+        given = [
+            (keys != 0) & ~self.is_guess(name) for name, keys in (columns | {"tree": tree}).items()
+        ]
         return self.in_sentence(np.any(given, axis=0)) > 0
 
     def is_annotated(self) -> np.ndarray:

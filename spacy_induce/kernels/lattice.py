@@ -10,7 +10,9 @@ from .jit import kernel, small_subroutine
 @small_subroutine
 def _log_sum(one: float, other: float) -> float:
     high, low = max(one, other), min(one, other)
-    return high if low < high - 30.0 or low == -math.inf else high + math.log1p(math.exp(low - high))
+    return (
+        high if low < high - 30.0 or low == -math.inf else high + math.log1p(math.exp(low - high))
+    )
 
 
 @kernel

@@ -50,7 +50,9 @@ def evaluate(
     )
     if options.pop("running_text", False):
         if max_length or any(options.values()):
-            raise InputError("--running-text has a measure of its own, and takes no other option for it.")
+            raise InputError(
+                "--running-text has a measure of its own, and takes no other option for it."
+            )
         return score_running_text(nlp, progress(sentences), str(gold))
     if max_length:
         sentences = (each for each in sentences if sum(words_of(each)) <= max_length)
@@ -95,7 +97,7 @@ def score_pipeline(
     written = written_by(nlp)
     for gold, parsed in parse_sentences(nlp, sentences, tags=not ignore_tags):
         first = first or gold
-        n_guesses += bool(gold.guessed & bits("tree", "phrases"))
+        n_guesses += any(each & bits("tree", "phrases") for each in set(gold.guessed_by_word))
         for name in written.intersection(taggings):
             taggings[name].add(
                 gold.upos if name == "upos" else gold.coarse_tags, getattr(parsed, name)

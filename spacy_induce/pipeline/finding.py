@@ -22,7 +22,11 @@ def steps_of(nlp: Language) -> list[Step]:
 
 
 def wanted_for_training(nlp: Language) -> Wanted:
-    return reduce(or_, (step.wanted_for_training for step in steps_of(nlp)), Wanted(whole=hasattr(nlp.tokenizer, "cut")))
+    return reduce(
+        or_,
+        (step.wanted_for_training for step in steps_of(nlp)),
+        Wanted(whole=hasattr(nlp.tokenizer, "cut")),
+    )
 
 
 def find_parser(nlp: Language) -> InducedParser:

@@ -44,7 +44,9 @@ def with_kept_tree(old: Tokens, new: Tokens) -> Tokens:
     new = new.with_column("labels", *_numbered(texts))
     new = replace(new, guessed=_marks(old, new, "tree", has_head))
     guessed = _marks(old, new, "labels", has_label | ~has_head)
-    return replace(new, heads=heads, guessed=guessed, deps=old.deps, above=old.above, below=old.below)
+    return replace(
+        new, heads=heads, guessed=guessed, deps=old.deps, above=old.above, below=old.below
+    )
 
 
 def _numbered(texts: np.ndarray) -> tuple[list[str], np.ndarray]:

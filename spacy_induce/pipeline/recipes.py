@@ -90,7 +90,10 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         or (reads_tags if has_prior or "tag_map" in flags else []),
         "tag_map": reads_tags,
         "head_style": parsers,
-        "trust_guesses": blocks_of("induced_pos_tagger", "induced_morphologizer", "induced_lemmatizer") + parsers,
+        "trust_guesses": blocks_of(
+            "induced_pos_tagger", "induced_morphologizer", "induced_lemmatizer"
+        )
+        + parsers,
         "encoder": blocks_of("induced_pos_tagger")
         + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
         "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),

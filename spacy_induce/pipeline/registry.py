@@ -45,9 +45,9 @@ from .finding import find_tagger
 from .parser import InducedParser
 from .steps.features import InducedMorphologizer
 from .steps.lemmas import InducedLemmatizer
-from .tokenizing.tokenizer import LearntTokenizer
 from .steps.upos import InducedPosTagger
 from .steps.word_classes import InducedTagger
+from .tokenizing.tokenizer import LearntTokenizer
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -158,7 +158,9 @@ def make_induced_pos_tagger(
     default_config={"keep": False, "trust_guesses": False},
     default_score_weights={"morph_acc": 0.0},
 )
-def make_induced_morphologizer(nlp: Language, name: str, keep: bool, trust_guesses: bool) -> InducedMorphologizer:
+def make_induced_morphologizer(
+    nlp: Language, name: str, keep: bool, trust_guesses: bool
+) -> InducedMorphologizer:
     return InducedMorphologizer(**_settings(locals()))
 
 
@@ -169,7 +171,9 @@ def make_induced_morphologizer(nlp: Language, name: str, keep: bool, trust_guess
     default_config={"keep": False, "trust_guesses": False},
     default_score_weights={"lemma_acc": 0.0},
 )
-def make_induced_lemmatizer(nlp: Language, name: str, keep: bool, trust_guesses: bool) -> InducedLemmatizer:
+def make_induced_lemmatizer(
+    nlp: Language, name: str, keep: bool, trust_guesses: bool
+) -> InducedLemmatizer:
     return InducedLemmatizer(**_settings(locals()))
 
 
@@ -245,7 +249,9 @@ def make_tokenizer() -> Callable[[Language], Callable[[str], Doc]]:
 
 
 @registry.tokenizers("spacy_induce.Tokenizer.v2")
-def make_learnt_tokenizer(letters: str = "", sentence_marks: str = "") -> Callable[[Language], LearntTokenizer]:
+def make_learnt_tokenizer(
+    letters: str = "", sentence_marks: str = ""
+) -> Callable[[Language], LearntTokenizer]:
     """Return a tokenizer that starts as the one above, and learns where words and sentences end."""
     return partial(LearntTokenizer, letters=letters, sentence_marks=sentence_marks)
 

@@ -44,7 +44,13 @@ def _through_docs(nlp: Language, tokens: Tokens, key: str | None) -> Tokens:
     """Other people's components take only Docs. Of their work, we keep a tree."""
     docs = [doc for doc, _ in parse_to_docs(nlp, sentences_in(tokens))]
     found = tokens_of(
-        docs, Wanted(docs[0].has_annotation("DEP"), (key,) if key else (), only_gold=wanted_for_parsing(nlp).only_gold, whole=True)
+        docs,
+        Wanted(
+            docs[0].has_annotation("DEP"),
+            (key,) if key else (),
+            only_gold=wanted_for_parsing(nlp).only_gold,
+            whole=True,
+        ),
     )
     for layer in written_by(nlp) - {"tree", "phrases"}:
         tokens = tokens.with_guesses(layer, *found.distinct(getattr(found, layer)))
@@ -84,7 +90,19 @@ def parser_set(nlp: Language, **settings: Any) -> Iterator[None]:
 
 def parse_to_docs(nlp: Language, sentences: Iterable[Sentence]) -> Iterator[tuple[Doc, Sentence]]:
     wanted = find_parser(nlp).wanted
-    pairs = ((make_doc(x, nlp.vocab, heads=x.given_heads() if wanted.heads else None, spans=wanted.spans, whole=True), x) for x in sentences)
+    pairs = (
+        (
+            make_doc(
+                x,
+                nlp.vocab,
+                heads=x.given_heads() if wanted.heads else None,
+                spans=wanted.spans,
+                whole=True,
+            ),
+            x,
+        )
+        for x in sentences
+    )
     for doc, sentence in nlp.pipe(pairs, as_tuples=True):
         if len(doc) != len(sentence):
             raise InputError(

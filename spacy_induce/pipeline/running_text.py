@@ -24,7 +24,10 @@ SENTENCES_IN_A_PARAGRAPH = 10
 
 def text_of(sentences: Sequence[Sentence]) -> str:
     """Return sentences as one paragraph. Without any SpaceAfter, only their comments can tell."""
-    texts = (each.text if not all(each.spaces) else f"{each.comment('text') or each.text} " for each in sentences)
+    texts = (
+        each.text if not all(each.spaces) else f"{each.comment('text') or each.text} "
+        for each in sentences
+    )
     return " ".join("".join(texts).split())
 
 
@@ -32,7 +35,9 @@ def parse_paragraphs(
     plain: PlainText, parse: Callable[[Tokens], Tokens], texts: Sequence[str], wanted: Any = WHOLE
 ) -> Iterator[list[Sentence]]:
     """Yield the parsed sentences of each paragraph."""
-    parsed = sentences_in(parse(plain.table(list(enumerate(texts, 1)), "The gold text", wanted, "s")))
+    parsed = sentences_in(
+        parse(plain.table(list(enumerate(texts, 1)), "The gold text", wanted, "s"))
+    )
     found = {place: list(run) for place, run in groupby(parsed, key=lambda each: each.place)}
     return (found.get(f"paragraph at line {number + 1}", []) for number in range(len(texts)))
 
@@ -55,6 +60,8 @@ def _checked(gold: Sentence) -> Sentence:
     if fault := fault_in(gold):
         raise InputError(f"{fault} Correct it, or the words cannot be aligned.")
     if not gold.has_heads:
-        raise InputError(f"{gold.where()}: the sentence has no heads. --running-text needs CoNLL-U with trees.")
+        raise InputError(
+            f"{gold.where()}: the sentence has no heads. --running-text needs CoNLL-U with trees."
+        )
     gold.gold_heads()
     return gold

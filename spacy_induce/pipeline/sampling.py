@@ -9,7 +9,9 @@ from ..formats.tokens import Tokens
 Test = Callable[[Tokens], np.ndarray]
 
 
-def sample_of(tables: Iterable[Tokens], most_tokens: int, test: Test = Tokens.is_annotated) -> Tokens:
+def sample_of(
+    tables: Iterable[Tokens], most_tokens: int, test: Test = Tokens.is_annotated
+) -> Tokens:
     """Return distinct sentences in the order of their hashes, whatever the order of the text.
 
     Those that pass the test and those that do not each have up to `most_tokens`.

@@ -53,7 +53,11 @@ class Vetting:
             is_guess = is_guess | is_unsaid
             is_unsaid |= self._spare_roots(tokens, np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads))
             heads = np.where(is_unsaid, UNKNOWN_HEAD, tokens.heads)
-            tokens = replace(tokens, heads=heads, labels=tokens.labels * ~(is_unsaid | self._guessed(tokens, "labels")))
+            tokens = replace(
+                tokens,
+                heads=heads,
+                labels=tokens.labels * ~(is_unsaid | self._guessed(tokens, "labels")),
+            )
             self._count_labels(tokens)
         self._count("guesses", tokens, is_guess)
         return tokens

@@ -26,7 +26,9 @@ _ALWAYS_WHOLE = (
     rf"(?<={TERMINAL})(?={WORD_SEPARATOR})",
     r"(?<=\p{L}\d{1,3})(?=\p{L})",  # After a letter, a digit is no amount with its unit.
 )
-_BEFORE_A_HIDDEN_MARK = rf"(?<=[\w--\p{{DI}}])(?=[\p{{P}}--[{_APOSTROPHES}\p{{Pd}}]]{{1,5}}{_EXTENDS}+\p{{P}}*$)"
+_BEFORE_A_HIDDEN_MARK = (
+    rf"(?<=[\w--\p{{DI}}])(?=[\p{{P}}--[{_APOSTROPHES}\p{{Pd}}]]{{1,5}}{_EXTENDS}+\p{{P}}*$)"
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,11 @@ class Orthography:
             return parts
         whole, more = ({match.start() for match in find(text)} for find in self._patterns)
         for stop in (each for each in self.stops if len(each) > 1):
-            whole |= {m.start() + k for m in regex.finditer(regex.escape(stop), text) for k in range(1, len(stop))}
+            whole |= {
+                m.start() + k
+                for m in regex.finditer(regex.escape(stop), text)
+                for k in range(1, len(stop))
+            }
         cuts = {0, len(text)} | ({*accumulate(map(len, parts))} | more) - whole
         return [text[start:end] for start, end in pairwise(sorted(cuts))]
 
@@ -93,5 +99,7 @@ def stops_of(paragraphs: Sequence[str]) -> list[str]:
     """Return a mark that ends most paragraphs, in a text that has next to no known stop."""
     ((mark, count),) = Counter(each[-1:] for each in paragraphs).most_common(1) or [("", 0)]
     text = "".join(paragraphs)
-    is_mark = count >= max(5, len(paragraphs) / 2) and pattern(r"[\p{Po}\p{S}--[,\p{QMark}]]").match(mark)
+    is_mark = count >= max(5, len(paragraphs) / 2) and pattern(
+        r"[\p{Po}\p{S}--[,\p{QMark}]]"
+    ).match(mark)
     return [mark] if is_mark and len(pattern(TERMINAL).findall(text)) < text.count(mark) / 2 else []

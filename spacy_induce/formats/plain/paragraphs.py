@@ -47,7 +47,10 @@ def paragraphs_in(text: str) -> Iterator[Line]:
     """Yield each paragraph of a string, with the place at which it starts."""
     lines = []
     for match in re.finditer(r"([^\n\r\x85\u2028\u2029]*)(\r\n|.|$)", text, re.DOTALL):
-        lines += [(match.start(), match[1]), *[(match.end(), "")] * bool(_SEPARATOR.match(match[2]))]
+        lines += [
+            (match.start(), match[1]),
+            *[(match.end(), "")] * bool(_SEPARATOR.match(match[2])),
+        ]
     return paragraphs(lines)
 
 

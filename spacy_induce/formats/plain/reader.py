@@ -63,7 +63,7 @@ class PlainText:
 
     def table(self, units: list[Line], name: str, wanted: Wanted, label: str) -> Tokens:
         numbers, texts = zip(*units, strict=True)
-        cut, unit = self._cut(texts), "line" if self.pretokenized else "paragraph at line"
+        cut, unit = self.cut(texts), "line" if self.pretokenized else "paragraph at line"
         words, offsets = cut.words, np.append(cut.starts, len(cut.pieces))
         lines = np.array(numbers)[np.searchsorted(words.offsets, offsets[:-1], side="right") - 1]
         if np.diff(offsets).max(initial=0) > MAX_SENTENCE_TOKENS:
@@ -77,10 +77,12 @@ class PlainText:
         tokens = Tokens.new(words.strings, offsets, forms=words.forms, origin=origin)
         tokens = tokens if self.pretokenized else tokens.marked("words")
         if wanted.whole:
-            tokens = replace(_with_spaces(tokens, cut), comments=_comments(cut, offsets, label, lines))
+            tokens = replace(
+                _with_spaces(tokens, cut), comments=_comments(cut, offsets, label, lines)
+            )
         return tokens.having(wanted)
 
-    def _cut(self, texts: Sequence[str]) -> Cut:
+    def cut(self, texts: Sequence[str]) -> Cut:
         if self.pretokenized:
             words = split_at_spaces(texts)
             return Cut(words, words.offsets[:-1], words.forms, np.zeros_like(words.forms))
@@ -93,7 +95,9 @@ class PlainText:
     def _check(self, words: Words, offsets: np.ndarray, name: str, lines: np.ndarray) -> None:
         lengths = np.diff(offsets)
         is_long = lengths > _UNLIKELY_SENTENCE_TOKENS
-        if getattr(self.tokenizer, "is_by_rule", self._tokenize.is_by_rule) and warn_if_unspaced(words, name):
+        if getattr(self.tokenizer, "is_by_rule", self._tokenize.is_by_rule) and warn_if_unspaced(
+            words, name
+        ):
             self._warned.add(name)
         elif lengths[is_long].sum() > 0.5 * lengths.sum():
             self._warned.add(name)
@@ -120,16 +124,21 @@ class TextPiece:
 
 
 def _with_spaces(tokens: Tokens, cut: Cut) -> Tokens:
-    """Fill in MISC, and the lines of multiword tokens, which say for their words if a space follows."""
+    """Fill in MISC, and the lines of multiword tokens, which hold the space after their words."""
     firsts, spaces = np.flatnonzero(cut.sizes), cut.words.spaces.copy()
     lines, sizes, places = Numbering(), cut.sizes[firsts].tolist(), tokens.places[firsts].tolist()
     pieces, above = tokens.texts(cut.pieces) if sizes else [], np.zeros(len(tokens), np.int64)
-    above[firsts] = lines.number([
-        f"{place + 1}-{place + n}\t{''.join(pieces[at : at + n])}{_NO_CELLS}{EMPTY if has_space else JOINED}\n"
-        for at, n, place, has_space in zip(firsts.tolist(), sizes, places, spaces[firsts + cut.sizes[firsts] - 1].tolist(), strict=True)
-    ])
+    ends = np.where(spaces[firsts + cut.sizes[firsts] - 1], EMPTY, JOINED).tolist()
+    above[firsts] = lines.number(
+        [
+            f"{place + 1}-{place + n}\t{''.join(pieces[at : at + n])}{_NO_CELLS}{end}\n"
+            for at, n, place, end in zip(firsts.tolist(), sizes, places, ends, strict=True)
+        ]
+    )
     spaces[ranges(firsts, cut.sizes[firsts])] = True
-    return tokens.with_column("above", lines.names, above).with_column("misc", [JOINED, ""], spaces * 1)
+    return tokens.with_column("above", lines.names, above).with_column(
+        "misc", [JOINED, ""], spaces * 1
+    )
 
 
 def _comments(cut: Cut, offsets: np.ndarray, label: str, lines: np.ndarray) -> list[str]:

@@ -155,7 +155,6 @@ class BatchTokenizer:
             return [[token.text for token in self._tokenizer(each)] for each in stretches]
 
     def _split(self, stretches: list[str]) -> list[Sequence[str]]:
-    def _split(self, stretches: list[str]) -> list[Sequence[str]]:
         if self._bare is None or len(self._known) > _MOST_REMEMBERED:
             # A vocabulary of its own has no attributes to work out, and keeps no word for good.
             old, self._known = self._tokenizer, {"": ()}

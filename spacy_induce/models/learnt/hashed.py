@@ -47,7 +47,9 @@ class HashedWeights:
         seen = HashedWeights(np.unique(keys), np.empty(0))
         targets = answers[:, None] == np.arange(base.shape[1])
         importance = np.ones(len(keys)) if importance is None else importance
-        weights = seen.features(keys, values).fit(len(seen.keys) + 1, targets, importance, base, penalty, 0)
+        weights = seen.features(keys, values).fit(
+            len(seen.keys) + 1, targets, importance, base, penalty, 0
+        )
         return HashedWeights(seen.keys, weights.astype(np.float16).astype(np.float32))
 
     @cached_property
@@ -62,7 +64,9 @@ class HashedWeights:
         found = Features.of_table(self.rows(keys))
         return found if values is None else found._replace(values=np.float32(values).ravel())
 
-    def scores(self, keys: np.ndarray, base: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+    def scores(
+        self, keys: np.ndarray, base: np.ndarray, values: np.ndarray | None = None
+    ) -> np.ndarray:
         return self.features(keys, values).scores(self.weights, base)
 
     def to_dict(self) -> dict[str, Any]:

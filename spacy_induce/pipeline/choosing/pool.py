@@ -23,10 +23,16 @@ class Pool:
     """
 
     def __init__(
-        self, sources: Iterable[Source], column: str = "forms", whole: bool = False
+        self, sources: Iterable[Source | Tokens], column: str = "forms", whole: bool = False
     ) -> None:
         self.counts, kept, rng, size = Counter[str](), list[Tokens](), random.Random(0), 0
-        tables = (each for source in sources for each in source.tables(Wanted(whole=whole)))
+        tables = (
+            each
+            for source in sources
+            for each in (
+                [source] if isinstance(source, Tokens) else source.tables(Wanted(whole=whole))
+            )
+        )
         for seen, tokens in enumerate(tables, 1):
             names, inverse = tokens.distinct(getattr(tokens, column))
             self.counts.update(dict(zip(names, np.bincount(inverse).tolist(), strict=True)))

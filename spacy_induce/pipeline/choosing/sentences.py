@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 from spacy.language import Language
@@ -22,16 +22,22 @@ from ..steps.upos import InducedPosTagger
 from .pool import Pool, greedily
 
 LONGEST, _SHORTEST = 30, 5
-_LENGTH_POWER = 0.2
+_LENGTH_POWER, _ONE_LONG_IN, _WORTH_OF_LETTERS = 0.2, 5, 0.15
 # A model parses this many of the best candidates, and as many more for each sentence wanted.
 _TO_PARSE, _TO_PARSE_FOR_EACH = 2000, 10
 _WORTH_OF_A_MISTAKE = 4.0
 
 
 def choose_sentences(
-    sources: Iterable[Source], n: int, model: Language | None = None, longest: int = LONGEST
+    sources: Iterable[Source | Tokens],
+    n: int,
+    model: Language | None = None,
+    longest: int | None = None,
 ) -> Tokens:
-    """Return sentences to annotate, the best first. With a model, they have its tags and trees."""
+    """Return sentences to annotate, the best first. With a model, they have its tags and trees.
+
+    longest: The most tokens in one. By default 30, but without a model every fifth may have 60.
+    """
     pool, numbering = Pool(sources, whole=True), Numbering()
     tokens, lengths = pool.tokens, np.diff(pool.tokens.offsets)
     folded = Spelling.suiting(tokens.words(), model.lang or "" if model else "").folded
@@ -43,11 +49,16 @@ def choose_sentences(
     prints, candidates = np.unique(tokens.fingerprints(), return_index=True)
     if model is not None:
         candidates = candidates[~np.isin(prints, _trained_on(model))]
-    candidates = _of_a_good_length(np.sort(candidates), lengths, n, longest)
+    most = longest or LONGEST * (1 if model else 2)
+    candidates = _of_a_good_length(np.sort(candidates), lengths, n, most)
+    # Without a model, nothing is known yet of how the language is spelt and cut.
+    letters, more = ({}, worths[:0]) if model else _spellings(numbering.names, np.bincount(keys))
+    worths = np.append(worths, more)
     extras = np.zeros(len(lengths))
 
     def words_of(sentence: int) -> list[int]:
-        return list(set(keys[starts[sentence] : starts[sentence + 1]].tolist()))
+        words = set(keys[starts[sentence] : starts[sentence + 1]].tolist())
+        return list(words.union(*(letters.get(word, ()) for word in words)))
 
     def worth(sentence: int) -> float:
         total = worths[words_of(sentence)].sum() + extras[sentence]
@@ -61,12 +72,26 @@ def choose_sentences(
         extras[candidates] = _WORTH_OF_A_MISTAKE * np.add.reduceat(
             _doubts(model, some), some.offsets[:-1]
         )
-    chosen = []
-    for sentence in islice(greedily(candidates.tolist(), worth), n):
-        worths[words_of(sentence)] = 0
-        chosen.append(sentence)
+    short = candidates[lengths[candidates] <= (longest or LONGEST)]
+    queues = [greedily(each.tolist(), worth) for each in (short, candidates)]
+    chosen: list[int] = []
+    for number in range(min(n, len(candidates))):
+        queue = chain(*queues[number % _ONE_LONG_IN == _ONE_LONG_IN - 1 :])
+        chosen.append(next(each for each in queue if each not in chosen))
+        worths[words_of(chosen[-1])] = 0
     found = table_of(list(_for_editors(sentences_in(tokens.select(np.array(chosen))), chosen)))
     return parse_tokens(model, found) if model else found
+
+
+def _spellings(words: list[str], counts: np.ndarray) -> tuple[dict[int, list[int]], np.ndarray]:
+    """Return each word's runs of three characters, numbered after the words, and their worths."""
+    runs, found, uses = Numbering(), {}, Counter[int]()
+    for word in np.flatnonzero(counts).tolist():
+        text = f" {words[word][:200]} "
+        numbers = runs.number([text[at : at + 3] for at in range(len(text) - 2)])
+        found[word] = (numbers + len(words)).tolist()
+        uses.update(set(numbers.tolist()))
+    return found, _WORTH_OF_LETTERS * np.sqrt([uses[n] for n in range(len(runs.names))])
 
 
 def _of_a_good_length(

@@ -34,7 +34,7 @@ def needs_asking(word: str) -> bool:
 
 
 def choose_words(
-    sources: Iterable[Source], top: int, model: Language | None = None, lang: str = ""
+    sources: Iterable[Source | Tokens], top: int, model: Language | None = None, lang: str = ""
 ) -> list[Row]:
     """Return the rows of a word sheet, the most frequent first. A word's cases share a row."""
     pool, counts, numbering = Pool(sources), Counter[str](), Numbering()

@@ -1,35 +1,28 @@
 """Training a pipeline, one step after the other. The command line does it through here."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
-from ...errors import InputError, warn
-from ...formats.doc_tokens import in_tables, tokens_of, write_column
-from ...formats.plain import PlainText
-from ...formats.reading import Source
+from ...errors import warn
+from ...formats.doc_tokens import tokens_of, write_column
 from ...formats.tokens import Tokens
 from ...training.run import Report
-from ..finding import find_parser, open_text, steps_of, wanted_for_training
+from ..finding import find_parser, steps_of, wanted_for_training
 from ..keeping import with_kept
 from ..options import Options
 from ..options import Progress as Progress
 from ..parser import InducedParser
 from ..steps.base import Step
-from .input_summary import InputSummary
+from ..tokenizing.tokenizer import LearntTokenizer
 from .spool import Spool
 from .text import Text, cut_text, read_items
-
 
 
 def fit(
@@ -50,11 +43,18 @@ def fit(
     for step in steps:
         step.open_encoder(afresh=asked.afresh)
     # Nobody keeps the Docs of an iterator, so they need not be tagged.
-    kept: Any = () if isinstance(texts, Iterator) else (texts := [texts] if isinstance(texts, Text) else list(texts))
-    with cut_text(nlp, read_items(nlp, texts, wanted_for_training(nlp)), asked, progress) as (tokenizer, text):
+    kept: Any = (
+        ()
+        if isinstance(texts, Iterator)
+        else (texts := [texts] if isinstance(texts, Text) else list(texts))
+    )
+    with cut_text(nlp, read_items(nlp, texts, wanted_for_training(nlp)), asked, progress) as (
+        tokenizer,
+        text,
+    ):
         trained = train_steps(steps, text, asked, progress)
-    if tokenizer is not nlp.tokenizer:
-        nlp.tokenizer.learnt = tokenizer.learnt  # type: ignore[attr-defined]
+    if isinstance(nlp.tokenizer, LearntTokenizer):
+        nlp.tokenizer.learnt = tokenizer.learnt
     for step, new in zip(steps, trained, strict=True):
         step.learnt = new.learnt
     for step in (step for step in steps if step.writes in (("upos",), ("xpos",))):

@@ -42,7 +42,9 @@ class Spool(Generic[Item]):
             self._size += sum(len(text) for _, text in item.units) // _CHARACTERS_A_TOKEN
         else:
             self._size += len(item)
-        if self._size <= _TOKENS_IN_MEMORY or (isinstance(item, Tokens) and _has_more_than_words(item)):
+        if self._size <= _TOKENS_IN_MEMORY or (
+            isinstance(item, Tokens) and _has_more_than_words(item)
+        ):
             self._kept.append(lambda: item)
         elif isinstance(item, TextPiece):
             shell = replace(item, units=[])
@@ -53,7 +55,9 @@ class Spool(Generic[Item]):
     def _put(self, value: Any, restore: Callable[[Any], Any]) -> None:
         try:
             start = self._file.seek(0, 2)
-            self._kept.append(partial(self._take, start, self._file.write(srsly.msgpack_dumps(value)), restore))
+            self._kept.append(
+                partial(self._take, start, self._file.write(srsly.msgpack_dumps(value)), restore)
+            )
         except OSError as error:
             raise InputError(
                 f"The text does not fit into {tempfile.gettempdir()}: {error.strerror}. Free some "
@@ -66,7 +70,11 @@ class Spool(Generic[Item]):
 
 
 def _has_more_than_words(tokens: Tokens) -> bool:
-    return tokens.has_heads().any() or any(map(len, tokens.spans.values())) or tokens.tensor is not None
+    return bool(
+        tokens.has_heads().any()
+        or any(map(len, tokens.spans.values()))
+        or tokens.tensor is not None
+    )
 
 
 def _packed(tokens: Tokens) -> list[Any]:
@@ -78,5 +86,7 @@ def _packed(tokens: Tokens) -> list[Any]:
 
 def _unpacked(row: list[Any]) -> Tokens:
     strings, offsets, arrays, *wanted = row
-    arrays = {name: x.astype(x.dtype if name == "guessed" else np.int64) for name, x in arrays.items()}
+    arrays = {
+        name: x.astype(x.dtype if name == "guessed" else np.int64) for name, x in arrays.items()
+    }
     return Tokens.new(strings, offsets.copy(), **arrays).having(Wanted(*wanted))

@@ -44,18 +44,30 @@ class Item(NamedTuple):
 def read_items(nlp: Language, texts: Iterable[Text] | Text, wanted: Wanted) -> Iterator[Item]:
     learns_cuts = isinstance(nlp.tokenizer, LearntTokenizer)
     every: Iterable[Any] = [texts] if isinstance(texts, Text) else texts
-    for kind, run in groupby(every, key=lambda x: next((k for k in (str, Path, Source) if isinstance(x, k)), Doc)):
+    for kind, run in groupby(
+        every, key=lambda x: next((k for k in (str, Path, Source) if isinstance(x, k)), Doc)
+    ):
         if kind is str:
             lines = enumerate((line for text in run for line in _lines_of(text)), 1)
             yield from map(Item, PlainText(nlp.tokenizer).pieces(lines, "a string", wanted))
         elif kind is not Doc:
             for source in open_text(nlp, run) if kind is Path else run:
-                for piece in source.pieces(wanted._replace(whole=False) if source.format == "text" else wanted):
-                    is_uncut = isinstance(piece, TextPiece) and piece.plain and not piece.plain.pretokenized
+                for piece in source.pieces(
+                    wanted._replace(whole=False) if source.format == "text" else wanted
+                ):
+                    is_uncut = (
+                        isinstance(piece, TextPiece)
+                        and piece.plain
+                        and not piece.plain.pretokenized
+                    )
                     yield Item(piece if is_uncut else piece(), source.reading)  # type: ignore[arg-type]
         elif learns_cuts:
             for some in sorted_out(run, wanted):
-                yield Item(some) if isinstance(some, TextPiece) else Item(tokens_of(some, wanted), None, some)
+                yield (
+                    Item(some)
+                    if isinstance(some, TextPiece)
+                    else Item(tokens_of(some, wanted), None, some)
+                )
         else:
             yield from map(Item, in_tables(run, wanted))
 

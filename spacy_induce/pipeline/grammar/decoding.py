@@ -12,9 +12,9 @@ from ...formats.tokens import Tokens
 from ...formats.trees import NO_LABEL, nest, share_out
 from ...kernels.axes import NO_HEAD
 from ...models.batch import Batch
+from ...models.dependency.projective import make_projective
 from ...models.learnt.labels.tidy import fitting_label
 from ...models.learnt.vectors.probe import vector_shape
-from ...models.dependency.projective import make_projective
 from ...models.parses import Parses
 from ...models.styles.function_heads import Relations, as_trees
 from ...training import passes
@@ -61,7 +61,7 @@ def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tok
 
 
 def _within_given_heads(coded: Coded, max_length: int) -> Coded:
-    """The chart has only projective trees, so it is bound to as many of the heads as one can have."""
+    """The chart's trees are projective, so it is bound to as many of the heads as one can have."""
     if not coded.tokens.has_heads().any():
         return coded
     pieces = with_gold_heads(coded.tokens, coded)[0].in_pieces(max_length)

@@ -31,7 +31,9 @@ class InducedMorphologizer(ColumnStep):
     def learn(self, text: Iterable[Tokens], options: Options) -> FeatureModel | None:
         for sample in text:
             tokens = sample.select(np.flatnonzero(self.is_example(sample)))
-            return FeatureModel.learn(_tagged(tokens), list(map(in_ud_order, tokens.texts(tokens.feats))))
+            return FeatureModel.learn(
+                _tagged(tokens), list(map(in_ud_order, tokens.texts(tokens.feats)))
+            )
         return None if options.afresh else self.learnt
 
     def annotate(self, tokens: Tokens) -> Tokens:
@@ -41,7 +43,9 @@ class InducedMorphologizer(ColumnStep):
         return np.repeat(self.is_example(tokens), tokens.lengths)
 
     def notes(self) -> list[str]:
-        names = dict.fromkeys(x.partition("=")[0] for x in self.learnt.values) if self.learnt else ()
+        names = (
+            dict.fromkeys(x.partition("=")[0] for x in self.learnt.values) if self.learnt else ()
+        )
         return [f"Learnt the features {', '.join(names)}."] * bool(names)
 
 
@@ -59,7 +63,9 @@ def _well_formed(text: Iterable[Tokens]) -> Iterator[Tokens]:
         for token in np.flatnonzero(is_bad)[: _MOST_NAMED - len(places)].tolist():
             places.append(f"{tokens.line_of(token)} has {cells[indices[token]][:40]!r}")
         n_faults += int(is_bad.sum())
-        yield replace(tokens, feats=tokens.feats * np.repeat(tokens.in_sentence(is_bad) == 0, tokens.lengths))
+        yield replace(
+            tokens, feats=tokens.feats * np.repeat(tokens.in_sentence(is_bad) == 0, tokens.lengths)
+        )
     if places:
         more = f"; and {n_faults - len(places):,} more" * (n_faults > len(places))
         warn(

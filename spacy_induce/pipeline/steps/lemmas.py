@@ -23,14 +23,18 @@ class InducedLemmatizer(ColumnStep):
             tokens = sample.respelt(Spelling.COMPOSED)
             spelling = Spelling.suiting(tokens.words(), self.lang)
             words, tags, lemmas = map(tokens.texts, (tokens.forms, tokens.upos, tokens.lemmas))
-            examples = [(*pair, composed(x)) for *pair, x in zip(words, tags, lemmas, strict=True) if x]
+            examples = [
+                (*pair, composed(x)) for *pair, x in zip(words, tags, lemmas, strict=True) if x
+            ]
             return LemmaModel.learn(examples, Counter(map(spelling.lower, words)), spelling)  # type: ignore[arg-type]
         return None if options.afresh else self.learnt
 
     def annotate(self, tokens: Tokens) -> Tokens:
         read, lemmas = tokens.respelt(Spelling.COMPOSED), Numbering()
         places, indices = representatives((read.forms << 32 | read.upos).astype(np.uint64))
-        pairs = list(zip(read.texts(read.forms[places]), read.texts(read.upos[places]), strict=True))
+        pairs = list(
+            zip(read.texts(read.forms[places]), read.texts(read.upos[places]), strict=True)
+        )
         numbers = lemmas.number(self.learnt.guess(pairs))
         return tokens.with_guesses("lemmas", lemmas.names, numbers[indices])
 

@@ -90,8 +90,12 @@ class InducedPosTagger(Step):
             vectors = self.encoder.encode(tokens, self.fingerprint, probe.space.mean.shape)
             factors = factors_of(probe.scores(vectors, np.flatnonzero(~is_space)[:, None]))
         if self.keep:  # A given tag tells of its neighbours.
-            given = np.array(tokens.texts(tokens.upos[~is_space]), object)[:, None] == np.array(TAGS, object)
-            factors = np.where(given.any(axis=1, keepdims=True), given + 1e-12, 1.0 if factors is None else factors)
+            given = np.array(tokens.texts(tokens.upos[~is_space]), object)[:, None] == np.array(
+                TAGS, object
+            )
+            factors = np.where(
+                given.any(axis=1, keepdims=True), given + 1e-12, 1.0 if factors is None else factors
+            )
         return self.model.posteriors(text, factors), is_space
 
     def annotate(self, tokens: Tokens) -> Tokens:

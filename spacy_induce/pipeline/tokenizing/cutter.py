@@ -12,7 +12,14 @@ from ...arrays import Numbering, offsets_of
 from ...formats.plain.characters import is_blank
 from ...formats.plain.orthography import Orthography
 from ...formats.plain.sentences import sentence_starts
-from ...formats.plain.tokenizer import BatchTokenizer, Cut, Words, cut_alike, in_parts, split_at_spaces
+from ...formats.plain.tokenizer import (
+    BatchTokenizer,
+    Cut,
+    Words,
+    cut_alike,
+    in_parts,
+    split_at_spaces,
+)
 from ...models.learnt.cutting.boundaries import Boundaries, Run
 from ...models.learnt.cutting.words import Analysis, WordModel, plain
 from ...spelling import composed
@@ -45,12 +52,22 @@ class Cutting:
 
     def to_dict(self) -> dict[str, Any]:
         parts = {name: getattr(self, name) for name in ("words", "joins", "ends")}
-        spelling = self.orthography and [self.orthography.letters, self.orthography.stops, self.orthography.habits]
-        return {**vars(self), **{k: x and x.to_dict() for k, x in parts.items()}, "orthography": spelling}
+        spelling = self.orthography and [
+            self.orthography.letters,
+            self.orthography.stops,
+            self.orthography.habits,
+        ]
+        return {
+            **vars(self),
+            **{k: x and x.to_dict() for k, x in parts.items()},
+            "orthography": spelling,
+        }
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "Cutting":
-        joins, ends = (stored[name] and Boundaries.from_dict(stored[name]) for name in ("joins", "ends"))
+        joins, ends = (
+            stored[name] and Boundaries.from_dict(stored[name]) for name in ("joins", "ends")
+        )
         spelling = stored["orthography"] and Orthography(*stored["orthography"])
         words = stored["words"] and WordModel.from_dict(stored["words"])
         return Cutting(spelling, words, stored["phrases"], joins, ends, int(stored["n_sentences"]))
@@ -81,9 +98,11 @@ class Cutter:
         self._phrases = {each.partition(" ")[0] for each in learnt.phrases}, set(learnt.phrases)
 
     def by_rule(self, stretches: list[str]) -> list[Sequence[str]]:
-        """Return the tokens of some stretches in NFC, before anything but their spelling is learnt."""
+        """Return the tokens of some stretches in NFC, when only their spelling is learnt."""
         found = self._rules.split(stretches)
-        return list(map(self.learnt.orthography.mended, found)) if self.learnt.orthography else found
+        return (
+            list(map(self.learnt.orthography.mended, found)) if self.learnt.orthography else found
+        )
 
     def __call__(self, paragraphs: Sequence[str]) -> Placed:
         if not (self._rules.is_local or self.learnt.words):  # Its rules may look past a space.
@@ -118,22 +137,36 @@ class Cutter:
     def _learn(self, stretches: list[str]) -> None:
         chunks = [self._chunks(composed(each)) for each in stretches]
         by_rule = self.by_rule([chunk for each in chunks for chunk in each])
-        found = iter(self.learnt.words.analyse(by_rule) if self.learnt.words else [plain(*x) for x in by_rule])
+        found = iter(
+            self.learnt.words.analyse(by_rule)
+            if self.learnt.words
+            else [plain(*x) for x in by_rule]
+        )
         for stretch, own in zip(stretches, chunks, strict=True):
-            analysis = next(found) if len(own) == 1 else tuple(x for each in islice(found, len(own)) for x in each)
-            self._known[stretch] = _entries(stretch, analysis, keeps_blanks=self.learnt.n_sentences > 0)
+            analysis = (
+                next(found)
+                if len(own) == 1
+                else tuple(x for each in islice(found, len(own)) for x in each)
+            )
+            self._known[stretch] = _entries(
+                stretch, analysis, keeps_blanks=self.learnt.n_sentences > 0
+            )
 
     @staticmethod
     def _chunks(stretch: str) -> list[str]:
         """Rules take time that grows faster than a stretch. A long one of ASCII is one token."""
         if len(stretch) <= _LONGEST_STRETCH or stretch.isascii():
             return [stretch]
-        return [stretch[at : at + _LONGEST_STRETCH] for at in range(0, len(stretch), _LONGEST_STRETCH)]
+        return [
+            stretch[at : at + _LONGEST_STRETCH] for at in range(0, len(stretch), _LONGEST_STRETCH)
+        ]
 
     def run_of(self, words: Words) -> Run:
         by_rule = np.zeros(len(words.forms), bool)
         strings = [each if each.isascii() else composed(each) for each in words.strings]
-        by_rule[sentence_starts(words, self.learnt.orthography.stops if self.learnt.orthography else ())] = True
+        by_rule[
+            sentence_starts(words, self.learnt.orthography.stops if self.learnt.orthography else ())
+        ] = True
         return Run(strings, words.forms, words.spaces, words.offsets, by_rule)
 
     def _starts(self, cut: Cut) -> np.ndarray:
@@ -153,12 +186,19 @@ class Cutter:
         if self.learnt.joins:
             is_joined[is_open] |= self.learnt.joins.found(run, np.flatnonzero(is_open))
         kept, names = np.flatnonzero(~is_joined), Numbering()
-        lasts, texts = np.append(kept[1:], len(sizes)) - 1, list(map(words.strings.__getitem__, words.forms))
+        lasts, texts = (
+            np.append(kept[1:], len(sizes)) - 1,
+            list(map(words.strings.__getitem__, words.forms)),
+        )
         forms, own = (names.number(words.strings)[each[kept]] for each in (words.forms, pieces))
         longer = np.flatnonzero(lasts > kept)
-        forms[longer] = own[longer] = names.number([" ".join(texts[kept[n] : lasts[n] + 1]) for n in longer])
+        forms[longer] = own[longer] = names.number(
+            [" ".join(texts[kept[n] : lasts[n] + 1]) for n in longer]
+        )
         words = Words(names.names, forms, words.spaces[lasts], np.searchsorted(kept, words.offsets))
-        return Placed(Cut(words, kept[:0], own, sizes[kept]), placed.firsts[kept], placed.ends[lasts])
+        return Placed(
+            Cut(words, kept[:0], own, sizes[kept]), placed.firsts[kept], placed.ends[lasts]
+        )
 
 
 def _entries(stretch: str, analysis: Analysis, keeps_blanks: bool) -> Sequence[str | Part]:
@@ -168,12 +208,23 @@ def _entries(stretch: str, analysis: Analysis, keeps_blanks: bool) -> Sequence[s
     """
     if len(analysis) == len(analysis[0]) == 1:
         return (stretch,)
-    pieces, found = iter(cut_alike(stretch, [x for token in analysis for x, _ in token])), list[Any]()
+    pieces, found = (
+        iter(cut_alike(stretch, [x for token in analysis for x, _ in token])),
+        list[Any](),
+    )
     for token in analysis:
         if len(token) > 1:
-            found += [Part(next(pieces), form, -1 if n else len(token)) for n, (_, form) in enumerate(token)]
+            found += [
+                Part(next(pieces), form, -1 if n else len(token))
+                for n, (_, form) in enumerate(token)
+            ]
         elif piece := next(pieces):
-            is_attached = keeps_blanks and found and type(found[-1]) is str and (is_blank(piece) or is_blank(found[-1]))
+            is_attached = (
+                keeps_blanks
+                and found
+                and type(found[-1]) is str
+                and (is_blank(piece) or is_blank(found[-1]))
+            )
             found.append(found.pop() + piece if is_attached else piece)
     return found
 

@@ -27,7 +27,11 @@ def sorted_out(docs: Iterable[Doc], wanted: Wanted) -> Iterator[list[Doc] | Text
         ]
         for is_plain, run in groupby(zip(are_text, some, strict=True), key=lambda pair: pair[0]):
             own = [doc for _, doc in run]
-            yield TextPiece(None, list(enumerate(_paragraphs(own), 1)), "the Docs", wanted, "s") if is_plain else own
+            yield (
+                TextPiece(None, list(enumerate(_paragraphs(own), 1)), "the Docs", wanted, "s")
+                if is_plain
+                else own
+            )
 
 
 def _paragraphs(docs: list[Doc]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,15 +17,21 @@ from .cutter import Cutter, Cutting
 from .evidence import Annotated, Located, located
 
 _LEAST_SENTENCES, _LEAST_JOINS, _LONGEST_STRETCH = 5, 2, 2000
-_W={"par":1.0}
+_W = {"par": 1.0}
 
 
 def spelling_of(stated: Orthography, paragraphs: Sequence[str]) -> Orthography:
-    return Orthography(stated.letters, list(stated.stops or stops_of(paragraphs)), habits_of(paragraphs))
+    return Orthography(
+        stated.letters, list(stated.stops or stops_of(paragraphs)), habits_of(paragraphs)
+    )
 
 
 def learn_cutting(
-    rules: BatchTokenizer, stated: Orthography, sentences: list[Annotated], paragraphs: list[str], listed: Sequence[str]
+    rules: BatchTokenizer,
+    stated: Orthography,
+    sentences: list[Annotated],
+    paragraphs: list[str],
+    listed: Sequence[str],
 ) -> Cutting:
     found = list(located(sentences, paragraphs))
     spaced = [each for each in found if each.sentence.text]
@@ -35,7 +42,9 @@ def learn_cutting(
         return learnt
     learnt = replace(learnt, words=_learn_words(Cutter(rules, learnt), found, text, listed))
     phrases = {word.lower() for word in listed if " " in word}
-    longer = [written(token) for each in found for token in each.sentence.tokens if " " in written(token)]
+    longer = [
+        written(token) for each in found for token in each.sentence.tokens if " " in written(token)
+    ]
     if len(longer) >= _LEAST_JOINS and spaced:
         learnt = replace(learnt, joins=_learn_joins(Cutter(rules, learnt), spaced, text))
     learnt = replace(learnt, phrases=sorted(phrases.union(map(str.lower, longer))))
@@ -58,11 +67,22 @@ def _stretches(sentence: Annotated) -> Iterator[Analysis]:
                     left += size
 
 
-def _learn_words(cutter: Cutter, found: list[Located], text: list[str], listed: list[str]) -> WordModel:
+def _learn_words(
+    cutter: Cutter, found: list[Located], text: list[str], listed: list[str]
+) -> WordModel:
     analyses = [x for each in found if each.sentence.text for x in _stretches(each.sentence)]
     by_rule = cutter.by_rule(["".join(map(written, each)) for each in analyses])
-    others = [x for each in found if not each.sentence.text for x in each.sentence.tokens if " " not in written(x)]
-    uses, counts = Counter(x[:_LONGEST_STRETCH] for each in text for x in each.split()), Counter[str]()
+    others = [
+        x
+        for each in found
+        if not each.sentence.text
+        for x in each.sentence.tokens
+        if " " not in written(x)
+    ]
+    uses, counts = (
+        Counter(x[:_LONGEST_STRETCH] for each in text for x in each.split()),
+        Counter[str](),
+    )
     stretches = cutter.by_rule(list(uses))
     for parts, count in zip(stretches, uses.values(), strict=True):
         counts.update(dict.fromkeys(parts, count))
@@ -80,23 +100,33 @@ def _learn_joins(cutter: Cutter, found: list[Located], text: list[str]) -> Bound
     starts = offsets_of([_size(written(token)) for each in found for token in each.sentence.tokens])
     is_open = np.roll(run.spaces, 1) & ~run.openings()[:-1]
     answers = np.where(is_open, ~np.isin(firsts, starts), UNKNOWN)
-    return Boundaries.learn(cutter.run_of(cutter(text).cut.words), run, answers, np.ones(len(answers)), joins=True)
+    return Boundaries.learn(
+        cutter.run_of(cutter(text).cut.words), run, answers, np.ones(len(answers)), joins=True
+    )
 
 
 def _learn_ends(cutter: Cutter, found: list[Located], text: list[str]) -> Boundaries:
     """Each sentence stands between its own neighbours, or else between two other sentences."""
-    parts, importance = [], []
+    parts = []
     for number, (sentence, before, after) in enumerate(found):
         last, following = found[number - 1].sentence, found[(number + 1) % len(found)].sentence
         before = before or f"{last.text}{' ' * last.has_space}"
-        parts.append((before, str(sentence.text), after or f"{' ' * sentence.has_space}{following.text}"))
+        parts.append(
+            (before, str(sentence.text), after or f"{' ' * sentence.has_space}{following.text}")
+        )
     # The end of a paragraph is the end of a sentence too.
     space = " " * (2 * sum(each.sentence.has_space for each in found) > len(found))
-    pairs = list(zip(text, text[1:], strict=False))[:300] if _W["par"] else []
+    pairs = list(pairwise(text))[:300] if _W["par"] else []
     parts += [(one[-200:].lstrip() + space, "", other[:200].rstrip()) for one, other in pairs]
     cut, firsts, _ = cutter(["".join(each) for each in parts])
     run, bounds = cutter.run_of(cut.words), offsets_of([_size(x) for each in parts for x in each])
     starts, ends = (np.repeat(bounds[k::3], np.diff(cut.words.offsets)) for k in (1, 2))
-    answers = np.where((firsts < starts) | (firsts > ends), UNKNOWN, (firsts == starts) | (firsts == ends))
-    importance = np.where(starts == ends, _W["par"] * min(len(found) / max(len(pairs), 1), 1.0), 1.0)
-    return Boundaries.learn(cutter.run_of(cutter(text).cut.words), run, answers, importance, joins=False)
+    answers = np.where(
+        (firsts < starts) | (firsts > ends), UNKNOWN, (firsts == starts) | (firsts == ends)
+    )
+    importance = np.where(
+        starts == ends, _W["par"] * min(len(found) / max(len(pairs), 1), 1.0), 1.0
+    )
+    return Boundaries.learn(
+        cutter.run_of(cutter(text).cut.words), run, answers, importance, joins=False
+    )

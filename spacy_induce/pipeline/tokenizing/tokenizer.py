@@ -43,7 +43,12 @@ class LearntTokenizer:
 
     def __init__(self, nlp: Language, letters: str = "", sentence_marks: str = "") -> None:
         marks = sentence_marks.split()
-        require(not set(letters) & set("".join(marks)), "letters", letters, "other marks than sentence_marks")
+        require(
+            not set(letters) & set("".join(marks)),
+            "letters",
+            letters,
+            "other marks than sentence_marks",
+        )
         self.base: Any = tokenizer_for_any_script(nlp)
         self.stated = Orthography("".join(letters.split()), marks)
         self.learnt: Cutting | None = None
@@ -82,7 +87,9 @@ class LearntTokenizer:
 
     def _placed(self, paragraphs: Sequence[str]) -> Placed:
         learnt = self.learnt or Cutting(spelling_of(self.stated, paragraphs))
-        if self._cutter is None or not (self._cutter.learnt is learnt or (not self.learnt and self._cutter.learnt == learnt)):
+        if self._cutter is None or not (
+            self._cutter.learnt is learnt or (not self.learnt and self._cutter.learnt == learnt)
+        ):
             self._cutter = Cutter(self.by_rule, learnt)
         return self._cutter(paragraphs)
 
@@ -95,13 +102,17 @@ class LearntTokenizer:
             return self.base(text)
         placed = self._placed([paragraph for _, paragraph in paragraphs_in(text)])
         learnt = self._cutter.learnt if self._cutter else None
-        knows_ends = bool(learnt and (learnt.ends or (learnt.orthography and learnt.orthography.stops)))
+        knows_ends = bool(
+            learnt and (learnt.ends or (learnt.orthography and learnt.orthography.stops))
+        )
         return _as_doc(self.base.vocab, text, placed, knows_ends)
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         return map(self, texts)
 
-    def learn(self, text: Iterable[Tokens | TextPiece], steps: Sequence[Any], options: Options) -> Cutting:
+    def learn(
+        self, text: Iterable[Tokens | TextPiece], steps: Sequence[Any], options: Options
+    ) -> Cutting:
         """Return what a text teaches, with the word sheets that the pipeline's `steps` name."""
         if options.keeps_spelling:  # The run to resume was cut by rules alone.
             return Cutting(None)
@@ -115,7 +126,9 @@ class LearntTokenizer:
         if self.learnt and not options.afresh and len(sentences) <= self.learnt.n_sentences:
             return self.learnt
         sheets = [path for step in steps for path in paths_of(getattr(step, "words", None))]
-        vocabulary = Spelling.COMPOSED.vocabulary(set(re.findall(r"\w+", " ".join(paragraphs) * bool(sheets))))
+        vocabulary = Spelling.COMPOSED.vocabulary(
+            set(re.findall(r"\w+", " ".join(paragraphs) * bool(sheets)))
+        )
         with collecting_warnings():  # The step that names a sheet gives them.
             listed = [word for path in sheets for word in read_sheet(path, "word", vocabulary)]
         return learn_cutting(self.by_rule, self.stated, sentences, paragraphs, listed)
@@ -129,12 +142,18 @@ class LearntTokenizer:
         """Say what was found out about the spelling, and how many sentences showed the cuts."""
         if not (self.learnt and (spelling := self.learnt.orthography)):
             return []
-        notes = [f"The text uses {' and '.join(spelling.habits)} as letters."] * bool(spelling.habits)
-        notes += [f"The text ends its sentences with {x}" for x in spelling.stops if not self.stated.stops]
+        notes = [f"The text uses {' and '.join(spelling.habits)} as letters."] * bool(
+            spelling.habits
+        )
+        notes += [
+            f"The text ends its sentences with {x}" for x in spelling.stops if not self.stated.stops
+        ]
         n = self.learnt.n_sentences
         return notes + [f"Learnt where words and sentences end from {n:,} sentences."] * bool(n)
 
-    def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None) -> None:
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
         """Learn from the references. Our reader then cuts the plain text anew."""
         self.learnt = None
         docs = [example.reference for example in get_examples()]
@@ -144,9 +163,13 @@ class LearntTokenizer:
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         rules = self.base.to_bytes(exclude=["vocab"])
-        return storage.pack({"kind": Cutting.kind, "model": self.learnt and self.learnt.to_dict(), "rules": rules})
+        return storage.pack(
+            {"kind": Cutting.kind, "model": self.learnt and self.learnt.to_dict(), "rules": rules}
+        )
 
-    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = (), name: str = "The stored tokenizer") -> "LearntTokenizer":
+    def from_bytes(
+        self, data: bytes, *, exclude: Iterable[str] = (), name: str = "The stored tokenizer"
+    ) -> "LearntTokenizer":
         with storage.unpacking(data, name) as stored:
             learnt = storage.model_in(stored, Cutting, name)
             self.base.from_bytes(stored["rules"], exclude=["vocab"])
@@ -166,7 +189,9 @@ def _as_doc(vocab: Any, text: str, placed: Placed, knows_ends: bool) -> Doc:
     cut, shown = placed.cut, [n for n, char in enumerate(text) if not char.isspace()]
     forms = list(map(cut.words.strings.__getitem__, cut.words.forms.tolist()))
     words, spaces, numbers, reached = list[str](), list[bool](), list[int](), 0
-    for first, end in zip([*placed.firsts.tolist(), len(shown)], [*placed.ends.tolist(), 0], strict=True):
+    for first, end in zip(
+        [*placed.firsts.tolist(), len(shown)], [*placed.ends.tolist(), 0], strict=True
+    ):
         if first != end:
             start = shown[first] if end else len(text)
             if words and text[reached:start].startswith(" "):
@@ -177,7 +202,11 @@ def _as_doc(vocab: Any, text: str, placed: Placed, knows_ends: bool) -> Doc:
             spaces += [False] * (len(words) - len(spaces))
         numbers.append(len(words) - 1)  # A word without any character shares the token before it.
     doc, hidden = Doc(vocab, words, spaces), np.flatnonzero(cut.sizes).tolist()
-    for first in hidden + [n for n, form in enumerate(forms) if form != words[numbers[n]] and cut.pieces[n] == cut.words.forms[n]]:
+    for first in hidden + [
+        n
+        for n, form in enumerate(forms)
+        if form != words[numbers[n]] and cut.pieces[n] == cut.words.forms[n]
+    ]:
         by_token: dict[int, str] = {}
         for word in range(first, first + max(cut.sizes[first], 1)):
             by_token[numbers[word]] = f"{by_token.get(numbers[word], '')} {forms[word]}".lstrip()

@@ -14,15 +14,25 @@ from .substrings import Substrings
 UNKNOWN = -1
 # What is counted of each word in the plain text.
 _USES, _CLOSES, _OPENS, _BEFORE_STOP, _IN_LOWER_CASE, _BEFORE_SPACE, _AFTER_SPACE = range(7)
-_W = {"yes": 4.0, "no": 4.0, "pen": 1.0, "par": 1.0, "dense":0.5}
+_W = {"yes": 4.0, "no": 4.0, "pen": 1.0, "par": 1.0, "dense": 0.5}
 
 
 @lru_cache(maxsize=1 << 18)
 def _facts(word: str) -> tuple[int, int, int, int, int]:
     """Return hashes of a word in lower case, of its shape and of its end; its length; its case."""
     first, lower = word[:1], word.lower()
-    case = "AA" if word.isupper() and word[1:] else "A" if first.isupper() else "a" if first.islower() else ""
-    shape = case or ("0" * min(len(word), 4) if word.isdigit() else "x" if first.isalnum() else word[:3])
+    case = (
+        "AA"
+        if word.isupper() and word[1:]
+        else "A"
+        if first.isupper()
+        else "a"
+        if first.islower()
+        else ""
+    )
+    shape = case or (
+        "0" * min(len(word), 4) if word.isdigit() else "x" if first.isalnum() else word[:3]
+    )
     shape += "." * (len(word) > 1 and word[-1] == ".")
     return text_hash(lower), text_hash(shape), text_hash(lower[-2:]), len(word), word == lower
 
@@ -88,7 +98,9 @@ class Boundaries:
 
         def share(k: int, what: int) -> np.ndarray:
             """In fifths, or 5 for a rare word."""
-            return np.where(uses[k][:, _USES] < 3, 5, 4.99 * uses[k][:, what] // uses[k][:, _USES].clip(1))
+            return np.where(
+                uses[k][:, _USES] < 3, 5, 4.99 * uses[k][:, what] // uses[k][:, _USES].clip(1)
+            )
 
         starts = np.append(np.flatnonzero(run.by_rule), len(run.forms))
         since = np.digitize(gaps - starts[np.searchsorted(starts, gaps) - 1], [2, 3, 5, 10, 20, 40])
@@ -96,7 +108,9 @@ class Boundaries:
         spaces = np.concatenate([[0], np.flatnonzero(run.spaces) + 1, [len(run.forms) + 1]])
         before = np.digitize(gaps - spaces[np.searchsorted(spaces, gaps) - 1], [2, 3, 5, 9])
         after = np.digitize(spaces[np.searchsorted(spaces, gaps, "right")] - gaps, [2, 3, 5, 9])
-        together = self.uses[_pairs(facts[0])[gaps]][:, _USES] if self.joins else np.zeros(len(gaps))
+        together = (
+            self.uses[_pairs(facts[0])[gaps]][:, _USES] if self.joins else np.zeros(len(gaps))
+        )
         templates = [
             (rule, space),
             (rule, space, word[-1]),
@@ -118,17 +132,31 @@ class Boundaries:
             (rule, space, before),
             (rule, space, after),
         ]
-        measures = [lift(-1, _CLOSES), lift(0, _OPENS), lift(-1, _BEFORE_SPACE), lift(0, _AFTER_SPACE)]
+        measures = [
+            lift(-1, _CLOSES),
+            lift(0, _OPENS),
+            lift(-1, _BEFORE_SPACE),
+            lift(0, _AFTER_SPACE),
+        ]
         measures += [np.log1p(together), *(4 * together / (uses[k][:, _USES] + 2) for k in (-1, 0))]
         keys = feature_keys([*templates, *[(rule, space)] * len(measures)])
-        return keys, np.column_stack([np.ones((len(gaps), len(templates))), _W["dense"] * np.transpose(measures)])
+        return keys, np.column_stack(
+            [np.ones((len(gaps), len(templates))), _W["dense"] * np.transpose(measures)]
+        )
 
     @staticmethod
-    def learn(text: Run, examples: Run, answers: np.ndarray, importance: np.ndarray, joins: bool) -> "Boundaries":
+    def learn(
+        text: Run, examples: Run, answers: np.ndarray, importance: np.ndarray, joins: bool
+    ) -> "Boundaries":
         """answers (int[tokens]): 1 where the examples have a boundary, 0 where not, or UNKNOWN."""
         words, *_, is_lower = text.facts()
         is_opening, is_stop = text.openings(), words == text_hash(".")
-        counted = [np.ones(len(words)), is_opening[1:], is_opening[:-1], np.roll(is_stop, -1) & ~text.spaces]
+        counted = [
+            np.ones(len(words)),
+            is_opening[1:],
+            is_opening[:-1],
+            np.roll(is_stop, -1) & ~text.spaces,
+        ]
         counted += [is_lower, text.spaces, np.roll(text.spaces, 1)]
         keys, values = scramble(words), np.column_stack(counted)
         if joins:
@@ -138,7 +166,9 @@ class Boundaries:
         model = Boundaries(Substrings.of(keys, values), HashedWeights(keys[:0], values), joins)
         features, measures = model._features(examples, gaps := np.flatnonzero(answers != UNKNOWN))
         base = model._base(examples, gaps)
-        weights = HashedWeights.learn(features, answers[gaps], base, _W["pen"], measures, importance[gaps])
+        weights = HashedWeights.learn(
+            features, answers[gaps], base, _W["pen"], measures, importance[gaps]
+        )
         return Boundaries(model.uses, weights, joins)
 
     def to_dict(self) -> dict[str, Any]:
@@ -147,4 +177,6 @@ class Boundaries:
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "Boundaries":
         uses = Substrings.from_dict(stored["uses"], _AFTER_SPACE + 1)
-        return Boundaries(uses, HashedWeights.from_dict(stored["weights"], 2), bool(stored["joins"]))
+        return Boundaries(
+            uses, HashedWeights.from_dict(stored["weights"], 2), bool(stored["joins"])
+        )

@@ -58,7 +58,9 @@ class GapModel:
         odds[gaps] = _odds(chances)
         is_cut = odds > 0
         if self.lexicon:
-            is_cut[text.letters.inside] = self.lexicon.posteriors(text.letters, odds).sum(axis=1) > 0.5
+            is_cut[text.letters.inside] = (
+                self.lexicon.posteriors(text.letters, odds).sum(axis=1) > 0.5
+            )
         kinds[gaps] = is_cut[gaps] * (CUT + chances[:, CUT:].argmax(axis=1))
         return kinds
 
@@ -69,7 +71,9 @@ class GapModel:
     def _chances(self, text: Stretches, gaps: np.ndarray) -> np.ndarray:
         if self.weights is None:
             is_open = text.letters.in_letters[gaps] & (text.letters.is_unspaced[gaps])
-            return np.where(is_open[:, None], [0.7, 0.3, 0.0], text.by_rule[gaps, None] == np.arange(3))
+            return np.where(
+                is_open[:, None], [0.7, 0.3, 0.0], text.by_rule[gaps, None] == np.arange(3)
+            )
         known = _longest_words(text.letters, self.words[text.letters.words][..., 0] > 0)
         found = []
         for some in np.array_split(gaps, 1 + len(gaps) // _GAPS_AT_A_TIME):
@@ -77,27 +81,52 @@ class GapModel:
             found.append(softmax(self.weights.scores(keys, _base(text, some), values)))
         return np.concatenate(found)
 
-    def _features(self, text: Stretches, gaps: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _features(
+        self, text: Stretches, gaps: np.ndarray, known: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """known: As from `_longest_words`."""
         letters, rule = text.letters, text.by_rule[gaps]
         kind = {k: letters.kinds[gaps + k] for k in (-2, -1, 0, 1)}
         in_letters = letters.in_letters[gaps]
-        mark = {k: np.where(letters.is_letter[gaps + k], kind[k], letters.codes[gaps + k]) for k in (-2, -1, 0, 1)}
+        mark = {
+            k: np.where(letters.is_letter[gaps + k], kind[k], letters.codes[gaps + k])
+            for k in (-2, -1, 0, 1)
+        }
 
         def around(before: int, after: int) -> np.ndarray:
             return letters.hashes(gaps - before, gaps + after)
 
         # The runs of letters on each side.
         bounds = np.flatnonzero((text.by_rule > 0) | ~letters.in_letters)
-        first, last = bounds[np.searchsorted(bounds, gaps) - 1], bounds[np.searchsorted(bounds, gaps, "right")]
-        left, right, whole = (letters.hashes(i, j) for i, j in ((first, gaps), (gaps, last), (first, last)))
+        first, last = (
+            bounds[np.searchsorted(bounds, gaps) - 1],
+            bounds[np.searchsorted(bounds, gaps, "right")],
+        )
+        left, right, whole = (
+            letters.hashes(i, j) for i, j in ((first, gaps), (gaps, last), (first, last))
+        )
         n_left, n_right, n_whole = (_bins(self.alone[each][:, 0]) for each in (left, right, whole))
         near_left, near_right = np.minimum(gaps - first, 5), np.minimum(last - gaps, 5)
         ends, starts, covers = known[:, gaps]
         fills = (ends == gaps - first) + 2 * (starts == last - gaps)
         ends, starts, covers = (np.minimum(each, 5) for each in (ends, starts, covers))
-        edge = letters.hashes(letters.starts[np.searchsorted(letters.starts, gaps, "right") - 1], gaps)
-        windows = [(1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3), (2, 2), (4, 0), (0, 4)]
+        edge = letters.hashes(
+            letters.starts[np.searchsorted(letters.starts, gaps, "right") - 1], gaps
+        )
+        windows = [
+            (1, 0),
+            (0, 1),
+            (2, 0),
+            (1, 1),
+            (0, 2),
+            (3, 0),
+            (2, 1),
+            (1, 2),
+            (0, 3),
+            (2, 2),
+            (4, 0),
+            (0, 4),
+        ]
         templates = [
             *((around(*each), rule) for each in windows),
             (rule, in_letters),
@@ -134,7 +163,9 @@ class GapModel:
         for size in range(1, LONGEST_CONTEXT + 1) if self.freedom else ():
             assert self.freedom is not None
             before, after = (self.freedom[letters.hashes(i, i + size)] for i in (gaps - size, gaps))
-            further = [self.freedom[letters.hashes(i, i + size)] for i in (gaps - size - 1, gaps + 1)]
+            further = [
+                self.freedom[letters.hashes(i, i + size)] for i in (gaps - size - 1, gaps + 1)
+            ]
             columns += [before[:, 1], after[:, 0], further[0][:, 1], further[1][:, 0]]
             columns += [before[:, 2] / 4, after[:, 2] / 4]
             for k in range(1, size):
@@ -163,21 +194,34 @@ class GapModel:
             model = replace(model, freedom=freedom(plain.letters))
         if len(gaps := model._open_gaps(examples)):
             # An example must not know its own words, since a new stretch will not.
-            owners = np.searchsorted(letters.starts, np.arange(len(letters)), "right").astype(np.uint64)
-            in_own = Substrings.of(own + owners[starts], np.ones(len(own)))[letters.words + owners[letters.inside, None]]
+            owners = np.searchsorted(letters.starts, np.arange(len(letters)), "right").astype(
+                np.uint64
+            )
+            in_own = Substrings.of(own + owners[starts], np.ones(len(own)))[
+                letters.words + owners[letters.inside, None]
+            ]
             known = _longest_words(letters, (model.words[letters.words] > in_own)[..., 0])
             keys, values = model._features(examples, gaps, known)
-            weights = HashedWeights.learn(keys, answers[gaps], _base(examples, gaps), _PENALTY, values)
+            weights = HashedWeights.learn(
+                keys, answers[gaps], _base(examples, gaps), _PENALTY, values
+            )
             model = replace(model, weights=weights)
         is_unspaced = plain.letters.is_unspaced.sum() > len(plain.letters.inside) / 2
-        if n_cuts > _CUTS_FOR_A_LEXICON * len(letters.starts) or (is_unspaced and not model.weights):
+        if n_cuts > _CUTS_FOR_A_LEXICON * len(letters.starts) or (
+            is_unspaced and not model.weights
+        ):
             odds, gaps = np.zeros(len(plain.letters)), plain.letters.gaps
             odds[gaps] = _odds(model._chances(plain, gaps))
             model = replace(model, lexicon=Lexicon.learn(plain.letters, odds, words))
         return model
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {"known": self.words, "alone": self.alone, "freedom": self.freedom, "weights": self.weights}
+        parts = {
+            "known": self.words,
+            "alone": self.alone,
+            "freedom": self.freedom,
+            "weights": self.weights,
+        }
         parts |= vars(self.lexicon) if self.lexicon else {}
         return {name: part.to_dict() for name, part in parts.items() if part}
 

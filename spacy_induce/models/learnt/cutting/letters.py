@@ -43,12 +43,17 @@ class Letters:
         different, inverse = np.unique(raw, return_inverse=True)
         facts = np.array(list(map(_facts, different.tolist())), np.uint64)[inverse]
         self.codes, self.kinds, self.is_letter = facts[:, 0], facts[:, 1], facts[:, 2] > 0
-        self.is_unspaced, self.in_letters = facts[:, 3] > 0, self.is_letter & np.roll(self.is_letter, 1)
+        self.is_unspaced, self.in_letters = (
+            facts[:, 3] > 0,
+            self.is_letter & np.roll(self.is_letter, 1),
+        )
         sizes = np.fromiter(map(len, stretches), np.int64, len(stretches))
         self.starts = offsets_of(sizes + 1)[:-1] + len(_MARGIN)
         self.ends, self.is_space = self.starts + sizes, raw == ord(" ")
         # hash(i, j) = (sum of code(k) * m^k for i <= k < j) * m^-i, modulo 2^64
-        self._sums = np.append(np.uint64(0), np.cumsum(scramble(self.codes) * _powers(MIXER, len(raw))))
+        self._sums = np.append(
+            np.uint64(0), np.cumsum(scramble(self.codes) * _powers(MIXER, len(raw)))
+        )
         self._undo = _powers(_INVERSE, len(raw) + 1)
 
     def __len__(self) -> int:

@@ -32,8 +32,13 @@ class Substrings:
     def of(keys: np.ndarray, values: np.ndarray) -> "Substrings":
         """Add up the values of equal keys."""
         different, inverse = np.unique(keys, return_inverse=True)
-        columns = [np.bincount(inverse + 1, each, len(different) + 1) for each in np.atleast_2d(values.T)]
-        return Substrings(different, np.stack(columns, axis=1).clip(-6e4, 6e4).astype(np.float16).astype(np.float32))
+        columns = [
+            np.bincount(inverse + 1, each, len(different) + 1) for each in np.atleast_2d(values.T)
+        ]
+        return Substrings(
+            different,
+            np.stack(columns, axis=1).clip(-6e4, 6e4).astype(np.float16).astype(np.float32),
+        )
 
     @cached_property
     def _index(self) -> KeyIndex:
@@ -60,19 +65,28 @@ def freedom(letters: Letters) -> Substrings:
     keys, values = [np.empty(0, np.uint64)], [np.empty((0, 3))]
     for size in range(1, LONGEST_CONTEXT + 1):
         starts = letters.inside[letters.fits[:, size - 1]]
-        found, inverse, counts = np.unique(letters.hashes(starts, starts + size), return_inverse=True, return_counts=True)
+        found, inverse, counts = np.unique(
+            letters.hashes(starts, starts + size), return_inverse=True, return_counts=True
+        )
         if (is_kept := counts > 1).any():
-            entropies = [_entropies(letters, inverse, counts, at)[is_kept] for at in (starts - 1, starts + size)]
+            entropies = [
+                _entropies(letters, inverse, counts, at)[is_kept]
+                for at in (starts - 1, starts + size)
+            ]
             scaled = [(each - np.average(each, weights=counts[is_kept])) for each in entropies]
             keys.append(found[is_kept])
             values.append(np.column_stack([*scaled, np.log(counts[is_kept])]))
     return Substrings.of(np.concatenate(keys), np.concatenate(values))
 
 
-def _entropies(letters: Letters, owners: np.ndarray, totals: np.ndarray, places: np.ndarray) -> np.ndarray:
+def _entropies(
+    letters: Letters, owners: np.ndarray, totals: np.ndarray, places: np.ndarray
+) -> np.ndarray:
     """Anything may stand beyond a space or a mark, so each of those counts as a new character."""
     is_letter = letters.is_letter[places]
-    pairs, counts = np.unique((owners << 21 | letters.codes[places].astype(np.int64))[is_letter], return_counts=True)
+    pairs, counts = np.unique(
+        (owners << 21 | letters.codes[places].astype(np.int64))[is_letter], return_counts=True
+    )
     return np.log(totals) - np.bincount(pairs >> 21, counts * np.log(counts), len(totals)) / totals
 
 
@@ -90,21 +104,30 @@ class Lexicon:
         """Return the probability of each of `letters.words`. `odds` are each cut's own log-odds."""
         places, sizes = np.arange(len(letters)), np.arange(1, LONGEST_WORD + 1)
         by_letter = self.letters[letters.hashes(places, places + 1)][:, 0]
-        spelt = np.append(0, np.cumsum(np.maximum(by_letter, self.letters.values[1:].min() - 1) - 100, dtype=float))
+        spelt = np.append(
+            0,
+            np.cumsum(np.maximum(by_letter, self.letters.values[1:].min() - 1) - 100, dtype=float),
+        )
         new = _NEW_WORD + spelt[letters.inside[:, None] + sizes] - spelt[letters.inside, None]
         scores = np.logaddexp(self.words[letters.words][..., 0] - 100, new) + _ANY_WORD
         return _posteriors(letters, _WEIGHT_OF_WORDS * scores + odds[letters.inside, None])
 
     @staticmethod
     def learn(letters: Letters, odds: np.ndarray, known: np.ndarray) -> "Lexicon":
-        """Find by EM the words of a text whose cuts have these odds. `known` are hashes of words."""
+        """Find by EM the words of a text whose cuts have these odds. `known` are words' hashes."""
         singles, counts = np.unique(letters.words[:, 0], return_counts=True)
         spelling = Substrings.of(singles, 100 + np.log(counts / counts.sum()))
         posteriors = _posteriors(letters, np.repeat(odds[letters.inside, None], LONGEST_WORD, 1))
         for done in range(1, _ROUNDS + 1):
-            keys, inverse = np.unique(np.append(letters.words[posteriors > 0.01], known), return_inverse=True)
-            uses = np.bincount(inverse, np.append(posteriors[posteriors > 0.01], np.full(len(known), 2.0)))
-            is_kept = uses > _DISCOUNT + 0.05  # A word that was found once is no evidence for itself.
+            keys, inverse = np.unique(
+                np.append(letters.words[posteriors > 0.01], known), return_inverse=True
+            )
+            uses = np.bincount(
+                inverse, np.append(posteriors[posteriors > 0.01], np.full(len(known), 2.0))
+            )
+            is_kept = (
+                uses > _DISCOUNT + 0.05
+            )  # A word that was found once is no evidence for itself.
             logs = np.log((uses[is_kept] - _DISCOUNT) / uses.sum())
             lexicon = Lexicon(Substrings.of(keys[is_kept], 100 + logs), spelling)
             posteriors = lexicon.posteriors(letters, odds) if done < _ROUNDS else posteriors
@@ -114,5 +137,7 @@ class Lexicon:
 def _posteriors(letters: Letters, scores: np.ndarray) -> np.ndarray:
     from ....kernels.lattice import sum_over_cuts  # Imports numba.
 
-    sum_over_cuts(scores := np.where(letters.fits, scores, -np.inf), *np.empty((2, len(scores) + 1)))
+    sum_over_cuts(
+        scores := np.where(letters.fits, scores, -np.inf), *np.empty((2, len(scores) + 1))
+    )
     return scores

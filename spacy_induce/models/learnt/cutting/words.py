@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from os.path import commonprefix
 from typing import Any, NamedTuple
 from unicodedata import category
 
 import numpy as np
 
+from ....spelling import shared_start
 from .gaps import CUT, INNER_CUT, GapModel, Stretches
 
 # Each of a token's words, as its own piece of the text and its full form.
@@ -51,7 +51,10 @@ class WordModel:
 
     def analyse(self, by_rule: Sequence[Sequence[str]]) -> list[Analysis]:
         """Return the words of some stretches, given as rules cut them."""
-        texts, found = ["".join(each) for each in by_rule], [[[x] for x in each] for each in by_rule]
+        texts, found = (
+            ["".join(each) for each in by_rule],
+            [[[x] for x in each] for each in by_rule],
+        )
         cuts_letters = self.cuts_letters
         asked = [n for n, text in enumerate(texts) if cuts_letters or not text.isalpha()]
         if self.gaps and asked:
@@ -69,7 +72,11 @@ class WordModel:
         while start < len(tokens):
             for end in range(min(start + _MOST_JOINED, len(tokens)), start + 1, -1):
                 text = "".join(texts[start:end])
-                if self._is_known(text) and not _in_letters(texts, start) and not _in_letters(texts, end):
+                if (
+                    self._is_known(text)
+                    and not _in_letters(texts, start)
+                    and not _in_letters(texts, end)
+                ):
                     yield [text]
                     break
             else:
@@ -107,7 +114,7 @@ class WordModel:
         known = {word.lower(): plain(word)[0] for word in sorted(listed)}
         known |= _commonest((written(token).lower(), token) for token in all_tokens)
         endings = _commonest(
-            (key, (len(piece) - (n := len(commonprefix([piece, form]))), form[n:]))
+            (key, (len(piece) - (n := shared_start(piece, form)), form[n:]))
             for token in all_tokens
             if len(token) > 1
             for (piece, form), (following, _) in pairwise([*token, ("", "")])
@@ -122,8 +129,12 @@ class WordModel:
                 for number, (piece, _) in enumerate(each for each in token if each[0]):
                     answers[place], place = INNER_CUT if number else CUT, place + len(piece)
         words = [*listed, *(piece for token in others for piece, _ in token if piece)]
-        gaps = GapModel.learn(stretches, answers, words, Stretches.of(text), counts) if known else None
-        model = WordModel(gaps if gaps and (gaps.weights or gaps.lexicon) else None, known, endings, {})
+        gaps = (
+            GapModel.learn(stretches, answers, words, Stretches.of(text), counts) if known else None
+        )
+        model = WordModel(
+            gaps if gaps and (gaps.weights or gaps.lexicon) else None, known, endings, {}
+        )
         pairs = zip(map("".join, by_rule), model.analyse(by_rule), strict=True)
         return replace(model, stretches={x: usual[x] for x, found in pairs if found != usual[x]})
 
@@ -154,7 +165,9 @@ def _cut(text: str, kinds: np.ndarray) -> list[list[str]]:
 
 
 def _in_letters(texts: list[str], gap: int) -> bool:
-    return 0 < gap < len(texts) and all(category(x)[0] in "LMN" for x in (texts[gap - 1][-1], texts[gap][0]))
+    return 0 < gap < len(texts) and all(
+        category(x)[0] in "LMN" for x in (texts[gap - 1][-1], texts[gap][0])
+    )
 
 
 def _ending_keys(piece: str, following: str) -> list[str]:
@@ -172,7 +185,13 @@ def _spelt_as(text: str, token: Token) -> Token:
     for piece, form in token:
         own, start = text[start : start + len(piece)], start + len(piece)
         if own != piece:
-            cased = form.upper() if text.isupper() else form.capitalize() if own[:1].isupper() else form.lower()
+            cased = (
+                form.upper()
+                if text.isupper()
+                else form.capitalize()
+                if own[:1].isupper()
+                else form.lower()
+            )
             form = own if form == piece else cased
         found.append((own, form))
     return tuple(found)

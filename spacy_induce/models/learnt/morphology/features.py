@@ -42,7 +42,7 @@ def _keys(text: Tagged) -> np.ndarray:
     def at(values: np.ndarray, places: np.ndarray) -> np.ndarray:
         return values.take(places, mode="clip") * ((places >= firsts) & (places < ends))
 
-    # The last small word before a token, such as its preposition or article; and the one before that.
+    # The last small word before a token, such as its preposition or article.
     is_marker = np.isin(text.tags[0], _MARKERS)[text.tags[1]]
     marker = np.append(-1, np.maximum.accumulate(np.where(is_marker, tokens, -1))[:-1])
     marker_word = at(word, marker) * (tokens - marker <= 3)
@@ -102,16 +102,23 @@ class FeatureModel:
         """given: Each token's bundle."""
         keys, pairs = _keys(text), list(map(_pairs, given))
         different, uses = np.unique(keys, return_counts=True)
-        seen = HashedWeights(np.sort(different[np.argsort(-uses, kind="stable")[:_MOST_KEYS]]), np.empty(0))
+        seen = HashedWeights(
+            np.sort(different[np.argsort(-uses, kind="stable")[:_MOST_KEYS]]), np.empty(0)
+        )
         common = Counter(each for own in pairs for each in own.items()).most_common(_MOST_VALUES)
         features, values, tables = seen.features(keys), [], [np.empty((len(seen.keys) + 1, 0))]
         for name in sorted({name for (name, _), _ in common}):
             own = ["", *sorted(value for (key, value), _ in common if key == name)]
-            targets = np.array([each.get(name, "") for each in pairs], object)[:, None] == np.array(own, object)
+            targets = np.array([each.get(name, "") for each in pairs], object)[:, None] == np.array(
+                own, object
+            )
             importance, base = 1.0 * targets.any(axis=1), np.zeros(targets.shape)
             tables.append(features.fit(len(seen.keys) + 1, targets, importance, base, _W["pen"], 0))
             values += [f"{name}={value}" for value in own]
-        weights, counts = np.hstack(tables).astype(np.float16).astype(np.float32), defaultdict[str, Counter[str]](Counter)
+        weights, counts = (
+            np.hstack(tables).astype(np.float16).astype(np.float32),
+            defaultdict[str, Counter[str]](Counter),
+        )
         weights[0] = 0
         for tag, bundle in zip(text.tags[1].tolist(), given, strict=True):
             counts[text.tags[0][tag]][bundle] += 1
@@ -124,8 +131,13 @@ class FeatureModel:
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "FeatureModel":
         values = read_strings(stored, "values")
-        bundles = {tag: {str(k): float(x) for k, x in each.items()} for tag, each in stored["bundles"].items()}
-        return FeatureModel(values, bundles, HashedWeights.from_dict(stored["weights"], len(values)))
+        bundles = {
+            tag: {str(k): float(x) for k, x in each.items()}
+            for tag, each in stored["bundles"].items()
+        }
+        return FeatureModel(
+            values, bundles, HashedWeights.from_dict(stored["weights"], len(values))
+        )
 
 
 def _with_analogies(counts: Counter[str]) -> dict[str, float]:
@@ -134,7 +146,9 @@ def _with_analogies(counts: Counter[str]) -> dict[str, float]:
     values = sorted({pair for bundle in seen for pair in _pairs(bundle).items()})
     found = {bundle: float(np.log(counts[bundle])) for bundle in seen[:_MOST_BUNDLES]}
     for pairs in map(_pairs, seen):
-        for name, value in (each for each in values if each[0] in pairs and len(found) < _MOST_BUNDLES):
+        for name, value in (
+            each for each in values if each[0] in pairs and len(found) < _MOST_BUNDLES
+        ):
             other = "|".join(map("=".join, (pairs | {name: value}).items()))
             found.setdefault(other, float(np.log(_W["new"])))
     return found

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import offsets_of, text_hash
-from ....spelling import Spelling
+from ....spelling import Spelling, shared_start
 from ..hashed import HashedWeights, feature_keys
 
 _W = {"pen": 0.3}
@@ -29,17 +29,23 @@ class Edit(NamedTuple):
     def between(word: str, lemma: str) -> "Edit":
         i, j, size = SequenceMatcher(None, word, lemma, False).find_longest_match()
         if word[:2] == lemma[:2] or size < 2:  # A change within the stem goes with the ending.
-            i, j, size = 0, 0, next(n for n in range(len(word), -1, -1) if word[:n] == lemma[:n])
+            i, j, size = 0, 0, shared_start(word, lemma)
         return Edit(word[:i], lemma[:j], word[i + size :], lemma[j + size :])
 
     def of(self, word: str) -> str:
-        return self.new_start + word[len(self.old_start) : len(word) - len(self.old_end)] + self.new_end
+        return (
+            self.new_start
+            + word[len(self.old_start) : len(word) - len(self.old_end)]
+            + self.new_end
+        )
 
 
 def _cased(how: str, word: str, lemma: str) -> str:
     """Give a lemma in lower case its capitals: none, the word's own, or a first one."""
     if how == "own":
-        n = next(n for n in range(min(len(word), len(lemma)), -1, -1) if word[:n].lower() == lemma[:n])
+        n = next(
+            n for n in range(min(len(word), len(lemma)), -1, -1) if word[:n].lower() == lemma[:n]
+        )
         return word[:n] + lemma[n:] if n else lemma
     return lemma[:1].upper() + lemma[1:] if how == "first" else lemma
 
@@ -72,9 +78,13 @@ class LemmaModel:
             assert self.weights is not None
             lemmas, offsets, keys = self._candidates([(lower(word), tag) for word, tag in new])
             scores = self.weights.scores(keys, np.zeros((len(keys), 2)))
-            order = np.lexsort((scores[:, 0] - scores[:, 1], np.repeat(offsets[:-1], np.diff(offsets))))
+            order = np.lexsort(
+                (scores[:, 0] - scores[:, 1], np.repeat(offsets[:-1], np.diff(offsets)))
+            )
             for (word, tag), best in zip(new, order[offsets[:-1]].tolist(), strict=True):
-                how = self.capitals.get(f"{tag} {_shape(word)}", "own" if tag in ("PROPN", "X") else "none")
+                how = self.capitals.get(
+                    f"{tag} {_shape(word)}", "own" if tag in ("PROPN", "X") else "none"
+                )
                 found[word, tag] = _cased(how, word, lemmas[best])
         if len(known) > _MOST_REMEMBERED:
             known.clear()
@@ -94,23 +104,35 @@ class LemmaModel:
     @cached_property
     def _edits(self) -> Counter[tuple[str, Edit]]:
         """How many words of each tag have each edit. The tag "" stands for any."""
-        pairs = ((tag, Edit.between(w, self.spelling.lower(x))) for tag in self.seen for w, x in self.seen[tag].items())
+        pairs = (
+            (tag, Edit.between(w, self.spelling.lower(x)))
+            for tag in self.seen
+            for w, x in self.seen[tag].items()
+        )
         return Counter((name, edit) for tag, edit in pairs for name in (tag, ""))
 
     @cached_property
     def _lemmas(self) -> Counter[tuple[str, str]]:
-        pairs = ((tag, self.spelling.lower(x)) for tag in self.seen for x in self.seen[tag].values())
+        pairs = (
+            (tag, self.spelling.lower(x)) for tag in self.seen for x in self.seen[tag].values()
+        )
         return Counter((name, lemma) for tag, lemma in pairs for name in (tag, ""))
 
     @cached_property
     def _by_ending(self) -> tuple[dict[tuple[str, str], list[Edit]], dict[str, list[str]]]:
         """The commonest edits for each tag and ending, and each tag's endings of lemmas."""
-        edits, endings = defaultdict(list), defaultdict[str, Counter[str]](Counter)
+        edits = defaultdict[tuple[str, str], list[Edit]](list)
+        endings = defaultdict[str, Counter[str]](Counter)
         for (tag, edit), count in sorted(self._edits.items(), key=lambda each: (-each[1], each[0])):
             endings[tag][edit.new_end] += count
-            if len(own := edits[tag, edit.old_end]) < _RULES_AN_ENDING * (1 + 3 * (not edit.old_end)):
+            if len(own := edits[tag, edit.old_end]) < _RULES_AN_ENDING * (
+                1 + 3 * (not edit.old_end)
+            ):
                 own.append(edit)
-        return dict(edits), {tag: [x for x, _ in each.most_common(_ENDINGS_OF_LEMMAS)] for tag, each in endings.items()}
+        return dict(edits), {
+            tag: [x for x, _ in each.most_common(_ENDINGS_OF_LEMMAS)]
+            for tag, each in endings.items()
+        }
 
     def _fitting(self, word: str, tag: str) -> Iterator[Edit]:
         """Yield the known edits that fit a word, and any others that make a known word of it."""
@@ -136,36 +158,64 @@ class LemmaModel:
         edits, known, counts = self._edits.get, self._lemmas.get, self.counts.get
         for number, (word, tag) in enumerate(pairs):
             found = {edit.of(word): edit for edit in reversed(list(self._fitting(word, tag)))}
-            if other := next((x[word] for x in self.seen.values() if word in x and not answers), None):
+            if other := next(
+                (x[word] for x in self.seen.values() if word in x and not answers), None
+            ):
                 found.setdefault(other.lower(), Edit.between(word, other.lower()))
             sizes.append(len(found))
-            words.append([text_hash(x) for x in (tag, word[-1:], word[-2:], word[-3:], word[-4:], word[:2])] + [counts(word, 0), len(word)])
+            words.append(
+                [text_hash(x) for x in (tag, word[-1:], word[-2:], word[-3:], word[-4:], word[:2])]
+                + [counts(word, 0), len(word)]
+            )
             for lemma, edit in found.items():
                 own = answers is not None and answers[number] == lemma
-                uses = edits((tag, edit), 0) - own, known((tag, lemma), 0) - own, known(("", lemma), 0) - own
+                uses = (
+                    edits((tag, edit), 0) - own,
+                    known((tag, lemma), 0) - own,
+                    known(("", lemma), 0) - own,
+                )
                 ends = text_hash(lemma[-1:]), text_hash(lemma[-2:]), text_hash(lemma[-3:])
                 rows.append((*_edit_facts(edit), *ends, *uses, counts(lemma, 0), len(lemma)))
             lemmas += found
-        return lemmas, offsets_of(sizes), _keys(np.repeat(np.array(words), sizes, axis=0).T, np.array(rows).T)
+        return (
+            lemmas,
+            offsets_of(sizes),
+            _keys(np.repeat(np.array(words), sizes, axis=0).T, np.array(rows).T),
+        )
 
     @staticmethod
-    def learn(examples: Iterable[tuple[str, str, str]], counts: Mapping[str, int], spelling: Spelling) -> "LemmaModel":
+    def learn(
+        examples: Iterable[tuple[str, str, str]], counts: Mapping[str, int], spelling: Spelling
+    ) -> "LemmaModel":
         """examples: Words, each with its tag and its lemma."""
-        uses, capitals = defaultdict[tuple[str, str], Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
+        uses, capitals = (
+            defaultdict[tuple[str, str], Counter[str]](Counter),
+            defaultdict[str, Counter[str]](Counter),
+        )
         for word, tag, lemma in examples:
             uses[tag, spelling.lower(word)][lemma] += 1
-            fits = (x for x in ("none", "own", "first") if _cased(x, word, spelling.lower(lemma)) == lemma)
+            fits = (
+                x
+                for x in ("none", "own", "first")
+                if _cased(x, word, spelling.lower(lemma)) == lemma
+            )
             capitals[f"{tag} {_shape(word)}"].update(fits)
         seen = defaultdict[str, dict[str, str]](dict)
         for (tag, word), lemmas in sorted(uses.items()):
             seen[tag][word] = max(sorted(lemmas), key=lemmas.__getitem__)
-        usual = {kind: max(("none", "own", "first"), key=capitals[kind].__getitem__) for kind in sorted(capitals)}
+        usual = {
+            kind: max(("none", "own", "first"), key=capitals[kind].__getitem__)
+            for kind in sorted(capitals)
+        }
         model = LemmaModel(dict(seen), usual, dict(sorted(counts.items())), spelling)
         pairs = [(word, tag) for tag in seen for word in seen[tag]]
         answers = [spelling.lower(seen[tag][word]) for word, tag in pairs]
         found, offsets, keys = model._candidates(pairs, answers)
         is_right = np.array(found, object) == np.repeat(np.array(answers, object), np.diff(offsets))
-        return replace(model, weights=HashedWeights.learn(keys, is_right * 1, np.zeros((len(keys), 2)), _W["pen"]))
+        return replace(
+            model,
+            weights=HashedWeights.learn(keys, is_right * 1, np.zeros((len(keys), 2)), _W["pen"]),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         assert self.weights is not None
@@ -174,10 +224,15 @@ class LemmaModel:
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "LemmaModel":
-        seen = {tag: {word: str(x) for word, x in words.items()} for tag, words in stored["seen"].items()}
+        seen = {
+            tag: {word: str(x) for word, x in words.items()}
+            for tag, words in stored["seen"].items()
+        }
         counts = {word: int(count) for word, count in stored["counts"].items()}
         weights = HashedWeights.from_dict(stored["weights"], 2)
-        return LemmaModel(seen, dict(stored["capitals"]), counts, Spelling(stored["spelling"]), weights)
+        return LemmaModel(
+            seen, dict(stored["capitals"]), counts, Spelling(stored["spelling"]), weights
+        )
 
 
 @lru_cache(maxsize=1 << 16)
@@ -193,9 +248,11 @@ def _keys(words: np.ndarray, candidates: np.ndarray) -> np.ndarray:
     is_commoner, is_word = np.sign(numbers[3] - count), as_word > 0
     return feature_keys([
         (edit,), (edit, tag), (edit, tag, end_1), (edit, tag, end_2), (edit, tag, end_3),
-        (edit, tag, end_4), (edit, end_2), (edit, end_3), (old_end,), (old_end, tag), (new_end, tag),
+        (edit, tag, end_4), (edit, end_2), (edit, end_3),
+        (old_end,), (old_end, tag), (new_end, tag),
         (old_start, start, tag), (tag, last_1), (tag, last_2), (tag, last_3), (tag, is_same),
         (is_same, uses), (uses, np.minimum(size, 4)), (is_same, as_lemma > 0, as_any_lemma > 0),
-        (is_same, as_word), (is_same, is_word, tag), (is_same, is_commoner), (is_word, uses, is_same),
+        (is_same, as_word), (is_same, is_word, tag), (is_same, is_commoner),
+        (is_word, uses, is_same),
         (is_same, np.minimum(numbers[4], 6)), (is_same, tag, np.minimum(length, 9) // 2),
     ])  # fmt: skip

@@ -1,0 +1,142 @@
+"""Cross-validation: each group of annotated sentences is left out of one training."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+
+from ...errors import InduceWarning, InputError, require_at_least
+from ...evaluation.estimates import estimate
+from ...evaluation.tally import percent
+from ...formats.plain.reader import TextPiece
+from ...formats.reading import InputOptions
+from ...formats.tokens import TEXT_COLUMNS, UNKNOWN_HEAD, WHOLE, Tokens
+from ...spelling import Spelling
+from ..finding import find_parser, plain_text_for, wanted_for_training
+from ..fitting.driver import steps_to_train, train_steps
+from ..fitting.text import Item, Text, cut_text, read_items
+from ..options import Options, Progress
+from ..sampling import sample_of
+from ..steps.base import Step
+from ..tokenizing.evidence import Evidence, as_written
+from ..tokenizing.tokenizer import LearntTokenizer
+from ..vetting import Vetting
+from .judging import judge_text, judge_words, kinds_of
+
+LEAST_SENTENCES = 10
+_MOST_TOKENS = 250_000
+
+
+def cross_validate(
+    nlp: Language,
+    texts: Iterable[Text] | Text,
+    *,
+    folds: int = 5,
+    progress: Progress | None = None,
+    running_text: bool | None = None,
+) -> dict[str, Any]:
+    """Estimate how well the pipeline would do on more such text, if `fit` were given these texts.
+
+    The annotated sentences are dealt into `folds` groups, and each group is parsed by a copy of the
+    pipeline that had it only as text. The pipeline itself is not changed.
+
+    running_text (bool | None): Parse their text and not their words, if the pipeline reads plain
+        text. By default, do so if `texts` has any plain text.
+    RETURNS (dict): The number of `sentences`; and for each of `upos`, `uas` and `las` that they can
+        judge, the percentages `estimate`, and `low` and `high` for its 95% interval. From running
+        text also `words`, `ufeats` and `lemmas`; `sentence_ends`, without an interval;
+        `given_words`, the results from their own words; and `losses`, the points of UAS that are
+        lost on `words`, `sentences`, `tags` and `heads`.
+    """
+    require_at_least(2, folds=folds)
+    parser, steps, progress = find_parser(nlp), steps_to_train(nlp), progress or Progress()
+    if parser.wanted.spans or not (parser.supervised and parser.model.supervision == "heads"):
+        raise InputError(
+            "Cross-validation is for the recipes that learn from heads, such as from_words and "
+            "few_trees. Score any other with `spacy-induce evaluate`, on the same sentences."
+        )
+    tokens, annotated, paragraphs = _read(nlp, texts)
+    running_text = bool(paragraphs) if running_text is None else running_text
+    running_text &= plain_text_for(nlp, InputOptions()) is not None
+    # Copies of one sentence stay together, or one would give the other away.
+    groups = np.unique(tokens.fingerprints()[annotated], return_inverse=True)[1] % folds
+    from_words, from_text, sums = [], [], Counter[str]()
+    for fold in np.unique(groups):
+        gold = tokens.select(held_out := annotated[groups == fold])
+        rest = _without_annotation(tokens, held_out, steps)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InduceWarning)  # Training itself gives them once.
+            trained = train_steps(steps, [rest], Options(), Progress())
+            from_words.append(judge_words(gold, rest, trained))
+            if running_text:
+                tokenizer = _tokenizer(nlp, tokens.select(annotated[groups != fold]), paragraphs)
+                scores, more = judge_text(gold, as_written(gold, paragraphs), tokenizer, trained)
+                from_text.append(from_words[-1]._replace(scores=scores))
+                sums.update(more)
+        progress.count("Estimating", "folds")
+    typical = np.setdiff1d(np.arange(tokens.n_sentences), annotated)
+    wanted = kinds_of(tokens.select(typical), tokens, trained) if len(typical) >= 50 else None
+    results: dict[str, Any] = estimate(from_words, wanted)
+    if running_text:
+        results = estimate(from_text, wanted) | {"given_words": results, "losses": _losses(sums)}
+        results["sentence_ends"] = {"estimate": percent(sums["right_ends"] / sums["ends"])}
+    return {"sentences": len(annotated)} | results
+
+
+def _read(nlp: Language, texts: Iterable[Text] | Text) -> tuple[Tokens, np.ndarray, list[str]]:
+    """Return a sample of the text, its annotated sentences, and a sample of the paragraphs."""
+    vetting, evidence = Vetting(find_parser(nlp).trust_guesses), Evidence(False)
+    learns_tags = any("upos" in step.writes for step in steps_to_train(nlp))
+
+    def items() -> Iterator[Item]:
+        for item in read_items(nlp, texts, wanted_for_training(nlp) | WHOLE):
+            if isinstance(item.content, TextPiece):
+                evidence.add_text(paragraph for _, paragraph in item.content.units)
+            yield item
+
+    with cut_text(nlp, items(), Options(), Progress()) as (_, text):
+        tables = map(vetting.trees, text)
+        tables = map(vetting.tags, tables) if learns_tags else tables
+        tokens = sample_of((each.respelt(Spelling.COMPOSED) for each in tables), _MOST_TOKENS)
+    if not find_parser(nlp).trust_guesses:
+        given: Any = {x: getattr(tokens, x) * ~tokens.is_guess(x) for x in ("feats", "lemmas")}
+        tokens = replace(tokens, **given)
+    # The text has the annotated sentences once more, where their words would seem less rare.
+    prints = tokens.fingerprints()
+    is_annotated = tokens.is_annotated() if learns_tags else tokens.has_heads()
+    is_kept = is_annotated | ~np.isin(prints, prints[is_annotated])
+    if is_annotated.sum() < LEAST_SENTENCES:
+        raise InputError(
+            f"An estimate takes at least {LEAST_SENTENCES} annotated sentences, and the text has "
+            f"{is_annotated.sum()}. `spacy-induce select` picks some to annotate."
+        )
+    kept = tokens.select(np.flatnonzero(is_kept))
+    return kept, np.flatnonzero(is_annotated[is_kept]), evidence.finish()[1]
+
+
+def _without_annotation(tokens: Tokens, sentences: np.ndarray, steps: Sequence[Step]) -> Tokens:
+    assert tokens.heads is not None
+    is_kept = np.repeat(~np.isin(np.arange(tokens.n_sentences), sentences), tokens.lengths)
+    learnt = {"labels", *(layer for step in steps for layer in step.writes)} - {"tree", "xpos"}
+    columns: Any = {x: getattr(tokens, x) * is_kept for x in learnt.intersection(TEXT_COLUMNS)}
+    return replace(tokens, heads=np.where(is_kept, tokens.heads, UNKNOWN_HEAD), **columns)
+
+
+def _tokenizer(nlp: Language, annotated: Tokens, paragraphs: list[str]) -> Any:
+    if not isinstance(nlp.tokenizer, LearntTokenizer):
+        return nlp.tokenizer
+    text = TextPiece(None, list(enumerate(paragraphs, 1)), "", WHOLE, "")
+    return nlp.tokenizer.having(
+        nlp.tokenizer.learn([annotated, text], steps_to_train(nlp), Options())
+    )
+
+
+def _losses(sums: Counter[str]) -> dict[str, float | None]:
+    """A step loses what is gained once its right answer is given too."""
+    stages = pairwise(("text", "sentences", "words", "tags", "heads") if sums["heads"] else ())
+    return {b: percent(max(sums[b] - sums[a], 0) / sums["heads"]) for a, b in stages}
