@@ -19,6 +19,8 @@ _KINDS = [
     (kind, pattern(text).fullmatch)
     for kind, text in (
         (DOTS, r"\.\.+|…+"),
+        # A learnt tokenizer may keep a stop on a number or an abbreviation. Only a capital tells.
+        (DOTS, r".*\d\.|\p{Lu}{2,}\.|[\p{SB=Lower}--\p{ASCII}][\p{SB=Lower}.]{0,3}\."),
         (STOP, rf"[\p{{P}}\p{{S}}]{{0,20}}{TERMINAL}[\p{{P}}\p{{S}}]{{0,200}}"),
         # A tokenizer that does not know the script leaves the stop on its word.
         (STOP, rf".*(?:[{TERMINAL}--\p{{ASCII}}]|[\p{{SB=OLetter}}\p{{M}}]{{3}}\.)"),
@@ -37,6 +39,9 @@ _KINDS = [
 _SCRIPT_OF_STOP = {";": pattern(r"\p{Greek}").search, ":": pattern(r"\p{Armenian}").search}
 # An initial, or a title such as Mr and Dr: a capital and no vowel.
 _IS_SHORTENED = pattern(r"\p{SB=Upper}|[B-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{1,2}|Prof").fullmatch
+_IS_UNCASED_INITIAL = pattern(
+    r"(?:[\p{L}--[\p{SB=Upper}\p{SB=Lower}\p{Han}\p{Hangul}\p{Hiragana}]]|(?:\p{SB=OLetter}[\p{L}\p{M}]{0,2}\.)+[\p{L}\p{M}]{1,3})\."
+).fullmatch
 # An invisible mark after a stop keeps a tokenizer from cutting that off its word.
 _HIDES_A_STOP = pattern(
     rf"(?<!\.){TERMINAL}[\p{{Pe}}\p{{QMark}}]*\p{{DI}}+[\p{{Pe}}\p{{QMark}}]*$"
@@ -46,7 +51,7 @@ _SEGMENTED_LANGUAGES = ("ja", "ko", "th", "vi", "zh")
 
 @lru_cache(maxsize=1 << 18)
 def kind_of(token: str) -> int:
-    if token.isascii() and token[:1].isalpha():
+    if token.isascii() and token[:1].isalpha() and not (token[-1] == "." and token.isupper()):
         return LOWER if token[0].islower() else UPPER
     if _HIDES_A_STOP(token[-20:]):
         return STOP
@@ -101,8 +106,11 @@ class _Text:
             return 0
         if mark == "." and not self._spaces[stop - 1]:
             is_item = stop == opening + 1 and before.isdigit() and len(before) < 4
-            if is_item or (_IS_SHORTENED(before) and kinds[stop + 1] == UPPER):
+            is_decimal = not self._spaces[stop] and self._word(stop + 1)[:1].isdigit()
+            if is_item or is_decimal or (_IS_SHORTENED(before) and kinds[stop + 1] == UPPER):
                 return 0
+        if mark[-1:] == "." and _IS_UNCASED_INITIAL((before + mark) if mark == "." else mark):
+            return 0
         start = stop + 1
         while start < end and self._closes(start, first):
             start += 1

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Numbering, offsets_of
+from ...arrays import Numbering, offsets_of, ranges
 from ...formats.plain.characters import is_blank
 from ...formats.plain.orthography import Orthography
 from ...formats.plain.sentences import sentence_starts
@@ -120,7 +120,37 @@ class Cutter:
         forms = names.number([x if type(x) is str else x.form for x in parts])[shown.forms]
         cut = Cut(Words(names.names, forms, shown.spaces, shown.offsets), kept[:0], own, sizes)
         cut, firsts, ends = self._joined(Placed(cut, firsts, firsts + lengths[kept]))
-        return Placed(cut._replace(starts=self._starts(cut), sizes=cut.sizes.clip(0)), firsts, ends)
+        cut = cut._replace(starts=self._starts(cut), sizes=cut.sizes.clip(0))
+        return self._with_final_stops(Placed(cut, firsts, ends))
+
+    def _with_final_stops(self, placed: Placed) -> Placed:
+        """`1960.` may be an ordinal, but at the end of a sentence its stop is a token."""
+        (words, starts, pieces, sizes), firsts, ends = placed
+        if not (self.learnt.words and len(starts)):
+            return placed
+        lasts, known = np.append(starts[1:], len(sizes)) - 1, self.learnt.words.tokens
+        is_part = np.zeros(len(sizes), bool)
+        is_part[ranges(np.flatnonzero(sizes), sizes[sizes > 0])] = True
+        texts = {n: words.strings[n] for n in np.unique(words.forms[lasts]).tolist()}
+        texts = {n: x for n, x in texts.items() if x[1:].endswith(".") and " " not in x}
+        stems = {
+            n: x[:-1]
+            for (n, x), parts in zip(texts.items(), self.by_rule(list(texts.values())), strict=True)
+            if parts[-1] == "." and (x[-2].isdigit() or x.lower() not in known)
+        }
+        if not len(at := lasts[np.isin(words.forms[lasts], list(stems)) & ~is_part[lasts]]):
+            return placed
+        names = Numbering()
+        numbers, (stop,) = names.number(words.strings), names.number(["."])
+        own = names.number([stems[n] for n in words.forms[at].tolist()])
+        forms, pieces = (np.insert(numbers[each], at, own) for each in (words.forms, pieces))
+        moved = at + np.arange(len(at)) + 1
+        forms[moved] = pieces[moved] = stop
+        firsts = np.insert(firsts, at + 1, ends[at] - 1)
+        starts, offsets = (x + np.searchsorted(at, x) for x in (starts, words.offsets))
+        words = Words(names.names, forms, np.insert(words.spaces, at, False), offsets)
+        cut = Cut(words, starts, pieces, np.insert(sizes, at, 0))
+        return Placed(cut, firsts, np.insert(ends, at, ends[at] - 1))
 
     def _split(self, stretches: list[str]) -> list[Sequence[str | Part]]:
         with self._lock:

@@ -19,7 +19,11 @@ def sorted_out(docs: Iterable[Doc], wanted: Wanted) -> Iterator[list[Doc] | Text
     """Yield the Docs whose words are someone's own, and the paragraphs of the others."""
     for some in minibatch(docs, 4000):
         tokens = tokens_of(some, Wanted(heads=True, only_gold=True, whole=True))
-        is_text = (tokens.in_sentence(~tokens.is_guess("words")) == 0) & ~tokens.has_given()
+        is_text = (
+            (tokens.in_sentence(~tokens.is_guess("words")) == 0)
+            & ~tokens.has_given()
+            & ~tokens.has_heads()
+        )
         firsts = tokens.offsets.searchsorted(tokens.doc_offsets).tolist()
         are_text = [
             is_text[i:j].all() and not (wanted.tensor or (wanted.spans and (doc.spans or doc.ents)))

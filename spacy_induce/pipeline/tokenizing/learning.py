@@ -17,7 +17,7 @@ from .cutter import Cutter, Cutting
 from .evidence import Annotated, Located, located
 
 _LEAST_SENTENCES, _LEAST_JOINS, _LONGEST_STRETCH = 5, 2, 2000
-_W = {"par": 1.0}
+_MOST_PARAGRAPH_ENDS = 1000
 
 
 def spelling_of(stated: Orthography, paragraphs: Sequence[str]) -> Orthography:
@@ -116,7 +116,7 @@ def _learn_ends(cutter: Cutter, found: list[Located], text: list[str]) -> Bounda
         )
     # The end of a paragraph is the end of a sentence too.
     space = " " * (2 * sum(each.sentence.has_space for each in found) > len(found))
-    pairs = list(pairwise(text))[:300] if _W["par"] else []
+    pairs = list(pairwise(text))[:_MOST_PARAGRAPH_ENDS]
     parts += [(one[-200:].lstrip() + space, "", other[:200].rstrip()) for one, other in pairs]
     cut, firsts, _ = cutter(["".join(each) for each in parts])
     run, bounds = cutter.run_of(cut.words), offsets_of([_size(x) for each in parts for x in each])
@@ -124,9 +124,10 @@ def _learn_ends(cutter: Cutter, found: list[Located], text: list[str]) -> Bounda
     answers = np.where(
         (firsts < starts) | (firsts > ends), UNKNOWN, (firsts == starts) | (firsts == ends)
     )
-    importance = np.where(
-        starts == ends, _W["par"] * min(len(found) / max(len(pairs), 1), 1.0), 1.0
-    )
+    # A sentence has one end, though both its edges and the paragraphs' show what ends are like.
+    share = len(pairs) / (len(pairs) + 2 * len(found))
+    importance = np.where(starts == ends, share * len(found) / max(len(pairs), 1), (1 - share) / 2)
+    importance = np.where(answers == 1, importance, 1.0)
     return Boundaries.learn(
-        cutter.run_of(cutter(text).cut.words), run, answers, importance, joins=False
+        cutter.run_of(cutter(text).cut.words), run, answers, importance, False, starts == ends
     )

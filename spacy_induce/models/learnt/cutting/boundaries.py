@@ -14,7 +14,9 @@ from .substrings import Substrings
 UNKNOWN = -1
 # What is counted of each word in the plain text.
 _USES, _CLOSES, _OPENS, _BEFORE_STOP, _IN_LOWER_CASE, _BEFORE_SPACE, _AFTER_SPACE = range(7)
-_W = {"yes": 4.0, "no": 4.0, "pen": 1.0, "par": 1.0, "dense": 0.5}
+# The log-odds that the rules are right, before any example.
+_TRUST_IN_RULES = 4.0
+_PENALTY = 1.5
 
 
 @lru_cache(maxsize=1 << 18)
@@ -81,9 +83,17 @@ class Boundaries:
 
     def _base(self, run: Run, gaps: np.ndarray) -> np.ndarray:
         by_rule = run.by_rule[gaps] & (not self.joins)
-        return np.column_stack([_W["no"] * ~by_rule, _W["yes"] * by_rule])
+        # After an ordinal, only a word that is also written in lower case starts a sentence.
+        is_ordinal = np.array(
+            [len(x) < 4 and x[-1:] == "." and x[0].isdigit() for x in run.strings]
+        )
+        uses = self.uses[scramble(run.facts()[0][gaps])]
+        by_rule &= ~(is_ordinal[run.forms[gaps - 1]] & (uses[:, _IN_LOWER_CASE] == 0))
+        return _TRUST_IN_RULES * np.column_stack([~by_rule, by_rule])
 
-    def _features(self, run: Run, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _features(
+        self, run: Run, gaps: np.ndarray, is_counted: np.ndarray | float = 0
+    ) -> tuple[np.ndarray, np.ndarray]:
         facts, rule, near = run.facts(), run.by_rule[gaps], {}
         for k in (-2, -1, 0, 1):
             near[k] = (gaps + k).clip(0, len(run.forms) - 1)
@@ -94,7 +104,10 @@ class Boundaries:
 
         def lift(k: int, what: int) -> np.ndarray:
             """The log of how much more often than other words this one stands so."""
-            return np.log((uses[k][:, what] + 0.5) / (uses[k][:, _USES] * usual[what] + 0.5))
+            own = is_counted * (what in (_CLOSES, _OPENS))
+            return np.log(
+                ((uses[k][:, what] - own).clip(0) + 0.5) / (uses[k][:, _USES] * usual[what] + 0.5)
+            )
 
         def share(k: int, what: int) -> np.ndarray:
             """In fifths, or 5 for a rare word."""
@@ -140,15 +153,20 @@ class Boundaries:
         ]
         measures += [np.log1p(together), *(4 * together / (uses[k][:, _USES] + 2) for k in (-1, 0))]
         keys = feature_keys([*templates, *[(rule, space)] * len(measures)])
-        return keys, np.column_stack(
-            [np.ones((len(gaps), len(templates))), _W["dense"] * np.transpose(measures)]
-        )
+        return keys, np.column_stack([np.ones((len(gaps), len(templates))), np.transpose(measures)])
 
     @staticmethod
     def learn(
-        text: Run, examples: Run, answers: np.ndarray, importance: np.ndarray, joins: bool
+        text: Run,
+        examples: Run,
+        answers: np.ndarray,
+        importance: np.ndarray,
+        joins: bool,
+        is_counted: np.ndarray | bool = False,
     ) -> "Boundaries":
-        """answers (int[tokens]): 1 where the examples have a boundary, 0 where not, or UNKNOWN."""
+        """answers (int[tokens]): 1 where the examples have a boundary, 0 where not, or UNKNOWN.
+        is_counted: Which are ends of the paragraphs of `text`. Each is left out of its own counts.
+        """
         words, *_, is_lower = text.facts()
         is_opening, is_stop = text.openings(), words == text_hash(".")
         counted = [
@@ -164,10 +182,13 @@ class Boundaries:
             rows = np.outer(counts[counts > 1], np.arange(len(counted)) == _USES)
             keys, values = np.append(keys, pairs[counts > 1]), np.vstack([values, rows])
         model = Boundaries(Substrings.of(keys, values), HashedWeights(keys[:0], values), joins)
-        features, measures = model._features(examples, gaps := np.flatnonzero(answers != UNKNOWN))
+        gaps = np.flatnonzero(answers != UNKNOWN)
+        features, measures = model._features(
+            examples, gaps, np.broadcast_to(is_counted, len(answers))[gaps]
+        )
         base = model._base(examples, gaps)
         weights = HashedWeights.learn(
-            features, answers[gaps], base, _W["pen"], measures, importance[gaps]
+            features, answers[gaps], base, _PENALTY, measures, importance[gaps]
         )
         return Boundaries(model.uses, weights, joins)
 

@@ -53,7 +53,7 @@ class Substrings:
     @staticmethod
     def from_dict(stored: dict[str, Any], width: int) -> "Substrings":
         keys = read_keys(stored, "keys")
-        values = read_array(stored, "values", np.float16, (len(keys) + 1, width), (-1e5, 1e5))
+        values = read_array(stored, "values", np.float16, (len(keys) + 1, width), (-6e4, 6e4))
         return Substrings(keys, values.astype(np.float32))
 
 

@@ -12,7 +12,7 @@ from ....arrays import text_hash
 from ...stored import read_strings
 from ..hashed import HashedWeights, feature_keys
 
-_W = {"pen": 0.3, "prior": 0.3, "new": 0.1}
+_PENALTY, _WEIGHT_OF_COUNTS = 0.1, 0.1
 _MOST_BUNDLES, _MOST_VALUES, _MOST_KEYS = 300, 300, 30_000
 _MARKERS = ("ADP", "AUX", "DET", "PART", "PRON", "SCONJ")
 
@@ -93,7 +93,7 @@ class FeatureModel:
         values, choices = [each.split("=", 1) for each in self.values], {}
         for tag, bundles in self.bundles.items():
             rows = [[pairs.get(k, "") == x for k, x in values] for pairs in map(_pairs, bundles)]
-            prior = _W["prior"] * np.array(list(bundles.values()), np.float32)
+            prior = _WEIGHT_OF_COUNTS * np.array(list(bundles.values()), np.float32)
             choices[tag] = np.array(rows, np.float32).T, prior
         return choices
 
@@ -113,7 +113,7 @@ class FeatureModel:
                 own, object
             )
             importance, base = 1.0 * targets.any(axis=1), np.zeros(targets.shape)
-            tables.append(features.fit(len(seen.keys) + 1, targets, importance, base, _W["pen"], 0))
+            tables.append(features.fit(len(seen.keys) + 1, targets, importance, base, _PENALTY, 0))
             values += [f"{name}={value}" for value in own]
         weights, counts = (
             np.hstack(tables).astype(np.float16).astype(np.float32),
@@ -122,7 +122,7 @@ class FeatureModel:
         weights[0] = 0
         for tag, bundle in zip(text.tags[1].tolist(), given, strict=True):
             counts[text.tags[0][tag]][bundle] += 1
-        bundles = {tag: _with_analogies(counts[tag]) for tag in sorted(counts)}
+        bundles = {tag: _log_counts(counts[tag]) for tag in sorted(counts)}
         return FeatureModel(values, bundles, HashedWeights(seen.keys, weights))
 
     def to_dict(self) -> dict[str, Any]:
@@ -140,15 +140,6 @@ class FeatureModel:
         )
 
 
-def _with_analogies(counts: Counter[str]) -> dict[str, float]:
-    """Add the bundles that differ from a seen one in one value, and return all their log counts."""
+def _log_counts(counts: Counter[str]) -> dict[str, float]:
     seen = sorted(counts, key=lambda bundle: (-counts[bundle], bundle))
-    values = sorted({pair for bundle in seen for pair in _pairs(bundle).items()})
-    found = {bundle: float(np.log(counts[bundle])) for bundle in seen[:_MOST_BUNDLES]}
-    for pairs in map(_pairs, seen):
-        for name, value in (
-            each for each in values if each[0] in pairs and len(found) < _MOST_BUNDLES
-        ):
-            other = "|".join(map("=".join, (pairs | {name: value}).items()))
-            found.setdefault(other, float(np.log(_W["new"])))
-    return found
+    return {bundle: float(np.log(counts[bundle])) for bundle in seen[:_MOST_BUNDLES]}

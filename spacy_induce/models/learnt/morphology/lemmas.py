@@ -13,7 +13,7 @@ from ....arrays import offsets_of, text_hash
 from ....spelling import Spelling, shared_start
 from ..hashed import HashedWeights, feature_keys
 
-_W = {"pen": 0.3}
+_PENALTY = 0.3
 _LONGEST_ENDING, _RULES_AN_ENDING, _ENDINGS_OF_LEMMAS, _MOST_REMEMBERED = 8, 6, 5, 300_000
 
 
@@ -214,7 +214,7 @@ class LemmaModel:
         is_right = np.array(found, object) == np.repeat(np.array(answers, object), np.diff(offsets))
         return replace(
             model,
-            weights=HashedWeights.learn(keys, is_right * 1, np.zeros((len(keys), 2)), _W["pen"]),
+            weights=HashedWeights.learn(keys, is_right * 1, np.zeros((len(keys), 2)), _PENALTY),
         )
 
     def to_dict(self) -> dict[str, Any]:
