@@ -101,8 +101,8 @@ def select(
     show_note(
         f"Wrote {sentences.n_sentences:,} sentences ({len(sentences):,} tokens) to {output}. "
         f"{'Correct' if model else 'Fill in'} UPOS, HEAD and DEPREL in a treebank editor, from the "
-        "top down. Then give the file to `spacy-induce train --recipe from_words`, with the text "
-        "and any word sheets."
+        "top down, and split or join any words that are cut wrongly. Then give the file to "
+        "`spacy-induce train --recipe from_words`, with the text and any word sheets."
     )
 
 

@@ -115,7 +115,8 @@ class Source:
         takes_heads = (
             wanted.heads and GOLD_KEY not in wanted.spans and self.format in ("ptb", "negra")
         )
-        for number, some in enumerate(in_batches(self.sentences(wanted.only_gold))):
+        only_gold = wanted.only_gold and GOLD_KEY in wanted.spans
+        for number, some in enumerate(in_batches(self.sentences(only_gold))):
             if takes_heads and not number and not suit_the_head_rules(some):
                 warn(f"{self.name}: {FOR_ENGLISH}, so the heads that are learnt will be poor.")
             yield partial(table_of, some, wanted)

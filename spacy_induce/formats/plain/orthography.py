@@ -23,7 +23,7 @@ _EXTENDS = rf"[[\p{{M}}\p{{DI}}]--[{INVISIBLE}]]"
 _ALWAYS_WHOLE = (
     rf"(?={_EXTENDS})",
     r"(?<=\d)(?=[\p{SB=ATerm}--\.]\d)|(?<=\d[\p{SB=ATerm}--\.])(?=\d)",
-    rf"(?<={TERMINAL})(?={WORD_SEPARATOR})",
+    rf"(?<={TERMINAL}|{WORD_SEPARATOR})(?={WORD_SEPARATOR})",
     r"(?<=\p{L}\d{1,3})(?=\p{L})",  # After a letter, a digit is no amount with its unit.
 )
 _BEFORE_A_HIDDEN_MARK = (
@@ -54,6 +54,7 @@ class Orthography:
             whole += [rf"(?<={_LETTER})(?=:\p{{Ll}})|(?<={_LETTER}:)(?=\p{{Ll}})"]
         whole += [rf"(?<={_LETTER})(?=:)"] * ("final colons" in self.habits)
         whole += [r"(?<=\d)(?=\p{L})"] * ("digits" in self.habits)
+        cuts += [r"(?<=\p{L}\d{1,3}\p{L}{1,3})(?=\.\p{P}*$)"]  # It is no unit, such as `m.`
         for stop in map(regex.escape, (each for each in self.stops if not each.isalnum())):
             cuts += [rf"(?<!{stop})(?={stop})|(?<={stop})(?!{stop})"]
             whole += [f"(?<={stop})(?={stop})"]

@@ -171,7 +171,7 @@ def warn_if_unspaced(words: Words, name: str) -> bool:
     if is_unspaced := sizes[is_long].sum() > 0.5 * sizes.sum():
         warn(
             f"{name} has no spaces between its words, so whole phrases are read as one word. Train "
-            "with --lang and a language that spaCy can split, such as zh, ja or th; or put in the "
-            "spaces yourself."
+            "with some annotated sentences or a word sheet, which show the words; or with --lang "
+            "and a language that spaCy can split, such as zh, ja or th."
         )
     return is_unspaced

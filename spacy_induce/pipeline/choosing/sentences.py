@@ -10,6 +10,7 @@ from spacy.language import Language
 
 from ...arrays import Numbering
 from ...errors import InputError, warn
+from ...formats.plain.characters import SEVERAL_WORDS
 from ...formats.reading import Source
 from ...formats.rows import sentences_in, table_of
 from ...formats.sentence import Sentence, comment_key
@@ -39,7 +40,7 @@ def choose_sentences(
     longest: The most tokens in one. By default 30, but without a model every fifth may have 60.
     """
     pool, numbering = Pool(sources, whole=True), Numbering()
-    tokens, lengths = pool.tokens, np.diff(pool.tokens.offsets)
+    tokens, lengths = pool.tokens, _lengths(pool.tokens)
     folded = Spelling.suiting(tokens.words(), model.lang or "" if model else "").folded
     keys = numbering.number(list(map(folded, tokens.strings)))[tokens.forms]
     worths, starts = (
@@ -81,6 +82,12 @@ def choose_sentences(
         worths[words_of(chosen[-1])] = 0
     found = table_of(list(_for_editors(sentences_in(tokens.select(np.array(chosen))), chosen)))
     return parse_tokens(model, found) if model else found
+
+
+def _lengths(tokens: Tokens) -> np.ndarray:
+    """Return the sentences' words. Uncut text without spaces has one for every third character."""
+    sizes = [max(len(x) // 3, 1) if SEVERAL_WORDS.search(x) else 1 for x in tokens.strings]
+    return tokens.in_sentence(np.array(sizes)[tokens.forms])
 
 
 def _spellings(words: list[str], counts: np.ndarray) -> tuple[dict[int, list[int]], np.ndarray]:
