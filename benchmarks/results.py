@@ -10,7 +10,9 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-ACCURACY = "from_words encoder tag_sets downstream supervised raw_text sentences validity"
+ACCURACY = (
+    "running_text from_words encoder tag_sets downstream supervised raw_text sentences validity"
+)
 CLASSIC = "papers accuracy tsg_dmv fragments"
 SPEED = "commands encoder_speed speed scale first_release recipes"
 SCRIPTS = f"{ACCURACY} {CLASSIC} {SPEED}".split()

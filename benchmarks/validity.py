@@ -9,8 +9,10 @@ from speaker import run
 from udtools import Validator
 
 
-def errors(file, language):
-    state = Validator(lang=language, level=3, output=None, max_store=0).validate_files([str(file)])
+def errors(file, language, level=3):
+    state = Validator(lang=language, level=level, output=None, max_store=0).validate_files(
+        [str(file)]
+    )
     return Counter(each.testid for each in state.error_tracker if each.is_error())
 
 

@@ -34,3 +34,15 @@ def test_floors_of_upos_uas_and_las(treebanks, tmp_path, monkeypatch, given, flo
     assert all(each["tokens"] <= 1500 for each in results)
     for key, floor in zip(benchmark.SCORES, floors, strict=True):
         assert mean(each[key] for each in results) >= floor, key
+
+
+def test_floors_from_running_text(treebanks, tmp_path, monkeypatch):
+    """Hyphens, multiword tokens, and no spaces. The parses are valid UD too."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    benchmark, rows = import_module("running_text"), []
+    for code in ("ud_more/mt_mudt", "ud_more/ta_ttb", "ud_more/cop_scriptorium", "ud/ja_gsd"):
+        rows.append(benchmark.ours(treebanks / code, tmp_path))
+        assert not import_module("validity").errors(tmp_path / "parsed.conllu", "ud", 2)
+    floors = 86.5, 74.5, 74.5, 79.0, 81.0, 51.5, 44.0
+    for name, score, floor in zip(benchmark.HEADER, benchmark.means(rows), floors, strict=True):
+        assert score >= floor, name

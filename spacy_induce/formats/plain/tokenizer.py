@@ -160,6 +160,7 @@ class BatchTokenizer:
             old, self._known = self._tokenizer, {"": ()}
             rules = old.prefix_search, old.suffix_search, old.infix_finditer, old.token_match
             self._bare = Tokenizer(Vocab(), old.rules, *rules, old.url_match)
+            self._for_letters = _rules_for_letters(old)
         self._learn([each for each in stretches if each not in self._known])
         return list(map(self._known.__getitem__, stretches))
 
@@ -172,7 +173,7 @@ class BatchTokenizer:
                 self._known[each] = list(filter(None, found))
             new = [each for each in new if each not in self._known]
         whole, cases = [each for each in new if each.isalpha()], self._tokenizer.rules or ()
-        for rule in _rules_for_letters(self._tokenizer) if whole else ():
+        for rule in self._for_letters:
             whole = [each for each in whole if not rule(each)]
         self._known.update((each, (each,)) for each in whole if each not in cases)
         self._known.update((each, (each,)) for each in new if _is_junk(each))

@@ -15,7 +15,8 @@ from .words import TaggedWords, make_sentences
 
 _USUAL = "/_|"
 _WITHIN_WORDS = "-'.:\u2019\u0f0b\u1361"
-_NEVER = ',;"()'  # These make columns or trees.
+# These make columns or trees, or stand in every stretch of a text without spaces.
+_NEVER = ',;"()\uff0c\u3001\u3002'
 
 
 @dataclass(frozen=True)

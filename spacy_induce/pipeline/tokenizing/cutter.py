@@ -129,10 +129,12 @@ class Cutter:
         if not (self.learnt.words and len(starts)):
             return placed
         lasts, known = np.append(starts[1:], len(sizes)) - 1, self.learnt.words.tokens
-        is_part = np.zeros(len(sizes), bool)
-        is_part[ranges(np.flatnonzero(sizes), sizes[sizes > 0])] = True
         texts = {n: words.strings[n] for n in np.unique(words.forms[lasts]).tolist()}
         texts = {n: x for n, x in texts.items() if x[1:].endswith(".") and " " not in x}
+        if not texts:
+            return placed
+        is_part = np.zeros(len(sizes), bool)
+        is_part[ranges(np.flatnonzero(sizes), sizes[sizes > 0])] = True
         stems = {
             n: x[:-1]
             for (n, x), parts in zip(texts.items(), self.by_rule(list(texts.values())), strict=True)

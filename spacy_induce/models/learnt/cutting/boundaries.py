@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +39,8 @@ def _facts(word: str) -> tuple[int, int, int, int, int]:
     return text_hash(lower), text_hash(shape), text_hash(lower[-2:]), len(word), word == lower
 
 
-class Run(NamedTuple):
+@dataclass(frozen=True)
+class Run:
     """The tokens of some paragraphs. Gap i lies before token i.
 
     strings, forms, spaces, offsets: The tokens, whether a space follows each, and the paragraphs.
@@ -52,6 +53,7 @@ class Run(NamedTuple):
     offsets: np.ndarray
     by_rule: np.ndarray
 
+    @cached_property
     def facts(self) -> np.ndarray:
         return np.array(list(map(_facts, self.strings)), np.int64)[self.forms].T
 
@@ -81,32 +83,37 @@ class Boundaries:
         scores = self.weights.scores(keys, self._base(run, gaps), values)
         return scores[:, 1] > scores[:, 0]
 
+    @cached_property
+    def _usual(self) -> np.ndarray:
+        return self.uses.values.sum(axis=0) / max(self.uses.values[:, _USES].sum(), 1) + 1e-4
+
     def _base(self, run: Run, gaps: np.ndarray) -> np.ndarray:
         by_rule = run.by_rule[gaps] & (not self.joins)
         # After an ordinal, only a word that is also written in lower case starts a sentence.
         is_ordinal = np.array(
             [len(x) < 4 and x[-1:] == "." and x[0].isdigit() for x in run.strings]
         )
-        uses = self.uses[scramble(run.facts()[0][gaps])]
+        uses = self.uses[scramble(run.facts[0][gaps])]
         by_rule &= ~(is_ordinal[run.forms[gaps - 1]] & (uses[:, _IN_LOWER_CASE] == 0))
         return _TRUST_IN_RULES * np.column_stack([~by_rule, by_rule])
 
     def _features(
         self, run: Run, gaps: np.ndarray, is_counted: np.ndarray | float = 0
     ) -> tuple[np.ndarray, np.ndarray]:
-        facts, rule, near = run.facts(), run.by_rule[gaps], {}
-        for k in (-2, -1, 0, 1):
-            near[k] = (gaps + k).clip(0, len(run.forms) - 1)
+        facts, rule = run.facts, run.by_rule[gaps]
+        paragraphs = np.searchsorted(run.offsets, gaps, "right")
+        firsts, lasts = run.offsets[paragraphs - 1], run.offsets[paragraphs] - 1
+        near = {k: np.minimum(np.maximum(gaps + k, firsts), lasts) for k in (-2, -1, 0, 1)}
         word, shape, ending, size = ({k: fact[at] for k, at in near.items()} for fact in facts[:4])
         space, earlier_space, later_space = (run.spaces[near[k]] for k in (-1, -2, 0))
         uses = {k: self.uses[scramble(word[k])] for k in (-2, -1, 0)}
-        usual = self.uses.values.sum(axis=0) / max(self.uses.values[:, _USES].sum(), 1) + 1e-4
 
         def lift(k: int, what: int) -> np.ndarray:
             """The log of how much more often than other words this one stands so."""
             own = is_counted * (what in (_CLOSES, _OPENS))
             return np.log(
-                ((uses[k][:, what] - own).clip(0) + 0.5) / (uses[k][:, _USES] * usual[what] + 0.5)
+                ((uses[k][:, what] - own).clip(0) + 0.5)
+                / (uses[k][:, _USES] * self._usual[what] + 0.5)
             )
 
         def share(k: int, what: int) -> np.ndarray:
@@ -167,7 +174,7 @@ class Boundaries:
         """answers (int[tokens]): 1 where the examples have a boundary, 0 where not, or UNKNOWN.
         is_counted: Which are ends of the paragraphs of `text`. Each is left out of its own counts.
         """
-        words, *_, is_lower = text.facts()
+        words, *_, is_lower = text.facts
         is_opening, is_stop = text.openings(), words == text_hash(".")
         counted = [
             np.ones(len(words)),
