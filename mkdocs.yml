@@ -41,6 +41,7 @@ nav:
   - Tutorial: tutorial.md
   - Guides:
       - From words: guides/from-words.md
+      - Running text: guides/running-text.md
       - guides/encoder.md
       - guides/raw-text.md
       - guides/tagged-text.md
@@ -67,6 +68,7 @@ nav:
       - models/tsg-dmv.md
       - models/supervised.md
       - models/taggers.md
+      - models/cutting.md
       - models/raw-text.md
       - models/vectors.md
       - models/fragments.md

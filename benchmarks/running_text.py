@@ -77,7 +77,7 @@ def peer(data, folder):
     for title, some, n in [("UD-16", sixteen, 50), *(("Three", few, n) for n in (50, 500, None))]:
         for name, measure in (("Ours", ours), ("UDPipe 1", theirs)):
             rows.append([title, n or "all", name, *means(measure(x, folder, n) for x in some)])
-    print_table("udpipe", ["Treebanks", "Annotated", "Parser", *HEADER], rows)
+    print_table("running text peer", ["Treebanks", "Annotated", "Parser", *HEADER], rows)
 
 
 def speed(data, folder):

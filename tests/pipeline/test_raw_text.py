@@ -100,7 +100,7 @@ def test_a_folder_of_text_trains_alike_in_all_three_ways(cli, tmp_path):
             assert (tmp_path / model / name / "model.msgpack").read_bytes() == component.to_bytes()
 
     parsed = cli("parse", tmp_path / "ours", folder / "a.txt").out
-    rows = [line.split("\t") for line in parsed.split("\n\n")[0].splitlines()[1:]]
+    rows = [line.split("\t") for line in parsed.split("\n\n")[0].splitlines() if line[0] != "#"]
     assert [(row[1], row[4], row[6] == "0") for row in rows] == [
         (token.text, token.tag_, token.dep_ == "ROOT") for token in nlp(SENTENCES[0])
     ]

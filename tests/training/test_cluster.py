@@ -105,7 +105,11 @@ def test_a_worker_that_is_killed_in_a_pass_changes_nothing(dask, recipe, overrid
         return wait(workers, task)
 
     monkeypatch.setattr(cluster.ClusterWorkers, "_result", kill_and_wait)
-    assert run(recipe, overrides, scheduler=dask.client) == run(recipe, overrides)
+    expected = run(recipe, overrides)
+    for _ in range(10):  # The scheduler may give the victim no task, or one that is done at once.
+        assert run(recipe, overrides, scheduler=dask.client) == expected
+        if killed:
+            break
     assert killed
 
 

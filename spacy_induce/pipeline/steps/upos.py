@@ -77,6 +77,15 @@ class InducedPosTagger(Step):
         """What was learnt of words and their contexts, or None before training."""
         return self.learnt and self.learnt.model
 
+    @property
+    def probe(self) -> Probe | None:
+        """What was learnt of an encoder's vectors."""
+        return self.learnt and self.learnt.probe
+
+    @probe.setter
+    def probe(self, probe: Probe | None) -> None:
+        self.learnt = replace(self.learnt, probe=probe)
+
     def posteriors(self, tokens: Tokens) -> tuple[np.ndarray, np.ndarray]:
         """Return P(tag) for the tokens that are no whitespace, and which tokens are."""
         if self.model is None:
