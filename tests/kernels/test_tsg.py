@@ -185,8 +185,11 @@ def test_adding_and_removing_derivations_restores_every_count(kind):
     state.Workspace(grammar).run(draw_parses, build(["aabbab"]), 0, draws)
     assert len(np.unique(draws.derivations)) > 5
     for level in ("fragment_seats", "rule_seats"):
-        for name in ("restaurants", "dishes", "state"):
-            assert np.array_equal(*(getattr(getattr(g, level), name) for g in (grammar, before)))
+        now, then = getattr(grammar, level), getattr(before, level)
+        for name in ("restaurants", "state"):
+            assert np.array_equal(getattr(now, name), getattr(then, name))
+        for name in ("customers", "tables"):  # The order of a dish's tables means nothing.
+            assert np.array_equal(now.dishes[name], then.dishes[name])
     for old, new in zip(
         *(state.compact(g)[0].to_dict().values() for g in (before, grammar)), strict=True
     ):
@@ -267,7 +270,7 @@ def test_slice_sampling_draws_from_the_hyperparameters_posterior():
     [
         ("parts", (-1, 1), -1),
         ("parts", (-1, 3), 1),
-        ("parts", (-1, 0), 1),
+        ("parts", (-1, 0), int(np.argmin(GRAMMARS["dmv"][0]["left"]))),  # A rule without children.
         ("parts", (0, 3), 1),
         ("fragment_tables", (0, 0), 10**6),
         ("rule_tables", (0, 1), 0),

@@ -18,9 +18,9 @@ import numpy as np
 
 from ..draws import uniform
 from ..jit import FALSE, TRUE, small_subroutine, subroutine
-from .fragments import Grammar, look_up, rule_probability
+from .fragments import Grammar, has_restaurant, look_up, rule_probability
 from .records import FRONTIER, LEAF
-from .restaurants import Seating, base_share, cached_share
+from .restaurants import Seating, base_share, cached_share, joined, shares
 
 # A cell is rescaled once it leaves this range, which on short sentences is never.
 _LEAST, _GREATEST = 2.0**-200, 2.0**200
@@ -99,6 +99,21 @@ def _pair_items(
 
 
 @small_subroutine
+def _lift_items(
+    grammar: Grammar, items: np.ndarray, rule: int, child: Any, weight: float, end: int
+) -> int:
+    """Do the same for a rule with one child. In DMV such rules have the most parts."""
+    items[_LEFT_SITE].value = child.site
+    for index in range(child.first - 1, child.end):
+        below = items[np.uintp(index if index >= child.first else _LEFT_SITE)]
+        part = look_up(grammar.parts, grammar.buckets, rule, below.part, np.intp(FRONTIER))  # type: ignore[arg-type]
+        new, value = items[np.uintp(end)], below.value * weight
+        new.part, new.value = part, value
+        end += (part != FRONTIER) & (value > 0)
+    return end
+
+
+@small_subroutine
 def _point(items: np.ndarray, cell: Any, slots: np.ndarray) -> None:
     """Let `slots` find a node's items. Most have under five, so four are always done, backwards."""
     for item in range(cell.first + 4, cell.end):
@@ -131,13 +146,17 @@ def inside(
     cells[LEAF].site = cells[LEAF].child = 1.0
     cells[LEAF].first = cells[LEAF].end = end = _FIRST_ITEM
     is_tree, is_scaled = nodes[-1] - nodes[0] == len(nodes) - 2, False
-    pointed = LEAF  # The node whose items `lefts` finds.
+    rules, pointed = grammar.rules, LEAF  # The node whose items `lefts` finds.
     for node in range(np.uintp(1), np.uintp(len(nodes) - 1)):
         if end + len(parts) + 4 > len(items):
             return False
         cell, first, base = cells[node], end, 0.0
         own_edges = range(np.uintp(nodes[node]), np.uintp(nodes[node + np.uintp(1)]))
-        cell.symbol = symbol = grammar.rules[np.uintp(edges[np.uintp(nodes[node])].rule)].symbol
+        rule = rules[np.uintp(edges[np.uintp(nodes[node])].rule)]
+        cell.symbol = symbol = rule.symbol
+        # `rule_probability`, with what a node's rules share taken out of the loop.
+        is_learnt = has_restaurant(grammar.rule_seats, rule.base)
+        discount, scale, fresh = shares(grammar.rule_seats, symbol)
         cell.exponent = -(2**62) if is_scaled else 0
         if is_scaled:
             for index in own_edges:
@@ -152,8 +171,14 @@ def inside(
             )
             if is_scaled:
                 weight *= _scale(cells, np.intp(node), edge.left, edge.right)  # type: ignore[arg-type]
-            term = rule_probability(grammar.rules, grammar.rule_seats, edge.rule)
-            term *= weight * left.child * right.child
+            term = weight * left.child * right.child
+            if best:  # Rounding decides among equal derivations, so parses depend on its order.
+                term *= rule_probability(rules, grammar.rule_seats, edge.rule)
+            elif is_learnt:
+                served = grammar.rule_seats.dishes[np.uintp(edge.rule)]
+                term *= joined(served, discount) * scale + fresh * rules[np.uintp(edge.rule)].base
+            else:
+                term *= rules[np.uintp(edge.rule)].base
             base = max(base, term) if best else base + term
             part = grammar.first_parts[np.uintp(edge.rule)]
             if part == FRONTIER:
@@ -164,19 +189,12 @@ def inside(
                     grammar, cells, items, edge.rule, edge.left, edge.right, weight, end
                 )
                 continue
+            if edge.right == LEAF and len(own_edges) == 1 and not best:
+                end = _lift_items(grammar, items, edge.rule, left, weight, end)
+                continue
             if edge.left != pointed:
                 _point(items, left, lefts)
                 pointed = edge.left
-            if (
-                edge.right == LEAF and len(own_edges) == 1
-            ):  # Half of DMV's parts: nothing to add up.
-                while part != FRONTIER:
-                    this, new = parts[np.uintp(part)], items[np.uintp(end)]
-                    term = _fitting(items, lefts, this.left, left.first, left.end, left.site)
-                    new.part, new.value = part, term * weight
-                    end += term * weight > 0
-                    part = this.next
-                continue
             _point(items, right, rights)
             while part != FRONTIER:
                 this = parts[np.uintp(part)]
@@ -191,12 +209,16 @@ def inside(
                 own[np.uintp(part)] = old + is_new * end
                 end += is_new
                 part = this.next
-        site, greatest = base * base_share(seats, symbol), 0.0
+        discount, scale, fresh = shares(seats, symbol)
+        site, greatest = base * fresh, 0.0
         for index in range(np.uintp(first), np.uintp(end)):
             found = items[index]
             own[np.uintp(found.part)], greatest = 0, max(greatest, found.value)
-            term = found.value * _fragment_weight(parts, seats, symbol, found.part, best)
-            site = max(site, term) if best else site + term
+            if best:
+                term = _fragment_weight(parts, seats, symbol, found.part, best)
+                site = max(site, found.value * term)
+            else:
+                site += found.value * joined(seats.dishes[np.uintp(found.part)], discount) * scale
         is_extreme = site > 0 and not _LEAST < site < _GREATEST
         if is_extreme or greatest > _GREATEST_ITEM:
             shift = int(math.log2(site)) if is_extreme else 0

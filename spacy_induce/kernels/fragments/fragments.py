@@ -34,7 +34,7 @@ class Grammar(NamedTuple):
 
 
 @small_subroutine
-def _is_learnt(rule_seats: Seating, base: float) -> bool:
+def has_restaurant(rule_seats: Seating, base: float) -> bool:
     """A symbol's only rule needs no restaurant, nor does any where the rules' seats are empty."""
     return base < 1 and len(rule_seats.dishes) > 0
 
@@ -43,7 +43,7 @@ def _is_learnt(rule_seats: Seating, base: float) -> bool:
 def rule_probability(rules: np.ndarray, rule_seats: Seating, rule: int) -> float:
     """Return P_C."""
     symbol, base = rules[np.uintp(rule)].symbol, rules[np.uintp(rule)].base
-    if not _is_learnt(rule_seats, base):
+    if not has_restaurant(rule_seats, base):
         return base
     return cached_share(rule_seats, symbol, rule) + base_share(rule_seats, symbol) * base
 
@@ -138,7 +138,7 @@ def add_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
                 total += math.log(rule_probability(grammar.rules, rule_seats, number))
-                if _is_learnt(rule_seats, rule.base):
+                if has_restaurant(rule_seats, rule.base):
                     seat(rule_seats, rule.symbol, number, rule.base, grammar.rng)
     return total
 
@@ -155,7 +155,7 @@ def remove_derivation(grammar: Grammar, derivation: np.ndarray) -> float:
             for index in range(_unfold(grammar.parts, part, grammar.scratch) - 1, -1, -1):
                 number = grammar.parts[grammar.scratch[index]].rule
                 rule = grammar.rules[number]
-                if _is_learnt(rule_seats, rule.base):
+                if has_restaurant(rule_seats, rule.base):
                     unseat(rule_seats, rule.symbol, number, grammar.rng)
                 total += math.log(rule_probability(grammar.rules, rule_seats, number))
         log_next, _, guess, shift = _weigh_next(grammar, symbol, part)
@@ -176,14 +176,13 @@ def end_moves(grammar: Grammar, keep: bool) -> None:
 @small_subroutine
 def look_up(parts: np.ndarray, buckets: np.ndarray, rule: int, left: int, right: int) -> int:
     """Return a part, or FRONTIER if the grammar lacks it."""
-    part = buckets[_bucket_of(rule, left, right, len(buckets))]
-    while part != FRONTIER and (parts[part].rule, parts[part].left, parts[part].right) != (
-        rule,
-        left,
-        right,
-    ):
-        part = parts[part].alike
-    return part
+    part = buckets[np.uintp(_bucket_of(rule, left, right, len(buckets)))]
+    while True:  # Buckets are many, so this nearly always ends at once, and is predicted to.
+        this = parts[np.uintp(part)]
+        fits = (this.rule == rule) & (this.left == left) & (this.right == right)
+        if fits | (this.alike == FRONTIER):
+            return part * fits
+        part = this.alike
 
 
 @small_subroutine

@@ -35,7 +35,8 @@ FRONTIER = 0
 
 
 def bucket_of(rule: Any, left: Any, right: Any, n_buckets: int) -> Any:
-    return (rule * 1_000_003 + left * 998_244_353 + right * 754_974_721) % n_buckets
+    """n_buckets: A power of two, since a division would cost more than the rest of a look-up."""
+    return (rule * 1_000_003 + left + right * 754_974_729) & (n_buckets - 1)
 
 
 # One way to build a node of a forest. Its children are earlier nodes of its sentence.

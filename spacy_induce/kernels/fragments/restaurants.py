@@ -5,7 +5,7 @@ at random. Every move is journalled, so that a rejected proposal can be undone e
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,10 +26,23 @@ class Seating(NamedTuple):
 
 
 @small_subroutine
+def shares(seating: Seating, restaurant: int) -> tuple[float, float, float]:
+    """Return the discount, the chance for each unit of `joined`, and that of a new table."""
+    place = seating.restaurants[np.uintp(restaurant)]
+    return place.discount, 1 / (place.customers + place.strength), base_share(seating, restaurant)
+
+
+@small_subroutine
+def joined(served: Any, discount: float) -> float:
+    return served.customers - served.tables * discount
+
+
+@small_subroutine
 def cached_share(seating: Seating, restaurant: int, dish: int) -> float:
     """Return the chance that the next customer joins one of a dish's tables."""
-    place, served = seating.restaurants[np.uintp(restaurant)], seating.dishes[np.uintp(dish)]
-    return (served.customers - served.tables * place.discount) / (place.customers + place.strength)
+    place = seating.restaurants[np.uintp(restaurant)]
+    weight = joined(seating.dishes[np.uintp(dish)], place.discount)
+    return weight / (place.customers + place.strength)
 
 
 @small_subroutine
@@ -40,18 +53,32 @@ def base_share(seating: Seating, restaurant: int) -> float:
 
 
 @small_subroutine
+def _choose_table(tables: np.ndarray, served: Any, point: float, discount: float) -> int:
+    """Return the dish's table at a point along their discounted sizes, and move it to the front.
+
+    A common dish has hundreds of tables. So the few large ones are found first.
+    """
+    before, table = NO_TABLE, served.first_table
+    point -= tables[table].size - discount
+    while point >= 0 and tables[table].next != NO_TABLE:
+        before, table = table, tables[table].next
+        point -= tables[table].size - discount
+    if before != NO_TABLE:
+        tables[before].next, tables[table].next = tables[table].next, served.first_table
+        served.first_table = table
+    return table
+
+
+@small_subroutine
 def seat(seating: Seating, restaurant: int, dish: int, base: float, rng: np.ndarray) -> bool:
     """Add a customer for a dish with this base probability. Return whether a table opened."""
     place, served = seating.restaurants[restaurant], seating.dishes[dish]
-    cached = served.customers - served.tables * place.discount
+    cached = joined(served, place.discount)
     fresh = (place.tables * place.discount + place.strength) * base
     left = uniform(rng) * (cached + fresh)
-    table = served.first_table
-    while table != NO_TABLE:
-        left -= seating.tables[table].size - place.discount
-        if left < 0:
-            break
-        table = seating.tables[table].next
+    table = (
+        _choose_table(seating.tables, served, left, place.discount) if left < cached else NO_TABLE
+    )
     opens = table == NO_TABLE
     _move(seating, restaurant, dish, seating.state[0].free_table if opens else table, 1)
     return opens
@@ -60,11 +87,8 @@ def seat(seating: Seating, restaurant: int, dish: int, base: float, rng: np.ndar
 @small_subroutine
 def unseat(seating: Seating, restaurant: int, dish: int, rng: np.ndarray) -> bool:
     """Remove one of a dish's customers. Return whether a table closed."""
-    table = seating.dishes[dish].first_table
-    left = int(uniform(rng) * seating.dishes[dish].customers)
-    while left >= seating.tables[table].size:
-        left -= seating.tables[table].size
-        table = seating.tables[table].next
+    served = seating.dishes[dish]
+    table = _choose_table(seating.tables, served, uniform(rng) * served.customers, 0.0)
     _move(seating, restaurant, dish, table, -1)
     return seating.tables[table].size == 0
 

@@ -35,7 +35,7 @@ def expand(
     )
     first_parts, parts["next"][1:known] = _link(sample.parts[1:, 0], len(rules), 1, FRONTIER)
     parts["before"][parts["next"][1:known]] = np.arange(1, known)
-    (rule, left, right, _), n_buckets = sample.parts[1:].T, 2 * len(parts) + 1
+    (rule, left, right, _), n_buckets = sample.parts[1:].T, 2 << len(parts).bit_length()
     keys = records.bucket_of(rule, left, right, n_buckets)
     buckets, parts["alike"][1:known] = _link(keys, n_buckets, 1, FRONTIER)
     parts["next"][FRONTIER], parts["next"][known:-1] = known, np.arange(known + 1, len(parts))
