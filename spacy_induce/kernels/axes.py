@@ -12,10 +12,11 @@ STOP, GO = range(2)
 # The head of a sentence's root.
 NO_HEAD = -1
 
-# Rules that look at an arc's surroundings are tested `RULES_PER_GROUP` at a time, one bit each.
+# Rules that look at an arc's surroundings are tested a group at a time, one bit each of an int64.
+# Its low half is for LEFT arcs and the root, and its high half for RIGHT arcs.
 # For each of these roles, a tag has the bits of the rules that allow it in that role.
 # The weight of a set of them is looked up in tables of `RULES_PER_TABLE` rules each.
-RULES_PER_GROUP, RULES_PER_TABLE = 48, 16
+RULES_PER_SIDE, RULES_PER_TABLE = 32, 16
 N_ROLES = 13
 HEAD, BEFORE_HEAD, AFTER_HEAD, DEPENDENT, BEFORE_DEPENDENT, AFTER_DEPENDENT, ACROSS = range(7)
 OPENS_HEAD, CLOSES_HEAD, OPENS_DEPENDENT, CLOSES_DEPENDENT, EARLIER, LATER_ON = range(7, N_ROLES)

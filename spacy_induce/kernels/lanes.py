@@ -261,7 +261,7 @@ def _define_operator(method: str, *operators: Callable[..., Any]) -> None:
 
 _define_operator("plus", operator.add, operator.iadd)
 _define_operator("times", operator.mul, operator.imul)
-_define_operator("over", operator.truediv)
+_define_operator("over", operator.truediv, operator.itruediv)
 
 
 @intrinsic
@@ -274,6 +274,22 @@ def zero(_: Any, like: Any) -> Any:
 def one(_: Any, like: Any) -> Any:
     """Return the empty product in the semiring of a view or a value."""
     return _Value(like.semiring)(like), lambda *_: _SEMIRINGS[like.semiring].one
+
+
+@intrinsic
+def greater(_: Any, a: Any, b: Any) -> Any:
+    """Return the greater of two PLAIN values."""
+    return a(a, b), lambda _, code, __, arguments: _SEMIRINGS[BEST].plus(code, *arguments)
+
+
+@intrinsic
+def less_or_zero(_: Any, a: Any, b: Any) -> Any:
+    """Return a - b for two PLAIN values, or 0 where rounding has made b the greater."""
+
+    def emit(_: Any, code: ir.IRBuilder, __: Any, arguments: Any) -> ir.Value:
+        return _SEMIRINGS[BEST].plus(code, code.fsub(*arguments), _doubles(0.0))
+
+    return a(a, b), emit
 
 
 @intrinsic

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from ..lanes import (
     one,
     zero,
 )
-from . import split_head
+from . import eisner, split_head
 from .factors import N_BIT_COLUMNS, Factors, Results, Sentences, Weights, add_counts, weigh
 
 
@@ -54,7 +54,7 @@ def viterbi(weights: Weights, sentences: Sentences, results: Results) -> None:
 def _make_room(sentences: Sentences, semiring: int) -> _Room:
     # An odd row length spreads a column of the chart over all the cache's sets.
     n = int(sentences.lengths.max(initial=1)) | 1
-    chart = allocate(split_head.N_ITEMS, n, n, semiring=semiring)
+    chart = allocate(max(split_head.N_ITEMS, eisner.N_ITEMS), n, n, semiring=semiring)
     return _Room(
         chart=chart,
         best_chart=chart.reshape(-1, n, n, LANES),
@@ -83,14 +83,14 @@ def _define_sum(semiring: int, log_of_safe_total: float) -> Callable[..., None]:
                 _clear_lanes(arcs, valence, n)
             for lane in range(used):
                 weigh(weights, sentences, sentences.starts[first + lane], n, factors, lane)
-            scale = split_head.rescale(arcs, n)
-            total = split_head.inside(chart, arcs, valence, n)
+            scale = eisner.fold(arcs, valence, n)
+            total = eisner.inside(chart, arcs, valence, n)
             if results.root.size or results.heads.size:
-                split_head.outside(chart, arcs, valence, n, total, decisions)
+                eisner.outside(chart, arcs, valence, n, total, decisions)
             if results.heads.size:
                 # The minimum-risk tree has the greatest sum of arc posteriors.
                 _set_valence(valence, n, zero(valence))
-                split_head.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
+                eisner.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
             for lane in range(used):
                 start, log_total = sentences.starts[first + lane], log_of_lane(total, lane)
                 if not log_total > log_of_safe_total:
@@ -100,15 +100,13 @@ def _define_sum(semiring: int, log_of_safe_total: float) -> Callable[..., None]:
                 if results.root.size:
                     add_counts(sentences.tags, start, n, factors, lane, results)
                 if results.heads.size:
-                    split_head.backtrack(
-                        room.best_chart, factors.arcs, n, lane, room.stack, results.heads, start
-                    )
+                    _backtrack(room, n, lane, results.heads, start, np.intp(split_head.SEALED_LEFT))
             first += used
 
     return sum_in_semiring
 
 
-_sum_plain = _define_sum(PLAIN, split_head.LOG_OF_SAFE_TOTAL)
+_sum_plain = _define_sum(PLAIN, eisner.LOG_OF_SAFE_TOTAL)
 _sum_wide = _define_sum(WIDE, -math.inf)
 
 
@@ -127,10 +125,16 @@ def _viterbi(weights: Weights, sentences: Sentences, results: Results, room: _Ro
         split_head.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
         for lane in range(used):
             start = sentences.starts[first + lane]
-            results.log_weights[start] = split_head.backtrack(
-                room.best_chart, factors.arcs, n, lane, room.stack, results.heads, start
+            results.log_weights[start] = _backtrack(
+                room, n, lane, results.heads, start, np.intp(split_head.OPEN_LEFT)
             )
         first += used
+
+
+@subroutine
+def _backtrack(room: _Room, n: int, lane: int, heads: np.ndarray, start: int, opens: Any) -> float:
+    arcs = room.factors.arcs
+    return split_head.backtrack(room.best_chart, arcs, n, lane, room.stack, heads, start, opens)
 
 
 @subroutine

@@ -44,7 +44,7 @@ class Weights(NamedTuple):
     # for a punctuation mark, and t + 1 for the sentence's edge.
     roles: np.ndarray  # int64[groups, t + 2, N_ROLES]
     scopes: np.ndarray  # int64[groups, N_SCOPES]
-    products: np.ndarray  # float64[groups, 3, 2 ** rules in a table]: a set of rules' weight
+    products: np.ndarray  # float64[groups, 4, 2 ** rules in a table]: a set of rules' weight
     kinds: np.ndarray  # uint8[t]: MODIFIER, VERBAL and so on
 
 
@@ -81,12 +81,12 @@ class Factors(NamedTuple):
     bits: np.ndarray  # int64[word, N_BIT_COLUMNS]
 
 
-# Columns of `Factors.bits`: the rules that a word allows as the earlier or later end of an arc
-# to each side, and those that it or the mark before it sets off when an arc passes over.
-_EARLIER, _LATER, _WORD, _MARK = 0, 2, 4, 5
+# Columns of `Factors.bits`: the rules that a word allows as the earlier or later end of an arc,
+# and those that it or the mark before it sets off when an arc passes over.
+_EARLIER, _LATER, _WORD, _MARK = range(4)
 # Then the tags that open and close its phrase, and the rules that the words after it allow.
-_OPENER, _CLOSER, _FOLLOWING = 6, 7, 8
-N_BIT_COLUMNS = 9
+_OPENER, _CLOSER, _FOLLOWING = range(4, 7)
+N_BIT_COLUMNS = 7
 
 
 def one_lane(n: int) -> Factors:
@@ -122,14 +122,11 @@ def _find_bounds(
 
 
 @small_subroutine
-def _times(weight: float, products: np.ndarray, rules: int) -> float:
-    """Return a weight times those of a set of rules. With few rules, one table has them all."""
-    mask = (1 << RULES_PER_TABLE) - 1
-    weight *= products[0, np.uintp(rules & mask)]
-    if products.shape[1] > mask:
-        weight *= products[1, np.uintp(rules >> RULES_PER_TABLE & mask)]
-        weight *= products[2, np.uintp(rules >> 2 * RULES_PER_TABLE)]
-    return weight
+def _product(products: np.ndarray, rules: int, side: int) -> float:
+    """Return the weight of a set of rules for the arc to one side."""
+    mask, table = (1 << RULES_PER_TABLE) - 1, 2 * side
+    low, high = rules >> table * RULES_PER_TABLE, rules >> (table + 1) * RULES_PER_TABLE
+    return products[table, np.uintp(low & mask)] * products[table + 1, np.uintp(high & mask)]
 
 
 @subroutine
@@ -169,19 +166,16 @@ def weigh(
             as_dependent &= roles[opener, OPENS_DEPENDENT] & roles[closer, CLOSES_DEPENDENT]
             as_head &= roles[opener, OPENS_HEAD] & roles[closer, CLOSES_HEAD]
             earlier |= roles[tag, EARLIER]
-            bits[word, _EARLIER + LEFT] = as_dependent & scopes[LEFT]
-            bits[word, _EARLIER + RIGHT] = as_head & scopes[RIGHT]
-            bits[word, _LATER + LEFT] = as_head
-            bits[word, _LATER + RIGHT] = as_dependent
+            bits[word, _EARLIER] = as_dependent & scopes[LEFT] | as_head & scopes[RIGHT]
+            bits[word, _LATER] = as_head & scopes[LEFT] | as_dependent & scopes[RIGHT]
             bits[word, _WORD] = roles[tag, ACROSS]
             bits[word, _MARK] = roles[edge, ACROSS] if marks[word] else 0
-            as_root = as_dependent & scopes[ROOT]
-            arcs[word, word, lane] = _times(arcs[word, word, lane], product, as_root)
+            arcs[word, word, lane] *= _product(product, as_dependent & scopes[ROOT], LEFT)
         # Unsigned indices spare the innermost loop numba's checks for negative ones.
         for i in range(np.uintp(n)):
             spanned = scopes[ANY_SPAN]
             pairs, heads, dependents = pair[np.uintp(tags[i])], arcs[:, i, lane], arcs[i, :, lane]
-            left_rules, right_rules = bits[i, _EARLIER + LEFT], bits[i, _EARLIER + RIGHT]
+            allowed = bits[i, _EARLIER]
             for j in range(i + np.uintp(1), np.uintp(n)):
                 later, tag, scale = bits[j], np.uintp(tags[j]), length[j - i]
                 spanned |= later[_MARK]
@@ -189,10 +183,9 @@ def weigh(
                     left, right = pairs[tag, LEFT] * scale, pairs[tag, RIGHT] * scale
                 else:
                     left, right = heads[j], dependents[j]
-                heads[j] = _times(left, product, spanned & left_rules & later[_LATER + LEFT])
-                dependents[j] = _times(
-                    right, product, spanned & right_rules & later[_LATER + RIGHT]
-                )
+                met = spanned & allowed & later[_LATER]
+                heads[j] = left * _product(product, met, LEFT)
+                dependents[j] = right * _product(product, met, RIGHT)
                 spanned |= later[_WORD]
     for word in range(n if sentences.factors.size else 0):
         for head in range(n):

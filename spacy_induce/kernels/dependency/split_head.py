@@ -1,4 +1,4 @@
-"""Sums and maxima over projective dependency trees with valence, in O(n^3).
+"""The best projective dependency tree with valence, in O(n^3).
 
 This is Eisner and Satta's split-head chart: a head collects its left and right dependents
 apart. All functions work on several sentences of `n` words at once (see `lanes`), given
@@ -18,36 +18,10 @@ import numpy as np
 
 from ..axes import FIRST, GO, LATER, LEFT, NO_HEAD, RIGHT, STOP
 from ..jit import subroutine
-from ..lanes import Lanes, one, widen, zero
+from ..lanes import Lanes, zero
 
-N_INSIDE_ITEMS = 6
-SEALED_LEFT, SEALED_RIGHT, OPEN_LEFT, OPEN_RIGHT, ARC_LEFT, ARC_RIGHT = range(N_INSIDE_ITEMS)
-
-# The derivatives of log(total) by the four sums in `inside`.
-N_ITEMS = 10
-D_HALF_LEFT, D_HALF_RIGHT, D_UNDER_LEFT, D_UNDER_RIGHT = range(N_INSIDE_ITEMS, N_ITEMS)
-
-# After `rescale` no inside or outside value exceeds 1, so an item that underflows takes less
-# than 1e-307 from the total. A PLAIN total above e^-640 = 1e-278 is thus exact to rounding.
-LOG_OF_SAFE_TOTAL = -640.0
-
-
-@subroutine
-def rescale(arcs: Lanes, n: int) -> Lanes:
-    """Make each word's weights sum to 1 over its heads, and return the product of the divisors.
-
-    A tree gives each word one head, so every tree is divided by that product.
-    """
-    scale = widen(one(arcs))
-    for dependent in range(n):
-        total = zero(arcs)
-        for head in range(n):
-            total += arcs[head, dependent]
-        scale = widen(scale * total)
-        inverse = one(arcs) / total
-        for head in range(n):
-            arcs[head, dependent] = arcs[head, dependent] * inverse
-    return scale
+N_ITEMS = 6
+SEALED_LEFT, SEALED_RIGHT, ARC_LEFT, ARC_RIGHT, OPEN_LEFT, OPEN_RIGHT = range(N_ITEMS)
 
 
 @subroutine
@@ -84,72 +58,6 @@ def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> Lanes:
 
 
 @subroutine
-def outside(
-    chart: Lanes, arcs: Lanes, valence: Lanes, n: int, total: Lanes, decisions: Lanes
-) -> None:
-    """Replace `arcs` by their posteriors, and fill `decisions` with the expected use of `valence`.
-
-    This differentiates log(total) through `inside`. An item's value times its derivative is
-    the probability that a tree holds it. Each item sums over the wider items that it is part
-    of, so nothing is accumulated in memory.
-    """
-    inverse = one(chart) / total
-    for word in range(n):
-        for side in range(2):
-            for adjacency in range(2):
-                decisions[word, side, adjacency, STOP] = zero(decisions)
-                decisions[word, side, adjacency, GO] = zero(decisions)
-    for j in range(n - 1, -1, -1):
-        for i in range(j + 1):
-            adjacency = LATER if i < j else FIRST
-            sealed_left = sealed_right = open_left = open_right = zero(chart)
-            arc_left = arc_right = zero(chart)
-            if i == 0:
-                sealed_left = inverse * chart[SEALED_RIGHT, j, n - 1] * arcs[j, j]
-            if j == n - 1:
-                sealed_right = inverse * chart[SEALED_LEFT, 0, i] * arcs[i, i]
-            for k in range(i):
-                sealed_left += chart[D_UNDER_RIGHT, k, j] * chart[OPEN_RIGHT, k, i - 1]
-                open_left += chart[D_UNDER_LEFT, k, j] * chart[SEALED_RIGHT, k, i - 1]
-                sealed_right += chart[D_HALF_RIGHT, k, j] * chart[ARC_RIGHT, k, i]
-                arc_left += chart[D_HALF_LEFT, k, j] * chart[SEALED_LEFT, k, i]
-            for k in range(j + 1, n):
-                sealed_right += chart[D_UNDER_LEFT, i, k] * chart[OPEN_LEFT, j + 1, k]
-                open_right += chart[D_UNDER_RIGHT, i, k] * chart[SEALED_LEFT, j + 1, k]
-                sealed_left += chart[D_HALF_LEFT, i, k] * chart[ARC_LEFT, j, k]
-                arc_right += chart[D_HALF_RIGHT, i, k] * chart[SEALED_RIGHT, j, k]
-
-            _count(decisions, (j, LEFT, adjacency, STOP), sealed_left * chart[SEALED_LEFT, i, j])
-            _count(decisions, (j, LEFT, adjacency, GO), open_left * chart[OPEN_LEFT, i, j])
-            _count(decisions, (i, RIGHT, adjacency, STOP), sealed_right * chart[SEALED_RIGHT, i, j])
-            _count(decisions, (i, RIGHT, adjacency, GO), open_right * chart[OPEN_RIGHT, i, j])
-            if i == j:
-                continue
-
-            half_left = sealed_left * valence[j, LEFT, LATER, STOP]
-            half_left += open_left * valence[j, LEFT, LATER, GO]
-            half_right = sealed_right * valence[i, RIGHT, LATER, STOP]
-            half_right += open_right * valence[i, RIGHT, LATER, GO]
-            chart[D_HALF_LEFT, i, j] = half_left
-            chart[D_HALF_RIGHT, i, j] = half_right
-
-            arc_left += half_left * chart[SEALED_LEFT, i, i]
-            arc_right += half_right * chart[SEALED_RIGHT, j, j]
-            chart[D_UNDER_LEFT, i, j] = arc_left * arcs[j, i]
-            chart[D_UNDER_RIGHT, i, j] = arc_right * arcs[i, j]
-            arcs[j, i] = arc_left * chart[ARC_LEFT, i, j]
-            arcs[i, j] = arc_right * chart[ARC_RIGHT, i, j]
-    for root in range(n):
-        halves = chart[SEALED_LEFT, 0, root] * chart[SEALED_RIGHT, root, n - 1]
-        arcs[root, root] = halves * inverse * arcs[root, root]
-
-
-@subroutine
-def _count(decisions: Lanes, index: tuple[int, int, int, int], posterior: Lanes) -> None:
-    decisions[index] = posterior + decisions[index]
-
-
-@subroutine
 def backtrack(
     chart: np.ndarray,
     arcs: np.ndarray,
@@ -158,11 +66,13 @@ def backtrack(
     stack: np.ndarray,
     heads: np.ndarray,
     start: int,
+    opens: int,
 ) -> float:
     """Write one lane's best tree to `heads[start : start + n]`, and return its score.
 
     chart, arcs: The arrays under the views that a BEST `inside` was given.
     stack (int64[n, 2]): Room for the halves that are still to be taken apart.
+    opens: OPEN_LEFT; or SEALED_LEFT for a chart of `eisner`, whose halves serve as both.
     """
     root, score = 0, -np.inf
     for word in range(n):
@@ -176,10 +86,10 @@ def backtrack(
         head, end = stack[size, 0], stack[size, 1]
         if end < head:
             dependent = _best_split(chart, SEALED_LEFT, ARC_LEFT, end, head, 0, 0, lane)
-            i, j, first, second = dependent, head, SEALED_RIGHT, OPEN_LEFT
+            i, j, first, second = dependent, head, SEALED_RIGHT, opens + LEFT
         else:
             dependent = 1 + _best_split(chart, ARC_RIGHT, SEALED_RIGHT, head, end, 1, 1, lane)
-            i, j, first, second = head, dependent, OPEN_RIGHT, SEALED_LEFT
+            i, j, first, second = head, dependent, opens + RIGHT, SEALED_LEFT
         heads[start + dependent] = start + head
         k = _best_split(chart, first, second, i, j, 0, 1, lane)
         size = _push(stack, _push(stack, _push(stack, size, dependent, end), i, k), j, k + 1)

@@ -119,22 +119,30 @@ def tabulate(
                 arc[:, scope][np.outer(heads, dependents)] *= rule.weight
 
     others = [rule for rule in rules if rule.looks_around]
-    n_groups = max(1, -(-len(others) // axes.RULES_PER_GROUP))
+    sides = (
+        [rule for rule in others if set(rule.scopes) - {axes.RIGHT}],
+        [rule for rule in others if axes.RIGHT in rule.scopes],
+    )
+    most = max(map(len, sides))
+    n_groups = max(1, -(-most // axes.RULES_PER_SIDE))
     roles = np.zeros((n_groups, t + 2, axes.N_ROLES), np.int64)
     scopes = np.zeros((n_groups, axes.N_SCOPES), np.int64)
-    n_tables = axes.RULES_PER_GROUP // axes.RULES_PER_TABLE
-    products = np.ones((n_groups, n_tables, 1 << min(len(others), axes.RULES_PER_TABLE)))
-    for index, rule in enumerate(others):
-        group, position = divmod(index, axes.RULES_PER_GROUP)
-        bit = 1 << position
-        for role in range(axes.N_ROLES):
-            roles[group, allowed(rule, role), role] |= bit
-        scopes[group, list(rule.scopes)] |= bit
-        if axes.ACROSS not in rule.tags:
-            scopes[group, axes.ANY_SPAN] |= bit
-        table, position = divmod(position, axes.RULES_PER_TABLE)
-        product, known = products[group, table], 1 << position
-        product[known : 2 * known] = product[:known] * rule.weight
+    n_tables = 2 * axes.RULES_PER_SIDE // axes.RULES_PER_TABLE
+    products = np.ones((n_groups, n_tables, 1 << min(most, axes.RULES_PER_TABLE)))
+    for side, of_side in enumerate(sides):
+        for index, rule in enumerate(of_side):
+            group, position = divmod(index, axes.RULES_PER_SIDE)
+            position += side * axes.RULES_PER_SIDE
+            bit = np.int64(1) << position
+            for role in range(axes.N_ROLES):
+                roles[group, allowed(rule, role), role] |= bit
+            served = [x for x in rule.scopes if (x == axes.RIGHT) == (side == axes.RIGHT)]
+            scopes[group, served] |= bit
+            if axes.ACROSS not in rule.tags:
+                scopes[group, axes.ANY_SPAN] |= bit
+            table, position = divmod(position, axes.RULES_PER_TABLE)
+            product, known = products[group, table], 1 << position
+            product[known : 2 * known] = product[:known] * rule.weight
 
     extent = max(np.abs(np.log10(table)).max() for table in (root, arc))
     logs = np.log10([rule.weight for rule in others])
