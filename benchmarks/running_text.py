@@ -17,8 +17,8 @@ from spacy_induce.evaluation.aligned import MEASURES, AlignedEvaluation
 from spacy_induce.formats.reading import read_sentences
 
 HEADER = ["Words", "Sentences", "UPOS", "Features", "Lemmas", "UAS", "LAS"]
-# UDPipe takes long to learn from more than 50 sentences, so it does that for these alone.
-FEW = ("bg_btb", "mt_mudt", "ug_udt")
+# UDPipe takes long to learn from more than 50 sentences, so it does that for this one alone.
+BULGARIAN = "bg_btb"
 
 
 def scores(gold, parsed):
@@ -73,8 +73,9 @@ def accuracy(data, folder):
 
 def peer(data, folder):
     sixteen, rows = sorted((data / "ud_more").iterdir()), []
-    few = [each for each in sixteen if each.name in FEW]
-    for title, some, n in [("UD-16", sixteen, 50), *(("Three", few, n) for n in (50, 500, None))]:
+    one = [data / "ud_more" / BULGARIAN]
+    cases = [("UD-16", sixteen, 50), *(("Bulgarian", one, n) for n in (50, 500, None))]
+    for title, some, n in cases:
         for name, measure in (("Ours", ours), ("UDPipe 1", theirs)):
             rows.append([title, n or "all", name, *means(measure(x, folder, n) for x in some)])
     print_table("running text peer", ["Treebanks", "Annotated", "Parser", *HEADER], rows)
