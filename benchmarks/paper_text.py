@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 import spacy
+from fragments import up_to
 
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.reading import read_sentences
@@ -20,10 +21,6 @@ PAPERS_SIZE = 7422
 SIZES = (555, 2213, 3711, PAPERS_SIZE)
 _CACHE = Path(os.environ.get("PEER_CACHE", Path(tempfile.gettempdir()) / "udpipe-models"))
 _BROWN_LINES = 25_000
-
-
-def up_to(length, sentences):
-    return [each for each in sentences if 0 < sum(words_of(each)) <= length]
 
 
 def tagged_brown(data):

@@ -18,6 +18,8 @@ from .word_order import guess_word_order
 
 # With the grammar's own floor, this keeps the weights of single arcs well inside float64.
 _GREATEST_LOG10 = 80
+# The scopes that the low and the high half of a group's bits serve.
+_HALVES = frozenset({axes.LEFT, axes.ROOT}), frozenset({axes.RIGHT})
 
 _KINDS = dict.fromkeys(("ADJ", "ADV", "DET", "NUM"), axes.MODIFIER) | {"PRON": axes.PRONOUN}
 _KINDS |= {"NOUN": axes.NOMINAL, "PROPN": axes.NOMINAL, "VERB": axes.VERBAL}
@@ -119,10 +121,7 @@ def tabulate(
                 arc[:, scope][np.outer(heads, dependents)] *= rule.weight
 
     others = [rule for rule in rules if rule.looks_around]
-    sides = (
-        [rule for rule in others if set(rule.scopes) - {axes.RIGHT}],
-        [rule for rule in others if axes.RIGHT in rule.scopes],
-    )
+    sides = [[rule for rule in others if half.intersection(rule.scopes)] for half in _HALVES]
     most = max(map(len, sides))
     n_groups = max(1, -(-most // axes.RULES_PER_SIDE))
     roles = np.zeros((n_groups, t + 2, axes.N_ROLES), np.int64)
@@ -136,8 +135,7 @@ def tabulate(
             bit = np.int64(1) << position
             for role in range(axes.N_ROLES):
                 roles[group, allowed(rule, role), role] |= bit
-            served = [x for x in rule.scopes if (x == axes.RIGHT) == (side == axes.RIGHT)]
-            scopes[group, served] |= bit
+            scopes[group, list(_HALVES[side].intersection(rule.scopes))] |= bit
             if axes.ACROSS not in rule.tags:
                 scopes[group, axes.ANY_SPAN] |= bit
             table, position = divmod(position, axes.RULES_PER_TABLE)
