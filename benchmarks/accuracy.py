@@ -29,6 +29,10 @@ PHRASE_SYSTEMS = [
 ]
 
 
+def up_to(length, sentences):
+    return [each for each in sentences if 0 < sum(words_of(each)) <= length]
+
+
 def score(recipe, overrides, train, gold):
     return score_pipeline(trained(recipe, overrides, train), gold)
 

@@ -62,7 +62,7 @@ def print_table(name, header, rows):
 
 def spread(values):
     """Return the mean over seeds, with the standard deviation."""
-    return f"{mean(values):.1f} ± {stdev(values):.1f}"
+    return f"{mean(values):.1f}" + (f" ± {stdev(values):.1f}" if len(values) > 1 else "")
 
 
 def command(*arguments, **environment):

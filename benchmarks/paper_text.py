@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 import spacy
-from fragments import up_to
+from accuracy import up_to
 
 from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.reading import read_sentences

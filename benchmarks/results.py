@@ -1,4 +1,4 @@
-"""Rerun the benchmarks, and write their tables into docs/results.md. It takes about three hours.
+"""Rerun the benchmarks, and write their tables into docs/results.md. It takes about six hours.
 
 Name some to run only those. Each is a script in this folder, whose docstring says what it needs.
 """
@@ -13,7 +13,7 @@ FOLDER = Path(__file__).parent
 ACCURACY = (
     "running_text from_words encoder tag_sets downstream supervised raw_text sentences validity"
 )
-CLASSIC = "papers accuracy tsg_dmv fragments"
+CLASSIC = "papers accuracy tsg_dmv udop fragments"
 SPEED = "commands encoder_speed speed scale first_release recipes"
 SCRIPTS = f"{ACCURACY} {CLASSIC} {SPEED}".split()
 

@@ -56,7 +56,7 @@ class Language:
         )
         probe._set_probabilities(probe._uniform())
         weights, sentences = probe.fixed_weights(self.trees)
-        sentences = sentences._replace(tags=trained._tags_of(self.trees))
+        sentences = sentences._replace(tags=trained.tags_of(self.trees))
         out = np.zeros(self.is_gold.shape)
         _weigh_all(weights, sentences, one_lane(out.shape[1]), out)
         return np.flatnonzero(out == 2).astype(np.int32)

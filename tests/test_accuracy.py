@@ -83,10 +83,20 @@ def test_dmv_on_wsj10(cli, treebanks, tmp_path):
 
 @pytest.mark.parametrize(("recipe", "floor"), [("ccm", 71), ("dmv_ccm", 75.5), ("brackets", 80)])
 def test_brackets_on_wsj(cli, treebanks, tmp_path, recipe, floor):
-    sample = treebanks / "wsj" / "sample.mrg"
-    results = score(cli, tmp_path, recipe, sample, sample, "--max-length", 40)
+    sample, options = treebanks / "wsj" / "sample.mrg", ["--recipe", recipe]
+    if recipe == "dmv_ccm":  # On so little text, heads do better to stop side by side.
+        options += ["--components.induced_parser.model.stops", "by_side"]
+    cli("train", sample, "-o", tmp_path, *options)
+    results = json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length", 40).out)
     assert results["by_length"]["10"]["f1"] >= floor
     assert results["sentence_f1"] >= (64 if recipe == "brackets" else 49)
+
+
+def test_dmv_ccm_on_more_short_sentences(cli, treebanks, tmp_path):
+    sample, more = treebanks / "wsj" / "sample.mrg", treebanks / "wsj" / "chunked.txt"
+    cli("train", sample, more, "-o", tmp_path, "--recipe", "dmv_ccm")
+    results = json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length=10").out)
+    assert results["f1"] > 76.5
 
 
 def test_brackets_learnt_from_web_text(cli, treebanks, tmp_path):

@@ -16,6 +16,7 @@ from spacy_induce.models.dependency.dmv.brackets import binary_brackets
 from spacy_induce.models.dependency.dmv.tables import Tables
 from spacy_induce.models.joint.dmv_ccm import _ORDERS
 from spacy_induce.models.joint.headed_trees import HeadedTrees
+from spacy_induce.models.joint.whole_valence import WholeValence
 
 LENGTHS = [5, 1, 3, 6, 2, 4, 3]
 
@@ -129,8 +130,39 @@ def test_chart_with_heads(side_order, spread, seed):
         assert expected_gains[tree_in(safest)] == pytest.approx(max(expected_gains.values()))
     assert found.log_likelihood == pytest.approx(log_total) == trees.log_total()
     np.testing.assert_allclose(found_spans, span_counts, atol=1e-9)
-    for name, table in found.arrays.items():
-        np.testing.assert_allclose(table, counts[name], atol=1e-9)
+    for name, table in counts.items():
+        np.testing.assert_allclose(found.arrays[name], table, atol=1e-9)
+
+
+def test_a_head_that_stops_on_both_sides_together():
+    rng, batch, spans, weights = random_case(LENGTHS, 2, 0)
+    root, choose, _ = (dmv := random_dmv(batch, rng, 2)).probabilities
+    valence = WholeValence(rng.dirichlet([1, 1], (4, 2)), rng.dirichlet([1, 1], 4))
+    found, _ = HeadedTrees(batch, dmv, weights, _ORDERS["any"], valence).expectations()
+    decisions, sides, log_total = np.zeros((4, 2, 2)), np.zeros((4, 2)), 0.0
+    for start, n in zip(batch.starts.tolist(), batch.lengths.tolist(), strict=True):
+        tags, stories = batch.tags[start : start + n].tolist(), []
+        for heads in all_trees(n):
+            chance, steps, turns = root[tags[heads.index(-1)]], [], []
+            for head, tag in enumerate(tags):
+                dependents = [word for word in range(n) if heads[word] == head]
+                for taken, word in enumerate(dependents):
+                    steps.append((tag, min(taken, 1), 1))
+                    turns.append((tag, int(word > head)))
+                    chance *= choose[tag, int(word > head), tags[word]] * valence.sides[turns[-1]]
+                steps.append((tag, min(len(dependents), 1), 0))
+            chance *= math.prod(valence.decisions[step] for step in steps)
+            logs = [log_weight(x, start, spans, weights) for x, _ in derivations(heads, "any")]
+            stories.append((chance * np.exp(logs).sum(), steps, turns))
+        log_total += math.log(total := sum(chance for chance, *_ in stories))
+        for chance, steps, turns in stories:
+            for table, events in ((decisions, steps), (sides, turns)):
+                for event in events:
+                    table[event] += chance / total
+    assert found.log_likelihood == pytest.approx(log_total)
+    learnt = WholeValence.estimate(found.arrays["valence"], found.arrays["leaves"], 0.0)
+    for ours, counts in zip(learnt, (decisions[:3], sides[:3]), strict=True):
+        np.testing.assert_allclose(ours[:3], counts / counts.sum(axis=-1, keepdims=True))
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e30])

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -138,7 +139,7 @@ def test_the_dependency_pcfg_counts_each_order_of_attachment():
     assert model.log_likelihood(batch_of([list("DNVDN")])) == pytest.approx(math.log(total))
 
 
-@pytest.mark.parametrize("model", [CCM, DMVCCM, DependencyPCFG])
+@pytest.mark.parametrize("model", [CCM, DMVCCM, partial(DMVCCM, stops="together"), DependencyPCFG])
 def test_training_goes_on_where_it_stopped(model):
     first, whole = model(), train(model(), 4)
     train(first, 2)

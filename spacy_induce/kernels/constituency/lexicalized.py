@@ -21,7 +21,7 @@ import numpy as np
 
 from ..axes import FIRST, GO, LATER, LEFT, LEFT_FIRST, NO_HEAD, RIGHT, RIGHT_FIRST, STOP
 from ..dependency.factors import Factors, Results, Sentences, Weights, add_counts, one_lane, weigh
-from ..jit import kernel, reordering_subroutine, subroutine
+from ..jit import kernel, reordering_subroutine, small_subroutine, subroutine
 from .binary import span_index
 
 _EXPONENT_OF_ZERO = -(1 << 40)
@@ -35,10 +35,11 @@ ARC_GAIN = 0.1
 class Phrases(NamedTuple):
     """What this chart needs beyond DMV's. The sentences are in their batch's order.
 
-    Results are written into `spans` and, if heads are wanted, `brackets`.
+    Results are written into `spans`, `leaves` and, if heads are wanted, `brackets`.
     """
 
     spans: np.ndarray  # float64: weights, laid out as in `binary`, and then their posteriors
+    leaves: np.ndarray  # float64[words]: the same for a word that takes no dependent
     orders: np.ndarray  # int64[planes]: RIGHT_FIRST, LEFT_FIRST or ANY_ORDER
     order_weights: np.ndarray  # float64[planes]
     brackets: np.ndarray  # int64[words, 2], as in `binary`
@@ -52,6 +53,7 @@ class _Chart(NamedTuple):
     arcs: np.ndarray  # [dependent, head], for contiguous heads.
     arc_derivatives: np.ndarray
     valence: np.ndarray  # [word, 2, 2, 2]
+    leaves: np.ndarray  # [word]
     ones: np.ndarray  # [planes]
     row: np.ndarray
     stack: np.ndarray
@@ -71,6 +73,7 @@ def run(
         arcs=np.empty((n, n)),
         arc_derivatives=np.empty((n, n)),
         valence=factors.valence[..., 0],
+        leaves=np.empty(n),
         ones=np.ones(planes),
         row=np.empty(n),
         stack=np.empty((n, 3), np.int64),
@@ -94,7 +97,9 @@ def _run(
         spans = phrases.spans[end : end + n * (n + 1) // 2]
         end += len(spans)
         weigh(weights, sentences, start, n, factors, 0)
+        leaves = phrases.leaves[start : start + n]
         for dependent in range(n):
+            chart.leaves[dependent] = leaves[dependent]
             for head in range(n):
                 chart.arcs[dependent, head] = factors.arcs[head, dependent, 0]
         if viterbi:
@@ -103,7 +108,7 @@ def _run(
             total = _inside_sum(chart, spans, phrases.orders, phrases.order_weights, n)
         results.log_weights[start] = math.log(total) + chart.exponents[0, n - 1] * math.log(2.0)
         if not viterbi and (results.root.size or results.heads.size):
-            _outside(chart, spans, phrases.orders, n, total, factors)
+            _outside(chart, spans, leaves, phrases.orders, n, total, factors)
             if results.root.size:
                 add_counts(sentences.tags, start, n, factors, 0, results)
             if results.heads.size:
@@ -137,10 +142,11 @@ def _scale(exponents: np.ndarray, top: int, i: int, k: int, j: int) -> float:
     return _POWERS[min(top - exponents[i, k] - exponents[k + 1, j], len(_POWERS) - 1)]
 
 
-@subroutine
-def _stops(valence: np.ndarray, i: int, j: int, head: int) -> float:
-    left = valence[head, LEFT, FIRST if head == i else LATER, STOP]
-    return left * valence[head, RIGHT, FIRST if head == j else LATER, STOP]
+@small_subroutine
+def _stops(chart: _Chart, i: int, j: int, head: int) -> float:
+    left = chart.valence[head, LEFT, FIRST if head == i else LATER, STOP]
+    both = left * chart.valence[head, RIGHT, FIRST if head == j else LATER, STOP]
+    return both * chart.leaves[head] if i == j else both
 
 
 @subroutine
@@ -201,7 +207,7 @@ def _define_inside(is_max: bool) -> Callable[..., float]:
                     for plane in range(len(orders)):
                         cells[plane, i, j, dependent] *= gain
                         phrase = plus(phrase, cells[plane, i, j, dependent])
-                    phrase *= _stops(chart.valence, i, j, dependent)
+                    phrase *= _stops(chart, i, j, dependent)
                     arcs = chart.arcs[dependent]
                     if width == n - 1:
                         total = plus(total, phrase * arcs[dependent])
@@ -223,9 +229,15 @@ _inside_sum, _inside_max = _define_inside(False), _define_inside(True)
 
 @reordering_subroutine
 def _outside(
-    chart: _Chart, spans: np.ndarray, orders: np.ndarray, n: int, total: float, factors: Factors
+    chart: _Chart,
+    spans: np.ndarray,
+    leaves: np.ndarray,
+    orders: np.ndarray,
+    n: int,
+    total: float,
+    factors: Factors,
 ) -> None:
-    """Run `inside` backwards, and write the posteriors of spans, arcs and decisions."""
+    """Run `inside` backwards, and write the posteriors of spans, leaves, arcs and decisions."""
     cells, derivatives, row = chart.cells, chart.derivatives, chart.row[:n]
     decisions = factors.decisions
     for i in range(n):
@@ -252,7 +264,7 @@ def _outside(
                     row[head] *= chart.valence[index]
 
             for dependent in range(i, j + 1):
-                stops, phrase = _stops(chart.valence, i, j, dependent), 0.0
+                stops, phrase = _stops(chart, i, j, dependent), 0.0
                 for plane in range(len(orders)):
                     phrase += cells[plane, i, j, dependent] * stops
                 arcs, by_arc = chart.arcs[dependent], chart.arc_derivatives[dependent]
@@ -262,6 +274,8 @@ def _outside(
                     by_arc[head] += row[head] * phrase
                 if width == n - 1:
                     by_phrase, by_arc[dependent] = arcs[dependent] / total, phrase / total
+                if width == 0:
+                    leaves[i] = by_phrase * phrase
                 left_adjacency = FIRST if dependent == i else LATER
                 right_adjacency = FIRST if dependent == j else LATER
                 decisions[dependent, LEFT, left_adjacency, STOP, 0] += by_phrase * phrase
@@ -298,6 +312,7 @@ def _weigh_by_posteriors(chart: _Chart, spans: np.ndarray, n: int, factors: Fact
     for i in range(n):
         for side, adjacency, decision in np.ndindex(2, 2, 2):
             chart.valence[i, side, adjacency, decision] = 1.0
+        chart.leaves[i] = 1.0
         for j in range(n):
             chart.arcs[i, j] = math.exp(ARC_GAIN * factors.arcs[j, i, 0])
             if j >= i and chart.gains[i, j] > 0:
@@ -311,9 +326,7 @@ def _best_phrase(chart: _Chart, i: int, j: int, head: int) -> tuple[int, int]:
     for dependent in range(i, j + 1):
         arc = chart.arcs[dependent, dependent if head == NO_HEAD else head]
         for plane in range(len(chart.cells)):
-            weight = (
-                chart.cells[plane, i, j, dependent] * _stops(chart.valence, i, j, dependent) * arc
-            )
+            weight = chart.cells[plane, i, j, dependent] * _stops(chart, i, j, dependent) * arc
             if weight > best_weight:
                 best, best_weight = (plane, dependent), weight
     return best

@@ -90,9 +90,9 @@ class FunctionWordDMV(DMV):
     def _name_in_prior(self, tag: str) -> str:
         return _IN_PRIOR.get(tag, "NOUN")
 
-    def _tags_of(self, batch: Batch) -> np.ndarray:
+    def tags_of(self, batch: Batch) -> np.ndarray:
         renamed = self._by_form.of(batch, self._new_tag).astype(np.int32)
-        return np.where(renamed < 0, super()._tags_of(batch), renamed)
+        return np.where(renamed < 0, super().tags_of(batch), renamed)
 
     def _new_tag(self, word: str) -> int:
         return self._ids[self.function_words[word]] if word in self.function_words else -1

@@ -36,7 +36,7 @@ class DependencyPCFG(DMV):
         return self._trees(batch).expectations()[0]
 
     def maximize(self, counts: Counts) -> None:
-        tables = Tables(**counts.arrays)
+        tables = Tables.among(counts.arrays)
         alone, by_side = tables.valence[:, LEFT, :, STOP].sum(1), tables.valence[..., GO].sum(2)
         unseen = alone < 0.5
         alone[unseen], by_side[unseen] = alone.sum(), by_side.sum(axis=0)

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import require_choice
+from ...errors import require, require_choice
 from ...kernels.axes import ANY_ORDER, LEFT_FIRST, RIGHT_FIRST
 from ..base import Composite, StoppingRule
 from ..batch import Batch
 from ..constituency.ccm import CCM
 from ..dependency.dmv import DMV
-from ..dependency.dmv.tables import Tables
 from ..parses import ArcPosteriors, Parses
 from ..priors.prior import Prior
 from ..priors.word_order import branches_right
 from ..protocol import Counts, EMModel
 from . import headed_trees
 from .headed_trees import HeadedTrees
+from .whole_valence import WholeValence
 
 _FOR_DMV = "prior length_exponent choose_exponent smoothing".split()
 _FOR_CCM = """features classes constituent_smoothing distituent_smoothing punctuation_weight
@@ -33,9 +33,10 @@ _ORDERS = {
 class DMVCCM(Composite, EMModel):
     """A binary tree with heads weighs what DMV gives its arcs, times what CCM gives its spans.
 
-    The default settings give the published model. docs/models/ccm.md explains each of them.
+    The recipe dmv_ccm is the published model. docs/models/ccm.md explains each setting.
 
     order: The side order in use. Training settles it if the setting is "learned".
+    valence: With `stops = "together"`, how heads stop. The first E-step still has DMV's start.
     """
 
     kind = "DMV+CCM"
@@ -48,6 +49,7 @@ class DMVCCM(Composite, EMModel):
         self,
         *,
         side_order: str = "any",
+        stops: str = "by_side",
         prior: Prior | None = None,
         length_exponent: float = 0.0,
         arc_punctuation_weight: float = 1.0,
@@ -65,12 +67,19 @@ class DMVCCM(Composite, EMModel):
         tolerance: float = 1e-3,
     ) -> None:
         require_choice("side_order", side_order, *_ORDERS, "learned")
+        require_choice("stops", stops, "by_side", "together")
+        require(
+            stops == "by_side" or side_order == "any",
+            "side_order",
+            side_order,
+            "'any' where stops is 'together'",
+        )
         settings = locals()
         self.ccm = CCM(**{name: settings[name] for name in _FOR_CCM})
         self.dmv = DMV(
             punctuation_weight=arc_punctuation_weight, **{n: settings[n] for n in _FOR_DMV}
         )
-        self.side_order, self.decoder = side_order, decoder
+        self.side_order, self.stops, self.decoder = side_order, stops, decoder
         self.stopping_rule = StoppingRule(max_iterations, tolerance)
         self.reset()
 
@@ -78,18 +87,23 @@ class DMVCCM(Composite, EMModel):
     def parsing_settings(self) -> dict[str, Any]:  # type: ignore[override]
         arcs = self.dmv.parsing_settings
         renamed = {"arc_punctuation_weight": arcs["punctuation_weight"]}
-        return {**arcs, **renamed, **self.ccm.parsing_settings, "side_order": self.side_order}
+        own = {"side_order": self.side_order, "stops": self.stops}
+        return {**arcs, **renamed, **self.ccm.parsing_settings, **own}
 
     def reset(self) -> None:
         super().reset()
+        self.valence: WholeValence | None = None
         self.order = "either" if self.side_order == "learned" else self.side_order
 
     def start(self, corpus: Batch) -> None:
         # Likelihood cannot decide this: on web English it prefers the left side first.
         if self.side_order == "learned" and not self.dmv.is_trained:
             self.order = "right_first" if branches_right(corpus) else "left_first"
+        old_tags = self.dmv.tags
         self.dmv.start(corpus)
         self.ccm.start(corpus)
+        if self.valence:
+            self.valence = self.valence.take(self.dmv.places_in(old_tags))
 
     def expected_counts(self, batch: Batch) -> Counts:
         weighed = self.ccm.weigh(batch)
@@ -98,8 +112,11 @@ class DMVCCM(Composite, EMModel):
         return arcs + Counts(weighed.log_distituents.sum(), spans)
 
     def maximize(self, counts: Counts) -> None:
-        self.dmv.maximize(replace(counts, arrays={n: counts.arrays[n] for n in Tables._fields}))
+        self.dmv.maximize(counts)
         self.ccm.maximize(counts)
+        if self.stops == "together":
+            by_side, leaves = counts.arrays["valence"], counts.arrays["leaves"]
+            self.valence = WholeValence.estimate(by_side, leaves, self.dmv.smoothing)
 
     def log_likelihood(self, batch: Batch) -> float:
         weighed = self.ccm.weigh(batch)
@@ -121,7 +138,8 @@ class DMVCCM(Composite, EMModel):
         return headed_trees.cost(lengths)
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"order": self.order}
+        valence = {"valence": self.valence._asdict()} if self.valence else {}
+        return super().to_dict() | {"order": self.order} | valence
 
     def from_dict(self, stored: dict[str, Any]) -> None:
         super().from_dict(stored)
@@ -129,6 +147,9 @@ class DMVCCM(Composite, EMModel):
             raise ValueError(f"{stored['order']!r} is no side order")
         if self.side_order == "learned":
             self.order = stored["order"]
+        self.valence = None
+        if self.stops == "together" and "valence" in stored:
+            self.valence = WholeValence.from_dict(stored["valence"], len(self.dmv.tags) + 1)
 
     def _trees(self, batch: Batch, spans: np.ndarray) -> HeadedTrees:
-        return HeadedTrees(batch, self.dmv, spans, _ORDERS[self.order])
+        return HeadedTrees(batch, self.dmv, spans, _ORDERS[self.order], self.valence)

@@ -10,6 +10,7 @@ from ..dependency.dmv import DMV
 from ..dependency.dmv.model import counts_of
 from ..parses import ArcPosteriors, Parses, brackets_of_gaps
 from ..protocol import Counts
+from .whole_valence import WholeValence
 
 if TYPE_CHECKING:
     from ...kernels.constituency.lexicalized import Phrases
@@ -25,20 +26,24 @@ class HeadedTrees:
 
     spans (float64[spans]): A weight for each node, in the order of `Spans`.
     orders: The orders in which a head may take its dependents (see `axes`), at even odds.
+    valence: In place of the DMV's own.
     """
 
     batch: Batch
     dmv: DMV
     spans: np.ndarray
     orders: tuple[int, ...]
+    valence: WholeValence | None = None
 
     def log_total(self) -> float:
         return float(self._run()[0].log_weights.sum())
 
     def expectations(self) -> tuple[Counts, np.ndarray]:
-        """Return DMV's counts, and each span's probability of being a node."""
+        """Return DMV's counts with those of `leaves`, and each span's chance of being a node."""
         results, phrases = self._run(counts=True)
-        return Counts(float(results.log_weights.sum()), counts_of(results)._asdict()), phrases.spans
+        leaves = np.bincount(self.dmv.tags_of(self.batch), phrases.leaves, len(results.root))
+        arrays = counts_of(results)._asdict() | {"leaves": leaves}
+        return Counts(float(results.log_weights.sum()), arrays), phrases.spans
 
     def arc_posteriors(self) -> ArcPosteriors:
         results, _ = self._run(counts=True, posteriors=True)
@@ -58,8 +63,13 @@ class HeadedTrees:
         weights, sentences, results = self.dmv.kernel_arguments(
             batch, np.arange(len(batch)), **wanted
         )
+        leaves = np.ones(len(weights.root))
+        if self.valence is not None:
+            valence, leaves = self.valence.for_chart()
+            weights = weights._replace(valence=valence)
         phrases = lexicalized.Phrases(
             spans=self.spans.copy(),
+            leaves=leaves[sentences.tags],
             orders=np.array(self.orders, np.int64),
             order_weights=np.full(len(self.orders), 1 / len(self.orders)),
             brackets=np.full((batch.n_words, 2), -1, np.int64),

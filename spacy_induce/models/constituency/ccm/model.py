@@ -61,7 +61,7 @@ class CCM(EMModel):
     kind = "CCM"
     finds_heads = False
     supervision = "spans"
-    setting_names = ("classes", "max_yields", "seed", "decoder")
+    setting_names = ("classes", "max_yields", "leaning", "seed", "decoder")
 
     def __init__(
         self,
@@ -72,6 +72,7 @@ class CCM(EMModel):
         distituent_smoothing: float = 8.0,
         punctuation_weight: float = 1.0,
         max_yields: int = 500_000,
+        leaning: float = 1.0,
         seed: int = 0,
         decoder: str = "minimum_risk",
         max_iterations: int = 40,
@@ -82,13 +83,14 @@ class CCM(EMModel):
         require_within(1e-6, 1e6, constituent_smoothing=constituent_smoothing)
         require_within(1e-6, 1e6, distituent_smoothing=distituent_smoothing)
         require_within(1e-12, 1, punctuation_weight=punctuation_weight)
+        require_within(1e-6, 1, leaning=leaning)
         require_at_least(1, max_yields=max_yields)
         require_at_least(0, seed=seed)
         require_choice("decoder", decoder, "minimum_risk", "viterbi")
         self.classes = classes
         by_class = [constituent_smoothing / classes] * classes
         self._smoothing = np.array([distituent_smoothing, *by_class])
-        self.punctuation_weight = punctuation_weight
+        self.punctuation_weight, self.leaning = punctuation_weight, leaning
         self.max_yields, self.seed, self.decoder = max_yields, seed, decoder
         self.parsing_settings = {
             "features": self.features,
@@ -109,7 +111,10 @@ class CCM(EMModel):
         counts = self._no_counts()
         # Classes that start alike stay alike, so each value leans to some at random.
         rng = np.random.default_rng(self.seed)
-        leanings = {name: rng.exponential(size=table[1:].shape) for name, table in counts.items()}
+        leanings = {
+            name: 1 - self.leaning + self.leaning * rng.exponential(size=table[1:].shape)
+            for name, table in counts.items()
+        }
         for spans in map(Spans, corpus.in_parts(_SENTENCES_AT_A_TIME)):
             values = self.describer.describe(spans, list(self.features))
             if self.is_trained:

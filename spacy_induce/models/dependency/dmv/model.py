@@ -87,31 +87,35 @@ class DMV(EMModel):
     def start(self, corpus: Batch) -> None:
         if self.is_trained:
             tags = set(corpus.tag_names)
-            old_ids, unknown = self._ids, len(self.tags)
+            old_tags = self.tags
             self._set_tags(sorted(tags.union(self.tags)), self.has_upos, self.word_order)
-            sources = [old_ids.get(tag, unknown) for tag in self.tags] + [unknown]
-            self._set_probabilities(self.probabilities.take(np.array(sources)))
+            self._set_probabilities(self.probabilities.take(np.array(self.places_in(old_tags))))
             return
         self._learn_tags(corpus)
         self.is_trained = True
         if self.start_from != "uniform":
             by_head = self.start_from == "harmonic_by_head"
-            counts = count_harmonic(corpus, self._tags_of(corpus), self._n_tags, heads_pick=by_head)
+            counts = count_harmonic(corpus, self.tags_of(corpus), self._n_tags, heads_pick=by_head)
             self._set_probabilities(estimate(counts, self.smoothing))
         else:
             self._set_probabilities(self._uniform())
 
+    def places_in(self, old_tags: list[str]) -> list[int]:
+        """Return each tag's row in tables that were made for other tags."""
+        ids, unknown = {tag: index for index, tag in enumerate(old_tags)}, len(old_tags)
+        return [ids.get(tag, unknown) for tag in self.tags] + [unknown]
+
     def expected_counts(self, batch: Batch) -> Counts:
         if self.hard_em:
             results = self._run(batch, best_only=True, heads=True)
-            counts = count_trees(self._tags_of(batch), results.heads, self._n_tags)
+            counts = count_trees(self.tags_of(batch), results.heads, self._n_tags)
         else:
             results = self._run(batch, counts=True)
             counts = counts_of(results)
         return Counts(float(results.log_weights.sum()), counts._asdict())
 
     def maximize(self, counts: Counts) -> None:
-        self._set_probabilities(estimate(Tables(**counts.arrays), self.smoothing))
+        self._set_probabilities(estimate(Tables.among(counts.arrays), self.smoothing))
 
     def log_likelihood(self, batch: Batch) -> float:
         return float(self._run(batch).log_weights.sum())
@@ -120,7 +124,7 @@ class DMV(EMModel):
         heads = self._run(batch, best_only=self.decoder == "viterbi", heads=True).heads
         if self.side_order is None:
             return Parses(heads)
-        return Parses(heads, binary_brackets(batch, self._tags_of(batch), heads, self.side_order))
+        return Parses(heads, binary_brackets(batch, self.tags_of(batch), heads, self.side_order))
 
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         results = self._run(batch, counts=True, posteriors=True)
@@ -156,7 +160,7 @@ class DMV(EMModel):
     def _uniform(self) -> Tables:
         return Tables.uniform(self._n_tags)
 
-    def _tags_of(self, batch: Batch) -> np.ndarray:
+    def tags_of(self, batch: Batch) -> np.ndarray:
         return batch.tags_as(self._ids, unknown=len(self.tags))
 
     def _learn_tags(self, corpus: Batch) -> None:
@@ -217,7 +221,7 @@ class DMV(EMModel):
         return (
             Weights(self._root, self._arc, valence, self._length_weights, *rules),
             Sentences(
-                self._tags_of(batch),
+                self.tags_of(batch),
                 batch.marks,
                 batch.starts[order],
                 batch.lengths[order],

@@ -1,5 +1,6 @@
 """DMV's three tables, which hold counts or probabilities, and the M-step between them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,10 @@ class Tables(NamedTuple):
     root: np.ndarray  # float64[t]
     choose: np.ndarray  # float64[t, 2, t]: head, side, dependent
     valence: np.ndarray  # float64[t, 2, 2, 2]: head, side, FIRST or LATER, STOP or GO
+
+    @staticmethod
+    def among(arrays: Mapping[str, np.ndarray]) -> "Tables":
+        return Tables(*(arrays[name] for name in Tables._fields))
 
     @staticmethod
     def zeros(t: int) -> "Tables":
@@ -43,15 +48,15 @@ def estimate(counts: Tables, smoothing: float) -> Tables:
 
     def over_seen_tags(table: np.ndarray) -> np.ndarray:
         probabilities = np.full_like(table, 1 / seen.sum())
-        probabilities[..., seen] = _normalize(table[..., seen] + smoothing)
+        probabilities[..., seen] = normalize(table[..., seen] + smoothing)
         return probabilities
 
     return Tables(
-        over_seen_tags(counts.root), over_seen_tags(choose), _normalize(valence + smoothing)
+        over_seen_tags(counts.root), over_seen_tags(choose), normalize(valence + smoothing)
     )
 
 
-def _normalize(counts: np.ndarray) -> np.ndarray:
+def normalize(counts: np.ndarray) -> np.ndarray:
     totals = counts.sum(axis=-1, keepdims=True)
     uniform = np.full_like(counts, 1 / counts.shape[-1])
     return np.maximum(np.divide(counts, totals, out=uniform, where=totals > 0), LEAST_PROBABILITY)
