@@ -36,10 +36,12 @@ def rows(data, folder):
     english, lines = data / "ud" / "en_ewt" / "train.conllu", english_text(data)
     (text := folder / "text.txt").write_text("\n".join(lines), encoding="utf-8")
     (tagged := folder / "tagged.conllu").write_bytes(english.read_bytes() * COPIES)
+    (larger := folder / "larger.conllu").write_bytes(english.read_bytes() * COPIES * 10)
     speaker = Speaker(english, folder)
     words = speaker.text, "--words", speaker.tag_words(300)
     runs = {
         "`default`, CoNLL-U": ((english,), tagged),
+        "`default`, ten times as much": ((english,), larger),
         "`raw_text`, plain text": ((speaker.text, "--recipe", "raw_text"), text),
         "`from_words` with 300 words, plain text": (words, text),
         "`from_words` with 50 sentences too": ((speaker.annotate(50), *words), text),

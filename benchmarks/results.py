@@ -14,7 +14,7 @@ ACCURACY = (
     "running_text from_words encoder tag_sets downstream supervised raw_text sentences validity"
 )
 CLASSIC = "papers accuracy tsg_dmv udop fragments"
-SPEED = "commands encoder_speed speed scale first_release recipes"
+SPEED = "commands encoder_speed speed scale last_release recipes"
 SCRIPTS = f"{ACCURACY} {CLASSIC} {SPEED}".split()
 
 if __name__ == "__main__":

@@ -41,13 +41,13 @@ def growth_rows(data, folder):
 
 def large_rows(data, folder):
     english, text, model = data / "ud" / "en_ewt" / "train.conllu", folder / "text", folder / "m"
-    for copies in (10, COPIES_FOR_100M):
+    for copies in (10, 100, COPIES_FOR_100M):
         with text.open("wb") as file:
             file.writelines([english.read_bytes()] * copies)
         for name, arguments in (("train", (text, "-o", model)), ("parse", (model, text))):
             seconds, megabytes = command(name, *arguments)
             tokens = copies * TOKENS_A_COPY
-            minutes = f"{1e9 / tokens * seconds / 60:.0f}" if copies > 10 else ""
+            minutes = f"{1e9 / tokens * seconds / 60:.0f}" if copies > 100 else ""
             yield [f"`{name}`", f"{tokens / 1e6:.0f}M", seconds, megabytes, minutes]
 
 

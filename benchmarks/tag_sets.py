@@ -9,7 +9,6 @@ from pathlib import Path
 from statistics import mean
 
 from common import HELD_OUT, UD_8, data_folder, print_table, treebanks
-from priors import RELEASED
 from speaker import Speaker, run
 
 from spacy_induce.evaluation.brackets import subtree_brackets
@@ -56,19 +55,18 @@ def ud_table(data):
     rows = []
     for folder in treebanks(data):
         files, code = (folder / "train.conllu", folder / "test.conllu"), folder.name
-        old, new = (score(*files, "--recipe", r) for r in (RELEASED / "v1_default.cfg", "default"))
-        row = [old["uas"], old["las"], new["uas"], new["las"], *held_out["default"][code].values()]
-        old, new = (
-            score(*files, "--recipe", r) for r in (RELEASED / "v1_raw_text.cfg", "raw_text")
-        )
-        row += [old["uas"], new["uas"], held_out["raw_text"][code]["uas"]]
+        new = score(*files)
+        row = [new["uas"], new["las"], *held_out["default"][code].values()]
+        new = score(*files, "--recipe", "raw_text")
+        neighbours = (new["baselines"][f"{side}_word"]["uas"] for side in ("next", "previous"))
+        row += [new["uas"], held_out["raw_text"][code]["uas"], max(neighbours)]
         rows.append([f"`{code}`", *row, *subtree_recall(files[1])])
     for name, some in (("UD-8", rows[:8]), ("UD-16", rows[8:24]), ("UD-24", rows[:24])):
         rows.append([f"**{name}**", *map(mean, list(zip(*some, strict=True))[1:])])
-    header = ["`default`", "`.v1` rules: UAS", "LAS", "Shipped: UAS", "LAS", "Held out: UAS", "LAS"]
-    print_table("default", header, [row[:7] for row in rows])
-    header = ["`raw_text`", "Release 0.1: UAS", "Shipped", "Held out", "Subtree recall", "Baseline"]
-    print_table("raw text", header, [[row[0], *row[7:]] for row in rows])
+    header = ["`default`", "Shipped: UAS", "LAS", "Held out: UAS", "LAS"]
+    print_table("default", header, [row[:5] for row in rows])
+    header = ["`raw_text`", "Shipped: UAS", "Held out", "Baseline", "Subtree recall", "Baseline"]
+    print_table("raw text", header, [[row[0], *row[5:]] for row in rows])
 
 
 def own_tags(folder, with_words):

@@ -57,7 +57,11 @@ def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
         )
         for folder in (treebanks / "ud" / code for code in UD_8)
     ]
-    assert mean(each["uas"] for each in results) >= 45
+    assert mean(each["uas"] for each in results) >= 50
+    for each in results:
+        assert each["uas"] > max(
+            each["baselines"][f"{x}_word"]["uas"] for x in ("next", "previous")
+        )
 
 
 def test_raw_text_on_wsj_and_brown(cli, treebanks, tmp_path):
@@ -71,8 +75,9 @@ def test_raw_text_on_wsj_and_brown(cli, treebanks, tmp_path):
         "raw_text",
         "--pretokenized",
     )
-    results = json.loads(cli("evaluate", tmp_path, texts[0], "--json", "--max-length", 20).out)
+    results = json.loads(cli("evaluate", tmp_path, texts[0], "--json", "--max-length", 40).out)
     assert results["many_to_one"] >= 78
+    assert results["sentence_f1"] >= 62.5
     assert results["by_length"]["10"]["f1"] >= 72.9
 
 
@@ -89,7 +94,7 @@ def test_brackets_on_wsj(cli, treebanks, tmp_path, recipe, floor):
     cli("train", sample, "-o", tmp_path, *options)
     results = json.loads(cli("evaluate", tmp_path, sample, "--json", "--max-length", 40).out)
     assert results["by_length"]["10"]["f1"] >= floor
-    assert results["sentence_f1"] >= (64 if recipe == "brackets" else 49)
+    assert results["sentence_f1"] >= (65.5 if recipe == "brackets" else 49)
 
 
 def test_dmv_ccm_on_more_short_sentences(cli, treebanks, tmp_path):

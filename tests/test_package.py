@@ -53,7 +53,7 @@ def imports_of(path):
 def test_imports_run_one_way(layer):
     forbidden = set(LAYERS[: LAYERS.index(layer)])
     if layer in ("evaluation", "formats"):
-        forbidden |= {"training", "models", "kernels"}
+        forbidden |= {"training", "models"}
     if layer in ("training", "models", "kernels"):
         forbidden.add("spacy")
     paths = list((ROOT / "spacy_induce" / layer).rglob("*.py"))

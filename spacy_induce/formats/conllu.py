@@ -45,7 +45,7 @@ def consider_conllu(sample: Sample) -> Candidate:
     lines = [line for line in sample.filled if not line.lstrip().startswith("#")][:20]
     rows, weight = [line.split() for line in lines], UNFIT
     firsts = [row for row in rows if row[0] == "1" and len(row) >= N_COLUMNS - 1]
-    if any(row.count(EMPTY) > 1 for row in firsts):
+    if any(row.count(EMPTY) > 1 or _is_annotated(row) for row in firsts):
         weight = LIKELY + 5 if sample.columns and len(firsts[0]) != N_COLUMNS else SURE
     elif any(row[0][0].isdigit() and EMPTY in row[1:] for row in rows) or any(
         len(row) == N_COLUMNS and row[HEAD].isdigit() for row in firsts
@@ -60,6 +60,10 @@ def consider_conllu(sample: Sample) -> Candidate:
     elif not rows and all(re.match(r"\s*#(\s|$|\w+ ?=)", line) for line in sample.filled):
         weight = FAINT if sample.filled else LIKELY
     return Candidate("conllu", "CoNLL-U", weight, read_conllu, "from its columns 4 and 5")
+
+
+def _is_annotated(row: list[str]) -> bool:
+    return len(row) == N_COLUMNS and row[UPOS] in tagsets.UPOS and row[HEAD].isdigit()
 
 
 def meanings_of_column_4(lines: Lines, name: str) -> Meanings:

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import MIXER, offsets_of, ranges, representatives
+from ..arrays import offsets_of
 from ..tagsets import SPELLINGS, read_upos
 from .conllu import HEAD_VALUE, NOT_A_WORD, Meanings, meanings_of_column_4, read_conllu
-from .guesses import has_marks, with_marks_read
+from .guesses import MARK_OPENING, with_marks_read
 from .rows import TYPED, table_of
 from .sentence import EMPTY, FEATS, FORM, HEAD, ID, N_COLUMNS, OUTER_TAG, UPOS, XPOS
 from .text import TextBlock
@@ -22,7 +22,6 @@ from .tokens import NAME_OF, Tokens, Wanted
 
 _NO_WORD, _IRREGULAR = -1, -2
 _TAB, _NEWLINE, _HASH = b"\t\n#"
-_MASKS = np.array([(1 << 8 * n_bytes) - 1 for n_bytes in range(9)], np.uint64)
 
 
 def conllu_pieces(blocks: Iterable[TextBlock], wanted: Wanted) -> Iterator[Callable[[], Tokens]]:
@@ -47,9 +46,9 @@ class _Lines:
     rows: The lines that are neither blank nor comments.
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, data: bytes) -> None:
         # The blank line ends the last sentence. The zeros let any value be read 8 bytes at a time.
-        self.data = text.encode(errors="surrogatepass").rstrip(b"\n") + b"\n\n" + bytes(8)
+        self.data = data.rstrip(b"\n") + (b"\n\n" + bytes(8))
         self.octets = np.frombuffer(self.data, np.uint8)[:-8]
         self.cuts = np.flatnonzero(self.octets <= _NEWLINE)
         self.last_cuts = np.flatnonzero(self.octets[self.cuts] == _NEWLINE)
@@ -71,22 +70,31 @@ class _Lines:
             and (self.is_blank | self.is_comment)[before_comment].all()
         )
 
-    def column(self, index: int, rows: np.ndarray) -> tuple[list[str], np.ndarray]:
-        ends = self.last_cuts[rows] - (N_COLUMNS - 1) + index
-        starts = self.cuts[ends - 1] + 1 if index else self.starts[rows]
-        return _distinct(self.data, starts, self.cuts[ends])
+    def bounds(self, rows: np.ndarray) -> np.ndarray:
+        """Return the place before each row's first cell, and then the end of each of its cells."""
+        bounds = self.cuts.take(self.last_cuts[rows] + np.arange(-N_COLUMNS, 1)[:, None])
+        bounds[0] = self.starts[rows] - 1
+        return bounds
+
+    def column(self, index: int, bounds: np.ndarray) -> tuple[list[str], np.ndarray]:
+        """Return the different cells of a column, and each row's index among them."""
+        from ..kernels.cells import numbered  # Imports numba.
+
+        values, indices = numbered(self.data, bounds[index] + 1, bounds[index + 1])
+        return values.decode().split("\n")[:-1], indices
 
     def texts(self, firsts: np.ndarray, ends: np.ndarray) -> list[str]:
         """Return some runs of whole lines."""
         pairs = zip(self.starts[firsts].tolist(), self.starts[ends].tolist(), strict=True)
-        return [self.data[start:end].decode(errors="surrogatepass") for start, end in pairs]
+        return [self.data[start:end].decode() for start, end in pairs]
 
 
 def _regular_table(block: TextBlock, wanted: Wanted) -> Tokens | None:
-    if not (lines := _Lines(block.text)).are_regular:
+    if not (lines := _Lines(block.data)).are_regular:
         return None
-    values, inverse = lines.column(ID, lines.rows)
+    values, inverse = lines.column(ID, bounds := lines.bounds(lines.rows))
     ids = np.array([_read_id(value) for value in values])[inverse]
+    bounds = bounds.compress(ids != _NO_WORD, axis=1)
     words, ids, blanks = (
         lines.rows[ids != _NO_WORD],
         ids[ids != _NO_WORD],
@@ -99,10 +107,11 @@ def _regular_table(block: TextBlock, wanted: Wanted) -> Tokens | None:
         ids != np.arange(len(ids)) + 1 - np.repeat(firsts, lengths)
     ):
         return None
-    is_whole = wanted.whole or has_marks(block.text)
-    needed = [FORM, UPOS, XPOS, HEAD, *[FEATS] * (OUTER_TAG in block.text)]
+    is_whole = wanted.whole or (MARK_OPENING.encode() in block.data)
+    has_outer_tags = not is_whole and OUTER_TAG.encode() in block.data
+    needed = [FORM, UPOS, XPOS, HEAD, *[FEATS] * has_outer_tags]
     cells: dict[Any, tuple[list[str], np.ndarray]] = {
-        k: lines.column(k, words) for k in (range(FORM, N_COLUMNS) if is_whole else needed)
+        k: lines.column(k, bounds) for k in (range(FORM, N_COLUMNS) if is_whole else needed)
     }
     if (
         not all(map(HEAD_VALUE.fullmatch, cells[HEAD][0]))
@@ -155,26 +164,6 @@ def _with_other_lines(
                 return None
             tokens = tokens.with_column(name, ["", *texts], np.cumsum(has_lines) * has_lines)
     return replace(tokens, comments=comments)
-
-
-def _distinct(data: bytes, starts: np.ndarray, ends: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """Return the different values between some offsets, and each one's index among them.
-
-    A value of up to 8 bytes is its own key. A longer one is known by a 64-bit hash, as in spaCy.
-    """
-    eights, sizes = np.ndarray(len(data) - 7, "<u8", data, strides=(1,)), ends - starts
-    keys = eights[starts] & _MASKS[np.minimum(sizes, 8)]
-    longer, done = np.flatnonzero(sizes > 8), 8
-    while len(longer):
-        left, mixed = sizes[longer] - done, keys[longer] * MIXER
-        more = eights[starts[longer] + done] & _MASKS[np.minimum(left, 8)]
-        keys[longer] = (mixed ^ (mixed >> np.uint64(32))) * MIXER + more
-        longer, done = longer[left > 8], done + 8
-    owners, inverse = representatives(keys)
-    # Each value is copied with the tab or line end after it, so that one call decodes them all.
-    octets = np.frombuffer(data, np.uint8)[ranges(starts[owners], sizes[owners] + 1)]
-    text = octets.tobytes().decode(errors="surrogatepass")
-    return text.split(text[-1])[:-1] if text else [], inverse
 
 
 def _read_id(value: str) -> int:

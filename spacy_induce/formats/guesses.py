@@ -18,6 +18,7 @@ from .sentence import DEPREL, FORM, HEAD, UPOS
 from .tokens import Tokens, hashed
 from .trees import GOLD_KEY
 
+MARK_OPENING = "spacy_induce_"
 _COMMENT = "spacy_induce_guess"
 _EARLIER_COMMENT = "spacy_induce_check"  # Release 0.2 wrote this, from `select` alone.
 _MARK = re.compile(rf"#[ \t]*({_COMMENT}|{_EARLIER_COMMENT})")
@@ -25,7 +26,7 @@ _UNCHECKED = np.array(list(map(unchecked, range(256))), np.uint8)
 
 
 def has_marks(text: str) -> bool:
-    return "spacy_induce_" in text and bool(_MARK.search(text))
+    return MARK_OPENING in text and bool(_MARK.search(text))
 
 
 def _checks(tokens: Tokens, layer: str) -> list[str]:

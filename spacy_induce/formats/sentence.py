@@ -16,7 +16,7 @@ EMPTY = "_"
 OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as a whole.
 
 JOINED = "SpaceAfter=No"
-_DEPS_CELL = re.compile(r"^([0-9](?:[^\t\n]*\t){8})[^\t\n]*", re.MULTILINE)
+_DEPS_CELL = re.compile(r"^([0-9](?:[^\t\n]*\t){8})(?!_\t)[^\t\n]*", re.MULTILINE)
 MAX_SENTENCE_TOKENS = 1_000_000
 _SENTENCES_TO_SAMPLE = 200
 

@@ -4,7 +4,9 @@ import codecs
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, NamedTuple, TextIO
+
+import numpy as np
 
 from ..errors import InputError
 from .sentence import MAX_SENTENCE_TOKENS
@@ -44,9 +46,9 @@ def read_lines(stream: BinaryIO, name: str, encoding: str) -> Iterator[tuple[int
 
 @dataclass(frozen=True)
 class TextBlock:
-    """Whole lines of a file, not yet checked. `before` counts the lines before them."""
+    """Whole lines of a file in UTF-8, not yet checked. `before` counts the lines before them."""
 
-    text: str
+    data: bytes
     before: int
     name: str
     encoding: str
@@ -54,26 +56,50 @@ class TextBlock:
     @property
     def is_clean(self) -> bool:
         """Whether `lines` would find no fault."""
-        is_text = _UNDECODABLE not in self.text and "\0" not in self.text
-        return is_text and len(self.text) < MAX_LINE_CHARACTERS
+        try:
+            self.data.isascii() or self.data.decode()
+        except UnicodeDecodeError:
+            return False
+        return b"\0" not in self.data and len(self.data) < MAX_LINE_CHARACTERS
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        return _checked_lines(io.StringIO(self.text), self.before, self.name, self.encoding)
+        text = io.StringIO(self.data.decode(errors=__name__))
+        return _checked_lines(text, self.before, self.name, self.encoding)
 
 
 def read_blocks(stream: BinaryIO, name: str, encoding: str) -> Iterator[TextBlock]:
     """Yield blocks that end with a blank line, though not with one that follows a comment."""
-    text, before = io.TextIOWrapper(stream, encoding, errors=__name__), 0
-    while start := text.read(min(BLOCK_CHARACTERS, max(40 * before, _FIRST_CHARACTERS))):
-        parts, may_end = [start, text.readline(MAX_LINE_CHARACTERS)], False
-        while 0 < len(parts[-1]) < MAX_LINE_CHARACTERS and not (may_end and parts[-1].isspace()):
+    source, before = _as_utf8(stream, encoding), 0
+    longest = 4 * MAX_LINE_CHARACTERS
+    while start := source.read(min(BLOCK_CHARACTERS, max(40 * before, _FIRST_CHARACTERS))):
+        parts, may_end = [start, source.readline(longest)], False
+        while 0 < len(parts[-1]) < longest and not (may_end and parts[-1].isspace()):
             if len(parts) > 2 * MAX_SENTENCE_TOKENS:
                 break  # The reader will say what is wrong.
             may_end = len(parts) > 2 and parts[-1].lstrip()[:1].isdigit()
-            parts.append(text.readline(MAX_LINE_CHARACTERS))
-        block = TextBlock("".join(parts), before, name, encoding)
-        before += block.text.count("\n")
-        yield block
+            parts.append(source.readline(longest))
+        if b"\r" in (data := b"".join(parts)):
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield TextBlock(data, before, name, encoding)
+        before += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
+def _as_utf8(stream: Any, encoding: str) -> Any:
+    """UTF-8 is not decoded here, which leaves that work to the process that takes the block."""
+    start = stream.peek(1) if hasattr(stream, "peek") else b""
+    if codecs.lookup(encoding).name == "utf-8" and b"\n" in start:
+        return stream
+    return _Recoded(io.TextIOWrapper(stream, encoding, errors=__name__))
+
+
+class _Recoded(NamedTuple):
+    text: TextIO
+
+    def read(self, size: int) -> bytes:
+        return self.text.read(size).encode(errors="surrogatepass")
+
+    def readline(self, size: int) -> bytes:
+        return self.text.readline(size).encode(errors="surrogatepass")
 
 
 def _checked_lines(

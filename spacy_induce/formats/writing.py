@@ -5,12 +5,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import BinaryIO
-from unicodedata import is_normalized
 
 import numpy as np
 from spacy.tokens import Doc, DocBin
 
-from ..arrays import Numbering
+from ..arrays import Numbering, offsets_of
 from ..spelling import composed
 from .comments import comment_values, with_comments
 from .docs import forget_origin
@@ -28,43 +27,31 @@ FORMAT_OF_SUFFIX = {f".{name}": name for name in OUTPUT_FORMATS} | {".mrg": "ptb
 _PROBABILITY, _CONFIDENCE = "log_probability", "Confidence="
 
 
-def as_conllu(tokens: Tokens) -> str:
+def as_conllu(tokens: Tokens) -> bytes:
     """Return a table as it stands. Cells are picked and joined, with no Python step for a word."""
-    ends = np.zeros(len(tokens), np.int64)
-    ends[tokens.offsets[1:] - 1] = 1
-    columns = [tokens.distinct(tokens.above)]
-    for column in range(N_COLUMNS):
-        (values, picks), end = tokens.cells(column), "\n" if column == MISC else "\t"
-        _append(columns, [each + end for each in values], picks)
-    _append(columns, *tokens.distinct(tokens.below))
-    _append(columns, ["", "\n"], ends)
-    cells = np.empty((len(tokens), len(columns)), object)
-    for number, (values, picks) in enumerate(columns):
-        cells[:, number] = np.array(values, object)[picks]
-    if tokens.comments:
-        firsts = tokens.offsets[:-1]
-        cells[firsts, 0] = np.array(tokens.comments, object) + cells[firsts, 0]
-    text = "".join(cells.ravel().tolist())
-    return (
-        text
-        if is_normalized("NFC", "\n".join([*tokens.strings, *tokens.comments]))
-        else composed(text)
-    )
+    from ..kernels.cells import joined  # Imports numba.
 
-
-def _append(
-    columns: list[tuple[list[str], np.ndarray]], values: list[str], picks: np.ndarray
-) -> None:
-    """Add a column. Two that have few values become one, which leaves fewer cells to join."""
-    earlier, its_picks = columns[-1]
-    if len(earlier) * len(values) > max(len(picks) // 20, len(earlier), len(values)):
-        columns.append((values, picks))
-    else:
-        columns[-1] = [a + b for a in earlier for b in values], its_picks * len(values) + picks
+    opens, closes = np.zeros((2, len(tokens)), np.int64)
+    opens[tokens.offsets[:-1]] = np.arange(len(tokens.comments)) + 1 if tokens.comments else 0
+    closes[tokens.offsets[1:] - 1] = 1
+    columns = [
+        ("", ["", *tokens.comments], opens),
+        ("", *tokens.distinct(tokens.above)),
+        *(("\n" if each == MISC else "\t", *tokens.cells(each)) for each in range(N_COLUMNS)),
+        ("", *tokens.distinct(tokens.below)),
+        ("", ["", "\n"], closes),
+    ]
+    firsts = offsets_of([len(values) for _, values, _ in columns])
+    picks = np.stack([indices for *_, indices in columns]) + firsts[:-1, None]
+    text = "".join(f"{end}\0".join([*values, ""]) for end, values, _ in columns)
+    if len(pieces := composed(text).encode().split(b"\0")[:-1]) > firsts[-1]:  # A Doc may hold NUL.
+        pieces = [composed(x + end).encode() for end, values, _ in columns for x in values]
+    sizes = np.fromiter(map(len, pieces), np.int64, len(pieces))
+    return joined(b"".join(pieces), offsets_of(sizes)[:-1], sizes, picks)
 
 
 def format_conllu(*sentences: Sentence) -> str:
-    return as_conllu(table_of(sentences))
+    return as_conllu(table_of(sentences)).decode()
 
 
 def format_parses(tokens: Tokens, output_format: str) -> bytes:
@@ -79,7 +66,7 @@ def format_parses(tokens: Tokens, output_format: str) -> bytes:
         tokens = with_comments(tokens, "brackets", list(map(_bracketed, sentences_in(tokens))))
     elif tokens.confidences is not None or any(comment_values(tokens, _PROBABILITY)):
         tokens = _with_confidences(tokens)
-    return as_conllu(tokens).encode()
+    return as_conllu(tokens)
 
 
 def write_page(tables: Iterable[Tokens], file: BinaryIO) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import offsets_of, ranges
+from ..arrays import offsets_of, ranges, scramble, text_hash
 from ..kernels.axes import CLOSES, OPENS
 
 NOT_GIVEN = 2**30
@@ -149,6 +149,11 @@ class Batch:
     def tags_as(self, ids: dict[str, int], unknown: int = -1) -> np.ndarray:
         """Return the words' tags under another numbering."""
         return _renumber(self.tags, self.tag_names, ids, unknown)
+
+    def hashes(self) -> np.ndarray:
+        """Return a hash of each sentence's tags, however they are numbered."""
+        by_name = np.array(list(map(text_hash, self.tag_names)))
+        return np.add.reduceat(scramble(by_name[self.tags] + self.places), self.starts)
 
     def tag_frequencies(self) -> dict[str, int]:
         """Return how often each tag occurs, leaving out those that do not."""

@@ -30,6 +30,16 @@ class Counts:
         arrays = self.arrays | other.arrays | sums
         return Counts(self.log_likelihood + other.log_likelihood, arrays)
 
+    def under(self, part: str) -> "Counts":
+        """Return the counts as those of a part of a larger model, which has its own likelihood."""
+        return Counts(0.0, {f"{part}.{name}": array for name, array in self.arrays.items()})
+
+    def of(self, part: str) -> "Counts":
+        """Undo `under`."""
+        own = (name.partition(".") for name in self.arrays)
+        arrays = {rest: self.arrays[f"{part}.{rest}"] for first, _, rest in own if first == part}
+        return Counts(self.log_likelihood, arrays)
+
     def __mul__(self, factor: float) -> "Counts":
         arrays = {name: array * factor for name, array in self.arrays.items()}
         return Counts(self.log_likelihood * factor, arrays)

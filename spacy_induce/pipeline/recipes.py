@@ -96,7 +96,7 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         + parsers,
         "encoder": blocks_of("induced_pos_tagger")
         + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
-        "word_order": blocks_of(_UNIVERSAL_PRIORS[1]),
+        "word_order": blocks_of(_UNIVERSAL_PRIORS[1], "spacy_induce.GuessedPrior.v2"),
     }
     owners = {name: [f"components.{each}" for each in own] for name, own in owners.items()}
     is_learnt = flags and "Tokenizer.v2" in str(loaded.get("nlp", {}).get("tokenizer"))

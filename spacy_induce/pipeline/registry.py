@@ -16,6 +16,7 @@ from spacy.util import registry
 from ..formats.plain.tokenizer import tokenizer_for_any_script
 from ..models.base import Model
 from ..models.constituency.ccm import CCM
+from ..models.dependency.cued_roles import CuedRoleDMV, CueTable
 from ..models.dependency.dmv import DMV
 from ..models.dependency.function_words import FunctionWordDMV, GuessedRoleDMV
 from ..models.dependency.hidden_split import HiddenSplit
@@ -177,7 +178,7 @@ def make_induced_lemmatizer(
     return InducedLemmatizer(**_settings(locals()))
 
 
-_HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, HiddenSplit, CorrectedDMV
+_HEADS = DMV, TSGDMV, FunctionWordDMV, GuessedRoleDMV, CuedRoleDMV, HiddenSplit, CorrectedDMV
 _PHRASES = CCM, DMVCCM, DependencyPCFG, HeadsAndPhrases, TreebankPCFG, TSG, DOP, UDOP
 for _model in (*_HEADS, *_PHRASES, GuidedPhrases):
     registry.architectures.register(f"spacy_induce.{_model.__name__}.v1", func=_model)
@@ -203,6 +204,19 @@ def make_universal_prior_v2(
 @registry.misc("spacy_induce.GuessedPrior.v1")
 def make_guessed_prior(rules: list | None = None, extra_rules: list | None = None) -> Prior:
     return make_universal_prior(rule_table("guessed.v1") if rules is None else rules, extra_rules)
+
+
+@registry.misc("spacy_induce.GuessedPrior.v2")
+def make_guessed_prior_v2(
+    rules: list | None = None, extra_rules: list | None = None, word_order: str | None = None
+) -> Prior:
+    first = make_universal_prior(rule_table("guessed.v2") if rules is None else rules, extra_rules)
+    return Prior(first.rules, stated_order=word_order or "")
+
+
+@registry.misc("spacy_induce.RoleCues.v1")
+def make_role_cues() -> CueTable:
+    return CueTable(**shipped_config("rules/cues.v1")["table"])
 
 
 @registry.misc("spacy_induce.LabelRules.v1")

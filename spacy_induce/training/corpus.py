@@ -4,8 +4,10 @@ A hash of a sentence picks its shard, and each shard is sorted. So the shards de
 sentences there are, and each is a fair sample of the text.
 """
 
+import ctypes
 import hashlib
 import shutil
+import sys
 import tempfile
 import weakref
 from collections import Counter
@@ -18,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import offsets_of, scramble, text_hash
+from ..arrays import offsets_of
 from ..errors import InputError
 from ..models.batch import BY_WORD, NAMES_OF, Batch, ids_of
 from ..models.dependency.projective import make_projective
@@ -29,6 +31,12 @@ MAX_TAGS = 2000
 SHARD_WORDS = 250_000
 SAMPLE_WORDS = 1_000_000
 _BUCKET_BITS = 14
+
+
+def _give_back_memory() -> None:
+    """glibc keeps freed pages that lie between small objects, so its heap grows with the text."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class _Folder:
@@ -164,6 +172,8 @@ class CorpusBuilder:
             )
         if self._n_waiting > SHARD_WORDS:
             self._spill()
+        if self._spills:
+            _give_back_memory()
         return self
 
     def finish(self) -> Corpus:
@@ -191,9 +201,7 @@ class CorpusBuilder:
     def _spill(self) -> None:
         """Write the waiting sentences, in the order of their buckets."""
         batch = Batch.join(self._waiting)
-        by_name = list(map(text_hash, batch.tag_names))
-        bits = np.add.reduceat(scramble(np.array(by_name)[batch.tags] + batch.places), batch.starts)
-        buckets = (bits >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)
+        buckets = (batch.hashes() >> np.uint64(64 - _BUCKET_BITS)).astype(np.int16)
         if self._spills is None:
             self._spills = _Folder()
         numbered = batch.renumbered(self._ids)

@@ -37,12 +37,12 @@ def sentences(draw):
 def test_conllu_comes_through_unchanged(blocks):
     text = "".join(blocks)
     rows = list(source_of(text.encode(), "conllu").sentences())
-    quick = conllu_tokens._regular_table(TextBlock(text, 0, "file", "utf-8"), WHOLE)
+    quick = conllu_tokens._regular_table(TextBlock(text.encode(), 0, "file", "utf-8"), WHOLE)
     for tokens in (quick, table_of(rows)):
-        assert as_conllu(tokens) == text
+        assert as_conllu(tokens).decode() == text
         assert list(sentences_in(tokens)) == rows
     backwards = Tokens.join([quick.select(np.array([n])) for n in range(len(blocks))][::-1])
-    assert as_conllu(backwards) == "".join(blocks[::-1])
+    assert as_conllu(backwards).decode() == "".join(blocks[::-1])
 
 
 def test_keys_that_share_a_slot_are_told_apart():

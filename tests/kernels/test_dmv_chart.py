@@ -37,6 +37,17 @@ def random_rules(rng, count):
     return rules
 
 
+def test_a_sentence_is_weighed_alike_whatever_shares_its_lanes():
+    rng = np.random.default_rng(0)
+    batch = batch_of([rng.choice(TAGS, n).tolist() for n in (1, 2, 9, 3, 14, 14, 30, 5, 7, 21, 4)])
+    (model := DMV()).start(batch)
+    together = model.arc_posteriors(batch)
+    for number, words in enumerate(map(slice, batch.starts, batch.offsets[1:])):
+        alone = model.arc_posteriors(batch.part(number, number + 1))
+        assert (alone.posteriors == together.posteriors[words, : batch.lengths[number]]).all()
+        assert (alone.log_weights == together.log_weights[words]).all()
+
+
 class Case:
     """A model with random parameters and rules, some sentences, and all their trees weighed."""
 

@@ -28,7 +28,7 @@ from spacy_induce.models.fragments.tsg.parser import FragmentParser
 from spacy_induce.models.fragments.tsg.sample import Sample
 from spacy_induce.models.fragments.tsg_dmv import TSGDMV
 from spacy_induce.models.fragments.tsg_dmv.forests import ForestBuilder
-from spacy_induce.models.fragments.tsg_dmv.terminals import Terminals
+from spacy_induce.models.terminals import Terminals
 
 pytestmark = pytest.mark.slow  # These kernels take long to compile.
 

@@ -184,3 +184,30 @@ def test_stored_tables_are_checked(change):
 def test_a_bad_setting_is_named(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         make_nlp(model=CCM_BLOCK | settings)
+
+
+VOTERS = [{"features": {"yield": 1.0, "ends": 0.5}}, {"side_order": "left_first"}]
+
+
+def test_a_voter_learns_as_it_would_alone():
+    alone, voted = DMVCCM(side_order="left_first"), DMVCCM(voters=VOTERS)
+    train(alone, 3)
+    assert train(voted, 3) == pytest.approx(train(DMVCCM(), 3))
+    for name, table in alone.ccm.counts.items():
+        np.testing.assert_allclose(voted.voter_1.grammar.ccm.counts[name], table)
+
+
+def test_the_voted_tree_agrees_most_with_the_members():
+    model, batch = DMVCCM(voters=VOTERS), batch_of([list("DANVDAN")])
+    train(model, 3)
+    votes, spans = model.votes(batch), Spans(batch)
+    assert votes.sum() == pytest.approx(13)
+    gains = {tree: votes[spans.find(np.array(list(tree)))].sum() for tree in all_bracketings(0, 6)}
+    found = {*map(tuple, model.parse(batch).brackets.tolist()), *((i, i) for i in range(7))}
+    assert gains[frozenset(found)] == pytest.approx(max(gains.values()))
+
+
+@pytest.mark.parametrize("voter", [{"colour": 1}, {"frequent_words": -1}, {"classes": 0}])
+def test_a_bad_voter_is_named(voter):
+    with pytest.raises(InputError, match=next(iter(voter))):
+        DMVCCM(voters=[voter])

@@ -14,10 +14,13 @@ from spacy_induce.errors import InduceWarning
 from spacy_induce.formats.plain import PlainText
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
+from spacy_induce.models.priors import cues
 from spacy_induce.pipeline.recipes import find_parser, fit, from_recipe
+from spacy_induce.pipeline.registry import make_role_cues
 from spacy_induce.resources import recipes
 
 SENTENCES = [doc.text.strip() for doc in demo_docs(spacy.blank("xx"))]
+pytestmark = pytest.mark.filterwarnings("ignore:The text does not show clearly")
 RAW = "--recipe", "raw_text", "--training.max_epochs", 3
 
 
@@ -141,12 +144,12 @@ def test_a_language_brings_its_own_tokenizer():
 
 
 def test_function_words_and_their_sides_are_found_in_mirrored_text_too():
-    for step, tag in ((1, "<DET>"), (-1, "<PART>")):
+    for step, tag in ((1, "<DET> <ADP>"), (-1, "<PART> <PART>")):
         nlp = from_recipe("raw_text", {"training.max_epochs": 3})
         texts = [" ".join([t.text for t in doc[:-1]][::step]) for doc in demo_docs(nlp)]
         fit(nlp, texts)
         function_words = find_parser(nlp).model.heads.function_words
-        assert function_words["the"] == function_words["of"] == tag
+        assert f"{function_words['the']} {function_words['of']}" == tag
         articles = [token for doc in nlp.pipe(texts) for token in doc if token.text == "the"]
         assert not any(list(token.children) for token in articles)
         assert sum((token.head.i - token.i) * step > 0 for token in articles) > 0.9 * len(articles)
@@ -203,3 +206,33 @@ def test_a_newcomers_first_slips_get_their_remedy(cli, tmp_path):
         assert said.startswith("Error: spaCy has no rules for the language 'qqq'. Leave out --lang")
     with pytest.raises(ValueError, match="To read the file, give Path"):
         fit(from_recipe("raw_text"), str(folder))
+
+
+@pytest.mark.parametrize(
+    ("stated", "traits"),
+    [
+        ("SOV postpositions", {"verb-final", "ADP-last", "possessor-first"}),
+        ("SOV prepositions possessor-last", {"verb-final", "ADP-first"}),
+        ("SVO prepositions possessor-last", {"ADP-first"}),
+    ],
+)
+def test_a_stated_word_order_replaces_the_guess(cli, tmp_path, stated, traits):
+    cli("train", DEMO, "-o", tmp_path, *RAW, "--word-order", stated)
+    found = find_parser(spacy.load(tmp_path)).model.word_order
+    assert set(found) - {"verb-late", "few-function-words"} == traits
+
+
+def test_a_close_call_on_the_word_order_names_the_remedy(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(cues, "finality", lambda _: make_role_cues().verb_final)
+    assert '--word-order "SOV" or "SVO"' in cli("train", DEMO, "-o", tmp_path, *RAW).err
+    assert "verbs" not in cli("train", DEMO, "-o", tmp_path, *RAW, "--word-order", "SVO").err
+
+
+def test_the_phrases_of_a_large_text_are_learnt_from_a_sample():
+    def spans_counted(most_words):
+        settings = {"components.induced_parser.model.phrases_max_words": most_words}
+        fit(nlp := from_recipe("raw_text", settings), SENTENCES * 6, iterations=1)
+        return find_parser(nlp).model.phrases.ccm.counts["yield"][1].sum()
+
+    assert spans_counted(3000) == pytest.approx(2 * 3000, rel=0.25)
+    assert spans_counted(None) > 3 * 2 * 3000

@@ -65,6 +65,7 @@ def test_an_untrained_parser_parses(recipe):
         assert_valid(doc, nlp)
 
 
+@pytest.mark.filterwarnings("ignore:The text does not show clearly")
 def test_unseen_tags_get_a_valid_tree(recipe):
     nlp = from_recipe(recipe, SHORT_RUN | BY_UPOS)
     find_parser(nlp).fit([tagged(nlp, "dogs/NOUN bark/VERB", heads=[1, 1], deps=["a", "ROOT"])])

@@ -29,6 +29,7 @@ class _Room(NamedTuple):
     chart: np.ndarray
     best_chart: np.ndarray  # The same memory, with narrow cells.
     factors: Factors
+    ends: np.ndarray
     stack: np.ndarray
 
 
@@ -64,6 +65,7 @@ def _make_room(sentences: Sentences, semiring: int) -> _Room:
             decisions=allocate(n, 2, 2, 2),
             bits=np.empty((n, N_BIT_COLUMNS), np.int64),
         ),
+        ends=allocate(n, 1),
         stack=np.empty((n, 2), np.int64),
     )
 
@@ -73,34 +75,46 @@ def _define_sum(semiring: int, log_of_safe_total: float) -> Callable[..., None]:
     def sum_in_semiring(
         weights: Weights, sentences: Sentences, results: Results, room: _Room
     ) -> None:
-        factors = room.factors
+        factors, ends = room.factors, as_lanes(room.ends, PLAIN)
         chart, decisions = as_lanes(room.chart, semiring), as_lanes(factors.decisions, PLAIN)
         arcs, valence = as_lanes(factors.arcs, PLAIN), as_lanes(factors.valence, PLAIN)
         first: int = np.intp(0)  # type: ignore[assignment]  # A literal would compile twice.
         while first < len(sentences.starts):
-            n, used = sentences.lengths[first], count_lanes(sentences.lengths, first)
-            if used < LANES:
+            # Any idle lanes go to the shortest sentences, where they cost the least.
+            used = (len(sentences.starts) - first - 1) % LANES + 1
+            lengths = sentences.lengths[first : first + used]
+            shortest, n = lengths[0], lengths[used - 1]
+            if used < LANES or shortest < n:
                 _clear_lanes(arcs, valence, n)
+            for j in range(shortest - 1, n):
+                ends[j, 0] = zero(ends)
             for lane in range(used):
-                weigh(weights, sentences, sentences.starts[first + lane], n, factors, lane)
+                weigh(
+                    weights, sentences, sentences.starts[first + lane], lengths[lane], factors, lane
+                )
+                room.ends[lengths[lane] - 1, 0, lane] = 1.0
             scale = eisner.fold(arcs, valence, n)
-            total = eisner.inside(chart, arcs, valence, n)
+            eisner.inside(chart, arcs, valence, n)
+            total = eisner.sum_of_trees(chart, arcs, ends, shortest, n)
             if results.root.size or results.heads.size:
-                eisner.outside(chart, arcs, valence, n, total, decisions)
+                eisner.outside(chart, arcs, valence, ends, shortest, n, total, decisions)
             if results.heads.size:
                 # The minimum-risk tree has the greatest sum of arc posteriors.
                 _set_valence(valence, n, zero(valence))
                 eisner.inside(as_lanes(room.best_chart, BEST), arcs, valence, n)
             for lane in range(used):
                 start, log_total = sentences.starts[first + lane], log_of_lane(total, lane)
+                size = lengths[lane]
                 if not log_total > log_of_safe_total:
                     results.log_weights[start] = math.nan
                     continue
                 results.log_weights[start] = log_total + log_of_lane(scale, lane)
                 if results.root.size:
-                    add_counts(sentences.tags, start, n, factors, lane, results)
+                    add_counts(sentences.tags, start, size, factors, lane, results)
                 if results.heads.size:
-                    _backtrack(room, n, lane, results.heads, start, np.intp(split_head.SEALED_LEFT))
+                    _backtrack(
+                        room, size, lane, results.heads, start, np.intp(split_head.SEALED_LEFT)
+                    )
             first += used
 
     return sum_in_semiring
@@ -139,10 +153,11 @@ def _backtrack(room: _Room, n: int, lane: int, heads: np.ndarray, start: int, op
 
 @subroutine
 def _clear_lanes(arcs: Lanes, valence: Lanes, n: int) -> None:
-    """Give idle lanes ordinary numbers: leftovers could be denormal, and those are slow."""
+    """Leave words without arcs where no sentence reaches. Leftovers could be slow denormals."""
     for head in range(n):
         for dependent in range(n):
-            arcs[head, dependent] = one(arcs)
+            arcs[head, dependent] = zero(arcs)
+        arcs[head, head] = one(arcs)
     _set_valence(valence, n, one(valence))
 
 

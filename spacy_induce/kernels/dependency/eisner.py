@@ -11,10 +11,14 @@ chart[item, i, j] covers the words i to j, both included. Right items have their
 items at j. A HALF is the head with some dependents on that side, and an ARC an arc between i and j
 with all that lies under it. Empty halves are 0 in the chart, since only a finished one has that
 weight, and a head that goes on has 1.
+
+Sentences of `shortest` to `n` words share the lanes, since long ones seldom have equals.
+`ends[j, 0]` is 1 in the lanes whose last word is j, and else 0. The words beyond have no arcs, so
+all that they add to any sum is 0, and a sentence's result does not depend on the others.
 """
 
 from ..axes import FIRST, GO, LATER, LEFT, RIGHT, STOP
-from ..jit import subroutine
+from ..jit import small_subroutine, subroutine
 from ..lanes import Lanes, greater, less_or_zero, one, widen, zero
 from .split_head import ARC_LEFT, ARC_RIGHT
 from .split_head import SEALED_LEFT as HALF_LEFT
@@ -61,8 +65,8 @@ def fold(arcs: Lanes, valence: Lanes, n: int) -> Lanes:
 
 
 @subroutine
-def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> Lanes:
-    """Fill the chart from folded weights, and return the sum over all trees with one root."""
+def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> None:
+    """Fill the chart from folded weights."""
     for word in range(n):
         chart[HALF_LEFT, word, word] = chart[HALF_RIGHT, word, word] = zero(chart)
     # Column by column, so that half of each product's factors stay in the fastest cache.
@@ -87,18 +91,39 @@ def inside(chart: Lanes, arcs: Lanes, valence: Lanes, n: int) -> Lanes:
             chart[ARC_RIGHT, i, j] = arc_right = arc_right * arcs[i, j]
             chart[HALF_LEFT, i, j] = half_left + arc_left * valence[i, LEFT, FIRST, STOP]
             chart[HALF_RIGHT, i, j] = half_right + arc_right * valence[j, RIGHT, FIRST, STOP]
-    total = zero(chart)
     for word in range(n):
         chart[HALF_LEFT, word, word] = valence[word, LEFT, FIRST, STOP]
         chart[HALF_RIGHT, word, word] = valence[word, RIGHT, FIRST, STOP]
+
+
+@small_subroutine
+def _to_the_end(chart: Lanes, ends: Lanes, root: int, shortest: int, n: int) -> Lanes:
+    """Return the half from a root to its sentence's last word."""
+    half = zero(chart)
+    for j in range(max(root, shortest - 1), n):
+        half += chart[HALF_RIGHT, root, j] * ends[j, 0]
+    return half
+
+
+@subroutine
+def sum_of_trees(chart: Lanes, arcs: Lanes, ends: Lanes, shortest: int, n: int) -> Lanes:
+    total = zero(chart)
     for root in range(n):
-        total += chart[HALF_LEFT, 0, root] * chart[HALF_RIGHT, root, n - 1] * arcs[root, root]
+        right = _to_the_end(chart, ends, root, shortest, n)
+        total += chart[HALF_LEFT, 0, root] * right * arcs[root, root]
     return total
 
 
 @subroutine
 def outside(
-    chart: Lanes, arcs: Lanes, valence: Lanes, n: int, total: Lanes, decisions: Lanes
+    chart: Lanes,
+    arcs: Lanes,
+    valence: Lanes,
+    ends: Lanes,
+    shortest: int,
+    n: int,
+    total: Lanes,
+    decisions: Lanes,
 ) -> None:
     """Replace `arcs` by their posteriors, and fill `decisions` with the expected use of `valence`.
 
@@ -112,12 +137,14 @@ def outside(
             for adjacency in range(2):
                 decisions[j, side, adjacency, STOP] = decisions[j, side, adjacency, GO] = zero(arcs)
     for root in range(n):
-        left, right = chart[HALF_LEFT, 0, root], chart[HALF_RIGHT, root, n - 1]
+        left, right = chart[HALF_LEFT, 0, root], _to_the_end(chart, ends, root, shortest, n)
         chart[D_HALF_LEFT, 0, root] = inverse * right * arcs[root, root]
-        chart[D_HALF_RIGHT, root, n - 1] = inverse * left * arcs[root, root]
+        for j in range(max(root, shortest - 1), n):
+            chart[D_HALF_RIGHT, root, j] = inverse * left * arcs[root, root] * ends[j, 0]
         arcs[root, root] = chart[D_HALF_LEFT, 0, root] * left
     decisions[0, LEFT, FIRST, STOP] = arcs[0, 0]
-    decisions[n - 1, RIGHT, FIRST, STOP] = arcs[n - 1, n - 1]
+    for j in range(shortest - 1, n):
+        decisions[j, RIGHT, FIRST, STOP] = arcs[j, j] * ends[j, 0]
     for word in range(n):
         chart[HALF_LEFT, word, word] = chart[HALF_RIGHT, word, word] = zero(chart)
 
@@ -156,7 +183,8 @@ def outside(
                 first_left, first_right = bare_i, bare_j
             else:
                 of_i, of_j = chart[HALF_RIGHT, i, j - 1], chart[HALF_LEFT, i + 1, j]
-                chart[D_HALF_RIGHT, i, j - 1] = under_left + bare_j
+                from_root = chart[D_HALF_RIGHT, i, j - 1] if j >= shortest else zero(chart)
+                chart[D_HALF_RIGHT, i, j - 1] = under_left + bare_j + from_root
                 chart[D_HALF_LEFT, i + 1, j] = under_right + bare_i
                 first_left, first_right = under_left * of_i, under_right * of_j
                 bare_i, bare_j = bare_i * of_j, bare_j * of_i

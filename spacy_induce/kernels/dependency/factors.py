@@ -49,7 +49,7 @@ class Weights(NamedTuple):
 
 
 class Sentences(NamedTuple):
-    """The sentences to work on. None is empty, and those of one length are together."""
+    """The sentences to work on. None is empty, and for DMV's charts they are sorted by length."""
 
     tags: np.ndarray  # int32[words]
     marks: np.ndarray  # bool[words]: whether punctuation stands before the word

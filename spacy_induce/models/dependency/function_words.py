@@ -12,7 +12,7 @@ from ..priors.prior import Prior
 from ..priors.word_order import guess_function_words
 from ..stored import read_strings
 from .dmv import DMV
-from .guessed_roles import guess_roles
+from .guessed_roles import Roles, guess_roles
 
 # The two tags that function words get in place of their own, and what a prior calls them.
 BEFORE_HOST, AFTER_HOST = "<before host>", "<after host>"
@@ -125,9 +125,12 @@ class GuessedRoleDMV(FunctionWordDMV):
         super().from_dict(stored)
 
     def _learn_tags(self, corpus: Batch) -> None:
-        words, self.roles, traits = guess_roles(corpus, self.most_words, self.most_share)
+        words, self.roles, traits = self._guess(corpus)
         self.function_words = {word: f"<{role}>" for word, role in words.items()}
         self._set_tags(sorted({*corpus.tag_names, *self._word_tags}), True, traits)
+
+    def _guess(self, corpus: Batch) -> Roles:
+        return guess_roles(corpus, self.most_words, self.most_share)
 
     def _name_in_prior(self, tag: str) -> str:
         return tag[1:-1] if tag in self._word_tags else self.roles.get(tag, "NOUN")

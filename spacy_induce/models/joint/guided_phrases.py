@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import require, require_within
 from ..batch import Batch
+from ..constituency.spans import Spans
 from ..parses import Parses
 from ..protocol import EMModel
 from ..styles.function_heads import as_trees
@@ -14,12 +15,15 @@ from ..styles.projections import projections
 from .dmv_ccm import DMVCCM
 from .heads_and_phrases import LEAST_PHRASE_WORDS, HeadsAndPhrases
 
+# The heads' vote for a span is this times the logarithm of its weight. All the others have 1.
+_SAY_OF_HEADS = 0.15
+
 
 class GuidedPhrases(HeadsAndPhrases):
     """Left to itself on little text, a phrase model may settle on trees that branch the wrong way.
 
     So it takes its direction from the word order that the heads found, and favours their phrases.
-    It trains as DMV+CCM, but only its CCM parses, since the heads now do the other's job.
+    It trains as DMV+CCM. Without voters only its CCM parses, as the heads do the other's job.
 
     subtree_weight: The factor on a span that is a subtree of the heads.
     projection_weight: That on each phrase that a head makes as it takes its dependents. It fades
@@ -35,14 +39,20 @@ class GuidedPhrases(HeadsAndPhrases):
         heads: EMModel,
         phrases: EMModel,
         phrases_max_length: int = 10,
+        phrases_max_words: int | None = None,
         subtree_weight: float = 2.0,
         projection_weight: float = 5.0,
         max_iterations: int = 15,
     ) -> None:
         require(isinstance(phrases, DMVCCM), "phrases", phrases.kind, "DMV+CCM")
         require_within(1, 1000, subtree_weight=subtree_weight, projection_weight=projection_weight)
-        lengths = {"phrases_max_length": phrases_max_length, "max_iterations": max_iterations}
-        super().__init__(heads=heads, phrases=phrases, **lengths)
+        super().__init__(
+            heads=heads,
+            phrases=phrases,
+            phrases_max_length=phrases_max_length,
+            phrases_max_words=phrases_max_words,
+            max_iterations=max_iterations,
+        )
         self.subtree_weight, self.projection_weight = subtree_weight, projection_weight
         self.kind, self._need = f"{heads.kind} guiding {phrases.kind}", 1.0
 
@@ -52,12 +62,16 @@ class GuidedPhrases(HeadsAndPhrases):
         if is_new:
             self._need = min(LEAST_PHRASE_WORDS / self._short(corpus).n_words, 1.0)
             heads_last = {"verb-final", "few-function-words"}.intersection(self.heads.word_order)
-            if self.phrases.side_order == "learned":
-                self.phrases.order = "left_first" if heads_last else "right_first"
+            self.phrases.take_order("left_first" if heads_last else "right_first")
 
     def parse(self, batch: Batch) -> Parses:
         heads = self.heads.parse(batch).heads
-        return replace(self.phrases.ccm.parse(self._guided(batch, heads)), heads=heads)
+        guided, votes = self._guided(batch, heads), None
+        if self.phrases.voters:
+            assert guided.favoured is not None
+            (spans, weights), votes = guided.favoured, self.phrases.votes(batch)
+            np.add.at(votes, Spans(batch).find(spans), _SAY_OF_HEADS * np.log(weights))
+        return replace(self.phrases.ccm.parse(guided, votes), heads=heads)
 
     def _for_phrases(self, batch: Batch) -> Batch:
         return self._guided(batch, self.heads.parse(batch).heads)

@@ -23,11 +23,12 @@ class HeadsAndPhrases(Composite, EMModel):
     The likelihood is that of the model for heads.
 
     phrases_max_length: The model for phrases trains only on sentences up to this length.
+    phrases_max_words: Of those it takes a fair sample of about this many words.
     """
 
     supervision = "spans"
     part_names = ("heads", "phrases")
-    setting_names: Sequence[str] = ("phrases_max_length",)
+    setting_names: Sequence[str] = ("phrases_max_length", "phrases_max_words")
 
     def __init__(
         self,
@@ -35,6 +36,7 @@ class HeadsAndPhrases(Composite, EMModel):
         heads: EMModel,
         phrases: EMModel,
         phrases_max_length: int = 10,
+        phrases_max_words: int | None = None,
         max_iterations: int = 15,
     ) -> None:
         is_fit = isinstance(heads, EMModel) and adopt(heads).finds_heads
@@ -42,36 +44,42 @@ class HeadsAndPhrases(Composite, EMModel):
         is_fit = isinstance(phrases, EMModel) and adopt(phrases).supervision == "spans"
         require(is_fit, "phrases", phrases.kind, "CCM, DMV+CCM or the dependency PCFG")
         require_at_least(1, phrases_max_length=phrases_max_length)
+        require_at_least(LEAST_PHRASE_WORDS, phrases_max_words=phrases_max_words)
         self.heads, self.phrases = heads, phrases
         self.kind = f"{heads.kind} and {phrases.kind}"
         self.max_length = min(heads.max_length, phrases.max_length)
         self.reads_words = heads.reads_words or phrases.reads_words
         self.phrases_max_length = self._longest = phrases_max_length
+        self.phrases_max_words, self._n_words, self._share = phrases_max_words, 0, 1.0
         self.stopping_rule = StoppingRule(max_iterations)
 
     @property
     def parsing_settings(self) -> dict[str, Any]:  # type: ignore[override]
         return _prefixed(self.heads.parsing_settings, self.phrases.parsing_settings)
 
+    def expect(self, sizes: Mapping[str, int]) -> None:
+        self._n_words = sizes["words"]
+
     def start(self, corpus: Batch) -> None:
         lengths = np.sort(corpus.lengths)
         enough = np.searchsorted(np.cumsum(lengths[:-1]), LEAST_PHRASE_WORDS)
         self._longest = max(self.phrases_max_length, int(lengths[enough]))
+        n_short = lengths[lengths <= self._longest].sum() * max(self._n_words / corpus.n_words, 1)
+        self._share = (self.phrases_max_words or n_short) / n_short
         self.heads.start(corpus)
         self.phrases.start(self._short(corpus))
 
     def expected_counts(self, batch: Batch) -> Counts:
         heads, short = self.heads.expected_counts(batch), self._short(batch)
-        phrases = (
-            self.phrases.expected_counts(self._for_phrases(short)).arrays if len(short) else {}
-        )
-        return Counts(heads.log_likelihood, _prefixed(heads.arrays, phrases))
+        counts = replace(heads.under("heads"), log_likelihood=heads.log_likelihood)
+        if len(short):
+            counts += self.phrases.expected_counts(self._for_phrases(short)).under("phrases")
+        return counts
 
     def maximize(self, counts: Counts) -> None:
-        for prefix, model in (("heads.", self.heads), ("phrases.", self.phrases)):
-            items = counts.arrays.items()
-            if own := {k.removeprefix(prefix): array for k, array in items if k.startswith(prefix)}:
-                model.maximize(replace(counts, arrays=own))
+        for name, model in (("heads", self.heads), ("phrases", self.phrases)):
+            if (own := counts.of(name)).arrays:
+                model.maximize(own)
 
     def log_likelihood(self, batch: Batch) -> float:
         return self.heads.log_likelihood(batch)
@@ -103,7 +111,10 @@ class HeadsAndPhrases(Composite, EMModel):
         return batch
 
     def _short(self, batch: Batch) -> Batch:
-        return batch.select(np.flatnonzero(batch.lengths <= self._longest))
+        is_taken = batch.lengths <= self._longest
+        if self._share < 1:
+            is_taken &= batch.hashes() < self._share * 2.0**64
+        return batch.select(np.flatnonzero(is_taken))
 
 
 def _prefixed(heads: Mapping[str, Any], phrases: Mapping[str, Any]) -> dict[str, Any]:

@@ -143,14 +143,15 @@ class CCM(EMModel):
     def log_likelihood(self, batch: Batch) -> float:
         return self._sum_over_trees(self.weigh(batch))[1]
 
-    def parse(self, batch: Batch) -> Parses:
-        from ....kernels.constituency import (
-            binary,
-        )  # Imports numba, which loading a model must not.
+    def parse(self, batch: Batch, votes: np.ndarray | None = None) -> Parses:
+        """votes: Take the tree whose spans have the most of these, and not the model's own best."""
+        from ....kernels.constituency import binary  # Imports numba.
 
         weighed = self.weigh(batch)
         is_allowed = weighed.weights > 0
-        if self.decoder == "viterbi":
+        if votes is not None:
+            scores = votes
+        elif self.decoder == "viterbi":
             scores = np.log(np.where(is_allowed, weighed.weights, 1.0))
         else:
             scores = self._sum_over_trees(weighed)[0]

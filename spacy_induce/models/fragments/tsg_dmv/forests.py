@@ -12,7 +12,7 @@ from ....kernels.fragments.forests import Forests, best_trees
 from ....kernels.fragments.split_head_cfg import NO_ARC, count_edges
 from ...batch import Batch
 from ...dependency.dmv import DMV
-from .terminals import Terminals
+from ...terminals import Terminals
 
 # Forests are quick to build and large to keep, so only this many edges exist at a time.
 _EDGES_AT_A_TIME = 100_000

@@ -13,10 +13,10 @@ from ...dependency.dmv import DMV
 from ...parses import ArcPosteriors, Parses
 from ...priors.prior import Prior
 from ...protocol import Progress, SampledModel
+from ...terminals import MAX_TERMINALS, Terminals
 from ..tsg.chain_state import SAMPLER_SETTINGS, ChainState
 from ..tsg.sample import Sample
 from .description import dependent_maps, describe_fragments
-from .terminals import MAX_TERMINALS, Terminals
 
 if TYPE_CHECKING:
     from ..tsg.chain import FragmentChain

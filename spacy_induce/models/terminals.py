@@ -1,12 +1,13 @@
 """What the grammar sees of a word: its tag, or the tag and the word itself if that is frequent."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ....errors import InputError
-from ...batch import Batch
-from ...stored import read_strings
+from ..errors import InputError
+from .batch import Batch
+from .stored import read_strings
 
 # There are four rules for each pair of terminals.
 MAX_TERMINALS = 500
@@ -31,11 +32,7 @@ class Terminals:
 
     @staticmethod
     def of_corpus(corpus: Batch, n_words: int) -> "Terminals":
-        tags, words = sorted(corpus.tag_frequencies()), []
-        if n_words:
-            pairs, inverse = _pairs(corpus)
-            ranked = sorted(zip((-np.bincount(inverse)).tolist(), pairs, strict=True))
-            words = [pair for minus_count, pair in ranked[:n_words] if minus_count < -1]
+        tags, words = sorted(corpus.tag_frequencies()), Terminals.of_words(corpus, n_words).words
         if len(tags) + len(words) > MAX_TERMINALS:
             raise InputError(
                 f"The corpus has {len(tags):,} different tags, and frequent_words adds "
@@ -43,6 +40,22 @@ class Terminals:
                 "fewer words."
             )
         return Terminals(tags, words)
+
+    @staticmethod
+    def of_words(corpus: Batch, n_words: int) -> "Terminals":
+        """Return the most frequent words, without any tags."""
+        if not n_words:
+            return Terminals([], [])
+        pairs, inverse = _pairs(corpus)
+        ranked = sorted(zip((-np.bincount(inverse)).tolist(), pairs, strict=True))
+        return Terminals([], [pair for minus_count, pair in ranked[:n_words] if minus_count < -1])
+
+    def retagged(self, batch: Batch) -> Batch:
+        """Return the batch with each word that is kept as a tag of its own."""
+        if not self.words:
+            return batch
+        tags = Terminals(list(batch.tag_names), self.words).of(batch)
+        return replace(batch, tag_names=(*batch.tag_names, *self.words), tags=tags)
 
     def of(self, batch: Batch) -> np.ndarray:
         terminals = batch.tags_as(self._ids, unknown=len(self._ids))

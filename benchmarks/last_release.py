@@ -1,4 +1,4 @@
-"""Training, and the demo's compiling, against release 0.1. It needs the git history."""
+"""Training, and the demo's compiling, against release 0.2. It needs the git history."""
 
 import json
 import os
@@ -9,8 +9,11 @@ import time
 from pathlib import Path
 
 from common import data_folder, print_table
+from paper_text import paper_text
 
-ROOT, RELEASE = Path(__file__).parents[1], "41e99a8"
+from spacy_induce.formats.writing import format_conllu
+
+ROOT, RELEASE = Path(__file__).parents[1], "2187a17"
 ROUNDS, ITERATIONS = 3, 8
 EM = {"components.induced_parser.train_max_length": 40, "components.induced_parser.n_threads": 1}
 
@@ -71,13 +74,15 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as old:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
         subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
-        wsj = data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"
+        (wsj := Path(old) / "text.conllu").write_text(format_conllu(*paper_text(data)))
         english = data / "ud" / "en_ewt" / "train.conllu"
         times = {
             "One EM pass of `default`": iteration_seconds((old, ROOT), "default", EM, english),
-            "Ten sweeps of TSG-DMV": iteration_seconds((old, ROOT), "tsg_dmv", {}, *wsj),
+            "Ten sweeps of TSG-DMV, 7,422 sentences": iteration_seconds(
+                (old, ROOT), "tsg_dmv", {}, wsj
+            ),
         }
         names = "Compiling for the demo", "The demo, once compiled"
         times |= zip(names, zip(demo_seconds(old), demo_seconds(ROOT), strict=True), strict=True)
     rows = [[name, f"{a:.3g}", f"{b:.3g}", f"{a / b:.2f}"] for name, (a, b) in times.items()]
-    print_table("first release", ["Seconds", "Release 0.1", "Now", "Times as fast"], rows)
+    print_table("last release", ["Seconds", "Release 0.2", "Now", "Times as fast"], rows)
