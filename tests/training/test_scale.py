@@ -87,6 +87,7 @@ def test_a_tag_outside_the_starting_sample_is_learnt(small_shards, monkeypatch, 
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The text does not show clearly")
 @pytest.mark.parametrize("recipe", recipes())
 def test_every_recipe_trains_on_shards(small_shards, monkeypatch, recipe):
     monkeypatch.setattr(corpus, "SAMPLE_WORDS", 1)
@@ -104,7 +105,7 @@ def outcome(read):
             for name in ("forms", "upos", "xpos")
         ],
         [length for block in blocks for length in np.diff(block.offsets)],
-        "".join(map(as_conllu, blocks)),
+        b"".join(map(as_conllu, blocks)),
     )
 
 
