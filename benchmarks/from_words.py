@@ -49,6 +49,7 @@ MAIN = {
     "Text and both": Help(words=300, sentences=50),
     "Text and 300 words, one tag in ten wrong": Help(words=300, wrong=0.1),
 }
+ALL_TREES = Help(sentences=10**6, selected=False)
 SMALL = {
     "3,000 tokens of text, 25 selected sentences": Help(sentences=25, text=3000),
     "3,000 tokens of text, its first 25 sentences": Help(sentences=25, text=3000, selected=False),
@@ -176,12 +177,10 @@ def treebank_rows(runs):
 
 
 def peer_rows(runs):
-    peer, ours = Help(sentences=50, peer=True), Help(sentences=50)
-    ahead = [
-        sum(scores[key] > runs.of(peer)[code][key] for code, scores in runs.of(ours).items())
-        for key in SCORES
-    ]
-    return [["UDPipe 1", cell(runs.means(peer)), " / ".join(map(str, ahead))]]
+    for name, given in ("50 selected sentences", Help(sentences=50)), ("All the trees", ALL_TREES):
+        ours, theirs = runs.of(given), runs.of(peer := given._replace(peer=True))
+        ahead = (sum(ours[code][key] > theirs[code][key] for code in ours) for key in SCORES)
+        yield [name, cell(runs.means(given)), cell(runs.means(peer)), " / ".join(map(str, ahead))]
 
 
 def curve_rows(runs):
@@ -265,7 +264,8 @@ def show(part, runs, picture):
             treebank_rows(runs),
         )
     elif part == "peer":
-        print_table("udpipe", ["Parser", "UD-16", "Treebanks where we are ahead"], peer_rows(runs))
+        header = ["Given", "`from_words`", "UDPipe 1", "Treebanks where we are ahead"]
+        print_table("udpipe", header, list(peer_rows(runs)))
     elif part == "small":
         print_table("small", ["Given", *GROUPS], group_rows(runs, SMALL))
     elif part == "estimate":

@@ -10,6 +10,7 @@ from .errors import InduceWarning, InputError
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .pipeline.borrowing.pretraining import pretrain as pretrain
     from .pipeline.checkpoints import Checkpoints as Checkpoints
     from .pipeline.corpus import read_docs as read_docs
     from .pipeline.estimating import cross_validate as cross_validate
@@ -24,6 +25,7 @@ _HOMES = {
     "evaluate": "evaluating",
     "fit": "recipes",
     "from_recipe": "recipes",
+    "pretrain": "borrowing.pretraining",
     "read_docs": "corpus",
 }
 __all__ = ["InduceWarning", "InputError", *_HOMES]

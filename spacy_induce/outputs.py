@@ -52,7 +52,7 @@ def _digests(size: int) -> list[str]:
     return entries
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     return Path(named) if named else Path.home() / ".cache"
 
@@ -60,7 +60,7 @@ def _cache_folder() -> Path:
 def _pages(size: int) -> Iterator[Path]:
     """Yield the ledger's page for files of a size, and the one to use if that cannot be written."""
     with suppress(RuntimeError):  # There may be no home folder, and no name for the user.
-        yield Path(_cache_folder(), "spacy_induce", "written", str(size % _PAGES))
+        yield Path(cache_folder(), "spacy_induce", "written", str(size % _PAGES))
     with suppress(OSError, KeyError):
         yield Path(tempfile.gettempdir(), f"spacy_induce-{getpass.getuser()}", str(size % _PAGES))
 

@@ -17,7 +17,8 @@ settings.load_profile("seeded")
 def own_ledger(tmp_path_factory):
     """What the tests write is not noted in the user's cache folder."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(outputs, "_cache_folder", lambda: tmp_path_factory.getbasetemp() / "cache")
+        patch.setattr(outputs, "cache_folder", lambda: tmp_path_factory.getbasetemp() / "cache")
+        patch.setenv("SPACY_INDUCE_VECTORS_MB", "0")
         yield
 
 

@@ -14,6 +14,7 @@ from .demo import demo
 from .evaluate import evaluate
 from .inspect import inspect
 from .parse import parse
+from .pretrain import pretrain
 from .train import train
 
 EXAMPLES = {
@@ -26,6 +27,7 @@ EXAMPLES = {
         "train text sentences.conllu --recipe from_words -o model --estimate",
         "train tagged.txt -o from-tags",
     ],
+    pretrain: ["pretrain sentences.conllu test.conllu -o base"],
     parse: ["parse model text -o parsed.conllu", "parse model new.txt -o trees.html"],
     evaluate: ["evaluate model test.conllu"],
     inspect: ["inspect model -o grammar.html"],

@@ -16,6 +16,7 @@ from ..formats.reading import InputOptions, Source
 from ..formats.streams import STANDARD_INPUT
 from ..outputs import holds_work
 from ..pipeline import recipes
+from ..pipeline.borrowing.loans import encoder_of
 from ..pipeline.checkpoints import Checkpoints, is_checkpoint
 from ..pipeline.estimating import cross_validate
 from ..pipeline.finding import open_text
@@ -87,6 +88,17 @@ def train(
         metavar="NAME",
         group=KNOWLEDGE,
     ),
+    borrow: Annotated[
+        list[Path] | None,
+        described(
+            "A base from `pretrain`, or a treebank, to start from. You may name several.",
+            "BASE_OR_TREEBANK",
+            KNOWLEDGE,
+        ),
+    ] = None,
+    distil: bool = flag(
+        "--distil", "Keep a fast model that has learnt from the encoder's parses.", KNOWLEDGE
+    ),
     trust_guesses: bool = flag(
         "--trust-guesses", "Learn from our own guesses too, as if you had checked them.", KNOWLEDGE
     ),
@@ -104,7 +116,7 @@ def train(
 ) -> None:
     """Learn a parser from text, and from whatever else you have."""
     paths, overrides = _split_arguments(arguments)
-    if (words or encoder) and not (recipe or tag_map or start_from):
+    if (words or encoder or borrow) and not (recipe or tag_map or start_from):
         recipe = "from_words"
     flags: dict[str, Any] = {
         "words": list(map(str, words or ())),
@@ -116,6 +128,8 @@ def train(
     flags["encoder"] = (
         str(Path(encoder).resolve()) if encoder and Path(encoder).exists() else encoder
     )
+    flags["encoder"] = flags["encoder"] or encoder_of(borrow)
+    flags["borrow"] = list(map(str, borrow or ()))
     config = recipes.config_path(recipe, start_from)
     overrides |= recipes.settings_for(config, {k: v for k, v in flags.items() if v})
     if lang:
@@ -129,6 +143,8 @@ def train(
     )
     recipes.check_destination(output, force)
 
+    if estimate and distil:
+        raise InputError("--estimate cannot judge a distilled model. Score it with `evaluate`.")
     if estimate and (start_from or STANDARD_INPUT in paths):
         raise InputError("--estimate trains afresh several times: name files, and no --start-from.")
     folder = output.resolve()
@@ -145,7 +161,12 @@ def train(
     checkpoints = Checkpoints(checkpoint, resume, checkpoint_seconds)
     try:
         fit_pipeline(
-            nlp, sources, checkpoints=checkpoints, scheduler=scheduler, afresh=not start_from
+            nlp,
+            sources,
+            checkpoints=checkpoints,
+            scheduler=scheduler,
+            afresh=not start_from,
+            distil=distil,
         )
         recipes.save(nlp, output, force)
     except KeyboardInterrupt:

@@ -21,11 +21,15 @@ class HeadStyle:
         self._adpositions += len(found)
         self._heading += len(heading.intersection(found))
 
-    def warn_unless(self, style: str, remedy: str) -> None:
-        """Warn if the trees are plainly in the other style."""
+    @property
+    def found(self) -> str | None:
+        """The style that the trees plainly have, if they have one."""
         share = self._heading / max(self._adpositions, 1)
-        found = "content" if share < _SELDOM else "function" if share > _MOSTLY else style
-        if found != style and self._adpositions >= _LEAST_ADPOSITIONS:
+        found = "content" if share < _SELDOM else "function" if share > _MOSTLY else None
+        return found if self._adpositions >= _LEAST_ADPOSITIONS else None
+
+    def warn_unless(self, style: str, remedy: str) -> None:
+        if (found := self.found) and found != style:
             warn(
                 f"The gold trees have {_HEADS[found]} as heads, and this parser has "
                 f"{_HEADS[style]}. {remedy}"

@@ -77,6 +77,7 @@ class Model(metaclass=_KnownByItsMethods):
     has_finished = False  # More iterations would change nothing.
 
     tags: Sequence[str] = ()  # Those that it has parameters for.
+    label_names: Sequence[str] = ()  # Those that its parses have scores for.
     word_order: Sequence[str] = ()  # Traits guessed from the training text, such as "ADP-first".
     # The settings that change what the same parameters mean, as numbers and strings.
     parsing_settings: Mapping[str, Any] = MappingProxyType({})

@@ -13,8 +13,8 @@ from ..kernels.axes import CLOSES, OPENS
 NOT_GIVEN = 2**30
 
 # The arrays with a row for each word. Some index a tuple of names, which each batch has its own of.
-BY_WORD = ("tags", "marks", "given", "forms", "heads", "phrases", "vectors")
-NAMES_OF = {"tags": "tag_names", "forms": "form_names", "phrases": "phrase_names"}
+BY_WORD = ("tags", "marks", "given", "forms", "heads", "phrases", "relations", "vectors")
+NAMES_OF = {key: f"{key[:-1]}_names" for key in ("tags", "forms", "phrases", "relations")}
 
 
 class PhraseEdges(NamedTuple):
@@ -49,6 +49,7 @@ class Batch:
     phrase_names, phrases: As for tags, each word's share of its sentence's gold phrase tree.
     favoured: Brackets as in `Parses`, and a factor on each one's weight. Selections drop this.
     vectors (float16[words, bands, width] | None): An encoder's, if the model reads them.
+    relation_names, relations: As for tags, each word's gold label or "", for a network to learn.
     """
 
     tag_names: tuple[str, ...]
@@ -65,6 +66,8 @@ class Batch:
     phrases: np.ndarray | None = None
     favoured: tuple[np.ndarray, np.ndarray] | None = None
     vectors: np.ndarray | None = None
+    relation_names: tuple[str, ...] = ()
+    relations: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -191,7 +194,8 @@ class Batch:
         """Return the sentences by length, then content."""
         # Big-endian bytes sort alike on every machine.
         columns = [2 * self.tags + self.marks, *([] if self.given is None else self.given.T)]
-        columns += [each for each in (self.forms, self.phrases, self.heads) if each is not None]
+        more = self.forms, self.phrases, self.heads, self.relations
+        columns += [each for each in more if each is not None]
         content = np.stack(columns, axis=1).astype(">u4")
         order = [np.empty(0, np.int64)]
         for length in np.unique(self.lengths).tolist():

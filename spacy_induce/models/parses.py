@@ -33,6 +33,7 @@ class Parses:
     tags (str[words] | None): From a model that finds them. Its phrases may have one word, and of
         those with the same words the outer comes first.
     fallbacks: The sentences that the grammar could not derive.
+    label_scores (float32[words, names] | None): For the model's `label_names`, given these heads.
     """
 
     heads: np.ndarray | None = None
@@ -41,6 +42,7 @@ class Parses:
     confidences: np.ndarray | None = None
     tags: np.ndarray | None = None
     fallbacks: int = 0
+    label_scores: np.ndarray | None = None
 
     @staticmethod
     def gather(n_words: int, parts: Sequence[tuple[np.ndarray, "Parses"]]) -> "Parses":
@@ -54,13 +56,14 @@ class Parses:
         labels = [part.labels for _, part in parts if part.labels is not None]
         by_word, taken = np.zeros(n_words, np.int64), np.concatenate([words for words, _ in parts])
         by_word[taken] = np.arange(len(taken))
-        confidences, tags = (
+        arrays = ((part.confidences, part.tags, part.label_scores) for _, part in parts)
+        confidences, tags, scores = (
             None if each[0] is None else np.concatenate(each)[by_word]
-            for each in zip(*((part.confidences, part.tags) for _, part in parts), strict=True)
+            for each in zip(*arrays, strict=True)
         )
         phrases = [np.concatenate(each) if each else None for each in (brackets, labels)]
         fallbacks = sum(part.fallbacks for _, part in parts)
-        return Parses(heads, phrases[0], phrases[1], confidences, tags, fallbacks)
+        return Parses(heads, phrases[0], phrases[1], confidences, tags, fallbacks, scores)
 
     def with_confidences(self, batch: Batch, arcs: "ArcPosteriors") -> "Parses":
         assert self.heads is not None

@@ -83,6 +83,7 @@ class InducedParser(Settings, Step):
     def labels(self) -> tuple[str, ...]:
         """Every relation that it can write."""
         relations = {"punct", *self.labeller.labels} if self.labeller else set()
+        relations.update(getattr(self.model, "label_names", ()) if self.labeller else ())
         if self.labeller and self.head_style == "function":
             relations = {
                 "mod",

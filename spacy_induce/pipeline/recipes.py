@@ -98,6 +98,7 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
         + (parsers if blocks_of("spacy_induce.CorrectedDMV.v1") else []),
         "word_order": blocks_of(_UNIVERSAL_PRIORS[1], "spacy_induce.GuessedPrior.v2"),
     }
+    owners["borrow"] = owners["encoder"]
     owners = {name: [f"components.{each}" for each in own] for name, own in owners.items()}
     is_learnt = flags and "Tokenizer.v2" in str(loaded.get("nlp", {}).get("tokenizer"))
     owners |= dict.fromkeys(("letters", "sentence_marks"), ["nlp.tokenizer"] * bool(is_learnt))
@@ -109,7 +110,7 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
     return {
         f"{owner}.{name}": value
         for name, value in flags.items()
-        for owner in owners[name][: None if name in ("encoder", "trust_guesses") else 1]
+        for owner in owners[name][: None if name in ("encoder", "borrow", "trust_guesses") else 1]
     }
 
 
@@ -118,6 +119,9 @@ def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> La
     old = load(model)
     if isinstance(find_tagger(old), InducedPosTagger):  # It holds what its sheets said.
         overrides = {"components.induced_pos_tagger.words": None, **overrides}
+    for step in (step for step in steps_of(old) if step.borrow):  # And what its bases taught.
+        own = {"borrow": None, "encoder": step.encoder.name if step.encoder else None}
+        overrides = {**{f"components.{step.name}.{k}": x for k, x in own.items()}, **overrides}
     nlp = from_recipe(recipe or Path(old.path or model) / "config.cfg", overrides)
     if isinstance(nlp.tokenizer, LearntTokenizer):
         nlp.tokenizer.learnt = getattr(old.tokenizer, "learnt", None)

@@ -87,6 +87,7 @@ def make_induced_parser(
     encoder: str | None = None,
     trust_guesses: bool = False,
     keep: bool = False,
+    borrow: str | list[str] | None = None,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)
@@ -132,6 +133,7 @@ def make_induced_tagger(
         "sample_tokens": 250_000,
         "encoder": None,
         "encoder_tokens": 10_000,
+        "borrow": None,
         "trust_guesses": False,
         "keep": False,
     },
@@ -148,6 +150,7 @@ def make_induced_pos_tagger(
     encoder_tokens: int = 10_000,
     trust_guesses: bool = False,
     keep: bool = False,
+    borrow: str | list[str] | None = None,
 ) -> InducedPosTagger:
     return InducedPosTagger(**_settings(locals()))
 

@@ -54,7 +54,11 @@ class Encoder:
         return found
 
     def encode(
-        self, tokens: Tokens, trained_with: str = "", shape: tuple[int, ...] | None = None
+        self,
+        tokens: Tokens,
+        trained_with: str = "",
+        shape: tuple[int, ...] | None = None,
+        for_training: bool = False,
     ) -> np.ndarray:
         """Return float16[tokens, bands, width]. `shape` is the last two that a model expects."""
         self.fingerprint(trained_with)
@@ -66,7 +70,7 @@ class Encoder:
             words, numbers = tokens.distinct(tokens.forms)
             vectors = as_halves(np.array(list(map(self._static_vector, words))))[numbers, None]
         else:
-            vectors = self._in_context(tokens)
+            vectors = self._in_context(tokens, for_training)
         if shape and vectors.shape[1:] != shape:
             raise InputError(
                 f"The vectors of {self.name} have {vectors.shape[2]} numbers, but the model was "
@@ -79,13 +83,13 @@ class Encoder:
             self._transformer = open_transformer(self.name)
         return self._transformer
 
-    def _in_context(self, tokens: Tokens) -> np.ndarray:
+    def _in_context(self, tokens: Tokens, for_training: bool) -> np.ndarray:
         words, transformer = tokens.texts(tokens.forms), self._opened()
         kept = np.flatnonzero([not word.isspace() for word in words])
         bounds = pairwise(np.unique(np.searchsorted(kept, tokens.offsets)).tolist())
         sentences = [tuple(words[token] for token in kept[start:end]) for start, end in bounds]
         vectors, start = np.zeros((len(tokens), *transformer.shape), np.float16), 0
-        for each in transformer.encode(sentences):
+        for each in transformer.encode(sentences, for_training):
             vectors[kept[start : (start := start + len(each))]] = each
         return vectors
 

@@ -5,6 +5,7 @@ import os
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -13,14 +14,16 @@ import numpy as np
 from tqdm import tqdm
 
 from . import loading
+from .kept import KeptVectors, Words
+from .packing import pack_linear_layers
 from .pieces import Window, in_batches, means_by_word, pieces_of, windows_of
-
-Words = tuple[str, ...]
 
 _BANDS = 3
 _DEPTH = 0.75  # The last layers serve the encoder's own task, and know less of syntax.
-_LONGEST_WINDOW, _PIECES_A_BATCH = 512, 2048
-_BYTES_KEPT = 1 << 29
+_LONGEST_WINDOW = 512
+# On a CPU, small batches stay in the cache and have little padding.
+_PIECES_A_BATCH, _PIECES_ON_A_CPU = 2048, 400
+_BYTES_KEPT, _SENTENCES_A_WRITE = 1 << 29, 100
 _open: WeakValueDictionary[Any, "Transformer"] = WeakValueDictionary()
 _is_forked = False
 _stranded: list["Transformer"] = []
@@ -96,31 +99,47 @@ class Transformer:
         self._window = min(n for n in limits if n > 0) - sum(map(len, self._frame))
         self._device = _best_device(self._torch)
         self._tokenizer, self._model = tokenizer, model.to(self._device)
+        if self._device == "cpu":
+            pack_linear_layers(self._torch, self._model, _PIECES_ON_A_CPU)
         self.shape = self.encode([("a",)])[0].shape[1:]
 
-    def encode(self, sentences: Sequence[Words]) -> list[np.ndarray]:
-        """Return each sentence's vectors. The latest are kept, for the next component to ask."""
+    def encode(self, sentences: Sequence[Words], for_training: bool = False) -> list[np.ndarray]:
+        """Return each sentence's vectors. The latest are kept, for the next component to ask.
+
+        for_training: Keep them on disk too, for the next run.
+        """
         with self._lock:
             found = {words: self._kept.pop(words, None) for words in dict.fromkeys(sentences)}
             new = [words for words, vectors in found.items() if vectors is None]
             while self._kept and self._bytes > _BYTES_KEPT:
                 self._bytes -= self._kept.pop(next(iter(self._kept))).nbytes
             self._kept.update((words, v) for words, v in found.items() if v is not None)
-            for number, vectors in self._run(new) if new else ():
-                self._kept[new[number]] = vectors
+            for words, vectors in self._through_disk(new) if for_training else self._run(new):
+                self._kept[words] = vectors
                 self._bytes += vectors.nbytes
             return [self._kept[words] for words in sentences]
 
-    def _run(self, sentences: Sequence[Words]) -> Iterator[tuple[int, np.ndarray]]:
-        """Yield the sentences' numbers and vectors, as each is finished."""
+    def _through_disk(self, sentences: Sequence[Words]) -> Iterator[tuple[Words, np.ndarray]]:
+        store = KeptVectors(self.fingerprint, self.shape)
+        yield from (known := store.read(sentences)).items()
+        rest = self._run([words for words in sentences if words not in known])
+        while some := dict(islice(rest, _SENTENCES_A_WRITE)):
+            store.write(some)
+            yield from some.items()
+
+    def _run(self, sentences: Sequence[Words]) -> Iterator[tuple[Words, np.ndarray]]:
+        """Yield the sentences with their vectors, as each is finished."""
+        if not sentences:
+            return
         self._avoid_lost_threads()
         split = pieces_of(self._tokenizer, list({word for words in sentences for word in words}))
         pieces = [[piece for word in words for piece in split[word]] for words in sentences]
         windows = [w for n, ids in enumerate(pieces) for w in windows_of(n, len(ids), self._window)]
         waiting, parts = Counter(w.sentence for w in windows), dict[int, dict[int, np.ndarray]]()
+        most_pieces = _PIECES_ON_A_CPU if self._device == "cpu" else _PIECES_A_BATCH
         shown: dict[str, Any] = {"disable": _is_forked or None, "leave": False, "delay": 1}
         with tqdm(total=len(sentences), desc="Encoding", unit=" sentences", **shown) as bar:
-            for batch in in_batches(windows, _PIECES_A_BATCH):
+            for batch in in_batches(windows, most_pieces):
                 for window, vectors in zip(batch, self._forward(batch, pieces), strict=True):
                     parts.setdefault(number := window.sentence, {})[window.first] = vectors
                     waiting[number] -= 1
@@ -128,7 +147,7 @@ class Transformer:
                         whole = np.concatenate([v for _, v in sorted(parts.pop(number).items())])
                         bar.update()
                         sizes = [len(split[word]) for word in sentences[number]]
-                        yield number, means_by_word(whole, sizes)
+                        yield sentences[number], means_by_word(whole, sizes)
 
     def _forward(self, batch: Sequence[Window], pieces: Sequence[list[int]]) -> list[np.ndarray]:
         torch, (before, after) = self._torch, self._frame

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
-from ...errors import warn
+from ...errors import InputError, collecting_warnings, warn
 from ...formats.doc_tokens import tokens_of, write_column
 from ...formats.tokens import Tokens
 from ...training.run import Report
@@ -21,18 +22,28 @@ from ..options import Progress as Progress
 from ..parser import InducedParser
 from ..steps.base import Step
 from ..tokenizing.tokenizer import LearntTokenizer
+from . import distilling
 from .spool import Spool
 from .text import Text, cut_text, read_items
 
+_TO_DISTIL = 20_000
+
 
 def fit(
-    nlp: Language, texts: Iterable[Text] | Text, *, progress: Progress | None = None, **options: Any
+    nlp: Language,
+    texts: Iterable[Text] | Text,
+    *,
+    progress: Progress | None = None,
+    distil: bool | int = False,
+    **options: Any,
 ) -> Report:
     """Train the pipeline's tokenizer and its steps, in order. If that fails, all stay as they were.
 
     nlp (Language): A pipeline with an induced parser, as from `from_recipe`.
     texts: Docs, whose untagged tokens get tags; strings, which are plain text; or Paths of files
         and folders.
+    distil (bool | int): Let the pipeline parse so many tokens of the text with its encoder, by
+        default 20,000, and keep one that has learnt from those parses and needs no encoder.
     options: As for the parser's own `fit`.
     RETURNS (Report): The sizes of the text, and the likelihood at each iteration.
     """
@@ -42,6 +53,11 @@ def fit(
         _limit_iterations(nlp, parser)
     for step in steps:
         step.open_encoder(afresh=asked.afresh)
+    if distil and not (asked.afresh and parser.encoder):
+        raise InputError(
+            "--distil teaches a fast model what a slow one knows. It needs --encoder, or --borrow "
+            "with a base that has one, and no --start-from."
+        )
     # Nobody keeps the Docs of an iterator, so they need not be tagged.
     kept: Any = (
         ()
@@ -52,14 +68,18 @@ def fit(
         tokenizer,
         text,
     ):
-        trained = train_steps(steps, text, asked, progress)
+        trained = (
+            _distilled(steps, text, asked, progress, _TO_DISTIL if distil is True else distil)
+            if distil
+            else train_steps(steps, text, asked, progress)
+        )
     if isinstance(nlp.tokenizer, LearntTokenizer):
         nlp.tokenizer.learnt = tokenizer.learnt
     for step, new in zip(steps, trained, strict=True):
         step.learnt = new.learnt
     for step in (step for step in steps if step.writes in (("upos",), ("xpos",))):
         _fill_in(step.for_training(), [each for each in kept if isinstance(each, Doc)])
-    if any(step.encoder for step in steps) and not any(step.fingerprint for step in steps):
+    if any(step.encoder for step in steps) and not (distil or distilling.is_slow(steps)):
         warn(
             "The encoder did not help, so the model does not use it. It may not know this "
             "language, or there may be too few examples to tell."
@@ -88,6 +108,38 @@ def train_steps(
             for note in trained[-1].notes():
                 progress.note(note)
     return trained
+
+
+def _distilled(
+    steps: Sequence[Step],
+    text: Iterable[Tokens],
+    options: Options,
+    progress: Progress,
+    most_tokens: int,
+) -> list[Step]:
+    """Return trained copies that need no encoder. Only the teachers have checkpoints."""
+    with closing(Spool[Tokens](text)) as spool:
+        teachers = train_steps(steps, spool.read(), options, progress)
+        if not distilling.is_slow(teachers):
+            return teachers
+        sample, parses = distilling.to_parse(spool.read(), most_tokens), []
+        for tokens in distilling.parsed(teachers, sample):
+            parses.append(tokens)
+            progress.count("Distilling", "sentences", tokens.n_sentences)
+        taught = list(filter(distilling.learns_from_parses, teachers))
+        plain, again = (
+            list(map(distilling.without_helpers, taught)),
+            replace(options, checkpoints=None),
+        )
+        with collecting_warnings():  # The teachers have given them.
+            students = train_steps(
+                plain, chain(spool.read(is_last=True), parses), again, Progress()
+            )
+    progress.note(
+        f"Distilled the parses of {len(sample):,} tokens into a model without the encoder."
+    )
+    by_name = {t.name: distilling.as_student(s, t) for s, t in zip(students, taught, strict=True)}
+    return [by_name.get(step.name, step) for step in teachers]
 
 
 def _needed(step: Step, earlier: Sequence[Step]) -> list[Step]:

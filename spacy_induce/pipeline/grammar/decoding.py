@@ -51,7 +51,7 @@ def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tok
     if model.heads_by_rule:
         parses = replace(parses, heads=_heads_by_rule(coded.batch, parses))
     if parses.heads is not None:
-        relations = _relations(learnt, tokens, coded, parses.heads)
+        relations = _relations(learnt, tokens, coded, parses)
         is_penn = learnt.mapping is not None and learnt.mapping.name == PENN
         parses, relations = restyled(
             settings, model.word_order, coded.batch, parses, relations, is_penn
@@ -68,10 +68,15 @@ def _within_given_heads(coded: Coded, max_length: int) -> Coded:
     return replace(coded, batch=replace(coded.batch, heads=make_projective(pieces)[0].heads))
 
 
-def _relations(learnt: Learnt, tokens: Tokens, coded: Coded, heads: np.ndarray) -> Relations | None:
+def _relations(learnt: Learnt, tokens: Tokens, coded: Coded, parses: Parses) -> Relations | None:
     if (labeller := learnt.labeller) is None or not labeller.suits(coded.batch):
         return None
-    names, labels = labeller.label_all(coded.batch, heads, tuple(learnt.model.word_order))
+    heads, order = np.asarray(parses.heads), tuple(learnt.model.word_order)
+    if parses.label_scores is None:
+        names, labels = labeller.label_all(coded.batch, heads, order)
+    else:
+        hints = learnt.model.label_names, parses.label_scores
+        names, labels = labeller.label_with(coded.batch, heads, order, hints)
     # The feature ExtPos says what tag a word has to its head. Our own tag outdates it.
     features, indices = tokens.distinct(
         (tokens.feats * ~tokens.is_guess("upos"))[coded.word_tokens]

@@ -11,6 +11,7 @@ from ...models.base import Model, Supervision, has_posteriors
 from ...models.learnt.corrected import CorrectedDMV
 from ...models.learnt.labels.labeller import Labeller
 from ...models.protocol import EMModel
+from ..borrowing.loans import Borrow
 from ..encoders.encoder import TENSOR, Encoder
 
 
@@ -35,6 +36,7 @@ class Settings:
     head_style: str = "content"
     phrases: str | None = None
     encoder: Encoder | None = None
+    borrow: Borrow = None
     trust_guesses: bool = False
     keep: bool = False
     lang: str = ""
@@ -83,7 +85,8 @@ class Settings:
         why = f"null with {model.kind} (the recipes ccm, dmv_ccm and brackets take given spans)"
         require(model.supervision == "spans" or not spans, "constraints", spans, why)
         learns_arcs = isinstance(model, CorrectedDMV) and self.supervised
-        why = "null with this grammar (the recipes from_words and few_trees take an encoder)"
+        why = "null with this grammar (from_words and few_trees take an encoder or a base)"
+        require(learns_arcs or not self.borrow, "borrow", self.borrow, why)
         require(learns_arcs or not self.encoder, "encoder", getattr(self.encoder, "name", ""), why)
         writes_something = model.finds_heads or self.spans_key is not None
         require(writes_something, "spans_key", None, f"a name ({model.kind} finds only brackets)")

@@ -24,9 +24,9 @@ from ..options import Options
 from .learnt import Learnt
 from .settings import Settings
 from .stored import as_stored
+from .teaching import teach_parser
 from .training_text import TrainingText
 from .watch import TagWatch
-from .with_vectors import teach_parser
 
 
 def learn_grammar(
@@ -72,8 +72,7 @@ def learnt_by(run: Run, settings: Settings, text: TrainingText) -> Learnt:
     learnt = replace(
         start, model=run.model, labeller=labeller, report=run.report, trained_on=trained_on
     )
-    if not settings.encoder:
-        return learnt
-    verdicts = teach_parser(settings, learnt, text.annotated)
-    is_used = vector_shape(run.model, labeller) is not None
-    return replace(learnt, fingerprint=settings.encoder.fingerprint() * is_used, verdicts=verdicts)
+    learnt = replace(learnt, verdicts=teach_parser(settings, learnt, text))
+    if settings.encoder and vector_shape(run.model, labeller):
+        return replace(learnt, fingerprint=settings.encoder.fingerprint())
+    return replace(learnt, fingerprint="") if settings.encoder else learnt

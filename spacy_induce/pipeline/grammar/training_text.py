@@ -18,11 +18,14 @@ from ...models.styles.function_heads import with_content_heads
 from ...past import follows_prior_v2
 from ...training.corpus import Corpus, CorpusBuilder
 from ..options import Options
+from ..sampling import sample_of
 from ..vetting import Vetting
 from .gold_heads import with_gold_heads
 from .labelled_trees import with_gold_phrases
 from .learnt import Learnt, warn_of_lacking_tags
 from .settings import Settings
+
+_SAMPLE_TOKENS = 3000
 
 
 class TrainingText:
@@ -36,7 +39,8 @@ class TrainingText:
         self._gold, self._vetting = settings.gold, Vetting(settings.trust_guesses)
         self._lacking, self._style = Counter[str](), HeadStyle()
         self.trees: list[LabelledTrees] = []
-        self.annotated: list[Tokens] = []  # The same sentences, if an encoder is to read them.
+        self.annotated: list[Tokens] = []  # The same sentences, for an encoder or a base.
+        self.sample = Tokens.join([])  # Some words, from which a base learns the spread of vectors.
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
         self._builder = CorpusBuilder(
             settings.train_max_length, (start or Learnt.nothing(settings)).model.max_length
@@ -83,8 +87,12 @@ class TrainingText:
         if self._gold == "heads":
             tokens = self._in_the_grammars_style(tokens, coded.tokens)
             batch, trees = with_gold_heads(tokens, coded)
+            is_borrower = getattr(self._start.model, "borrowed", ())
+            if settings.borrow and settings.encoder:
+                both = filter(len, (self.sample, tokens))
+                self.sample = sample_of(both, _SAMPLE_TOKENS, by_words=True)
             self.trees += [trees] * (len(trees.batch) > 0)
-            if settings.encoder and trees.labels:
+            if (settings.encoder or settings.borrow or is_borrower) and trees.labels:
                 self.annotated.append(tokens.select(np.flatnonzero(tokens.has_heads())))
             self.fingerprints += [tokens.fingerprints()[tokens.has_heads()]] if trees.labels else []
         self._has_gold |= bool((batch.has_heads if batch.is_gold is None else batch.is_gold).any())

@@ -18,6 +18,7 @@ from ...formats.doc_tokens import in_tables, tokens_of, tokens_of_examples, writ
 from ...formats.tokens import Tokens, Wanted
 from ...models.base import Table
 from .. import spacy_training, storage
+from ..borrowing.loans import Borrow, checked_encoder
 from ..encoders.encoder import TENSOR, Encoder
 from ..keeping import with_kept
 from ..options import Options
@@ -45,6 +46,7 @@ class Step(ABC):
     learnt: Any = None
     activity = "Learning"
     encoder: Encoder | None = None
+    borrow: Borrow = None
     trust_guesses = keep = False
     is_trainable = False
     _error_handler: Callable[..., Any] = staticmethod(raise_error)
@@ -123,6 +125,8 @@ class Step(ABC):
 
     def open_encoder(self, *, afresh: bool) -> str:
         """Return its fingerprint. This comes before any training, so that its errors do."""
+        if self.borrow:
+            self.encoder = checked_encoder(self.borrow, self.encoder)
         return self.encoder.fingerprint("" if afresh else self.fingerprint) if self.encoder else ""
 
     def having(self: Self, learnt: Any) -> Self:
@@ -215,6 +219,8 @@ class Step(ABC):
 
     def _load(self, data: bytes, name: str) -> None:
         with storage.unpacking(data, name) as stored:
+            if self.borrow and "encoder" in stored:  # The base named it, and may be gone.
+                self.encoder = self.encoder or Encoder(str(stored["encoder"]["name"]))
             self.learnt = self.from_stored(stored, name)
 
     def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:

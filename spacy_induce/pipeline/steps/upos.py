@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ... import past
-from ...arrays import ranges
 from ...errors import InputError, require_at_least, require_seed
 from ...formats.sheets.reading import paths_of
 from ...formats.tokens import Tokens
@@ -19,15 +18,17 @@ from ...models.learnt.tagging.model import PosModel
 from ...models.learnt.vectors.choosing import Verdict
 from ...models.learnt.vectors.classes import TagProbe
 from ...models.learnt.vectors.probe import Probe
-from ...models.learnt.vectors.tagging import Lesson, factors_of
+from ...models.learnt.vectors.tagging import factors_of
 from .. import storage
-from ..encoders.encoder import MOST_ANNOTATED_TOKENS, Encoder, stored_fingerprint, stored_form
+from ..borrowing.loans import Borrow, bases_of
+from ..encoders.encoder import Encoder, stored_fingerprint, stored_form
 from ..grammar.coding import code_words
 from ..options import Options
 from ..sampling import sample_of
 from ..vetting import Vetting
 from .base import Step
 from .upos_evidence import gather_evidence
+from .upos_helpers import VectorTeacher, with_borrowed_words
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class InducedPosTagger(Step):
     sample_tokens: int = 250_000
     encoder: Encoder | None = None
     encoder_tokens: int = 10_000
+    borrow: Borrow = None
     trust_guesses: bool = False
     keep: bool = False
     lang: str = ""
@@ -128,45 +130,26 @@ class InducedPosTagger(Step):
         form = old.model.spelling if old else options.spelling_for(Tokens.join([]), self.lang)
         tokens = sample_of((each.respelt(form) for each in text), self.sample_tokens)
         spelling = form if old else options.spelling_for(tokens, self.lang)
-        evidence = gather_evidence(tokens, spelling, paths_of(self.words), old and old.model)
-        learner, trained_on = (
-            Learner(evidence, self.seed),
-            tokens.fingerprints()[tokens.is_annotated()],
-        )
-        learnt = LearntTags(
-            learner.learn(evidence.tags, self.rounds, options.on_pass)[0],
-            np.union1d(trained_on, old.trained_on if old else trained_on),
-            n_tagged=int((evidence.tags >= 0).sum()),
-        )
-        if not self.encoder:
-            return learnt
-        probe, verdict = self._learn_vectors(tokens, learner, learnt.model, old and old.probe)
-        return replace(
-            learnt, probe=probe, fingerprint=fingerprint * bool(probe), verdicts=[verdict]
-        )
+        sheets, earlier = paths_of(self.words), old and old.model
+        evidence = gather_evidence(tokens, spelling, sheets, earlier, has_base=bool(self.borrow))
+        bases, probe = bases_of(self.borrow, self.encoder), None
+        learner, verdicts = with_borrowed_words(Learner(evidence, self.seed), bases, self.rounds)
 
-    def _learn_vectors(
-        self, tokens: Tokens, learner: Learner, model: PosModel, earlier: Probe | None
-    ) -> tuple[Probe | None, Verdict]:
-        """tokens: The learner's text, whose sentences are in no particular order."""
-        assert self.encoder is not None
-        lengths, is_annotated = np.diff(tokens.offsets), tokens.is_annotated()
-        # The text has the annotated sentences once more, and a held-out one must not come back so.
-        prints = tokens.fingerprints()
-        is_text = ~np.isin(prints, prints[is_annotated])
-        chosen = np.flatnonzero(
-            (is_annotated & (np.cumsum(lengths * is_annotated) - lengths < MOST_ANNOTATED_TOKENS))
-            | (is_text & (np.cumsum(lengths * is_text) - lengths < self.encoder_tokens))
-        )
-        text, is_space = code_words(some := tokens.select(chosen), model.spelling)
-        is_word = ~code_words(tokens, model.spelling)[1]
-        if not text.n_tokens:
-            return earlier, Verdict("tags")
-        places = (np.cumsum(is_word) - 1)[
-            ranges(tokens.offsets[chosen], lengths[chosen])[~is_space]
-        ]
-        vectors = self.encoder.encode(some, shape=earlier.space.mean.shape if earlier else None)
-        return Lesson(learner, self.rounds, text, places, vectors[~is_space], earlier).learn(model)
+        def learn(learner: Learner) -> PosModel:
+            return learner.learn(evidence.tags, self.rounds, options.on_pass)[0]
+
+        if self.encoder:
+            teacher = VectorTeacher(
+                self.encoder, self.encoder_tokens, tokens, self.rounds, old and old.probe
+            )
+            model, probe, verdict = teacher.teach(learner, bases, learn)
+            verdicts.append(verdict)
+        else:
+            model = learn(learner)
+        trained_on = tokens.fingerprints()[tokens.is_annotated()]
+        trained_on = np.union1d(trained_on, old.trained_on if old else trained_on)
+        n_tagged = int((evidence.tags >= 0).sum())
+        return LearntTags(model, trained_on, probe, fingerprint * bool(probe), verdicts, n_tagged)
 
     def describe(self, top: int) -> list[Table]:
         return [self.model.describe(top)] if self.model else []

@@ -25,7 +25,11 @@ _TAG_OF_RELATION = {
 
 
 def gather_evidence(
-    tokens: Tokens, spelling: Spelling, sheets: Sequence[Path], earlier: PosModel | None
+    tokens: Tokens,
+    spelling: Spelling,
+    sheets: Sequence[Path],
+    earlier: PosModel | None,
+    has_base: bool = False,
 ) -> Evidence:
     text, is_space = code_words(tokens, spelling)
     if not text.n_tokens:
@@ -41,7 +45,7 @@ def gather_evidence(
     known = np.flatnonzero(earlier.tagged.any(axis=1)).tolist() if earlier else []
     tagged = {earlier.words[word]: earlier.tagged[word] for word in known if earlier}
     evidence = Evidence(text, tags[~is_space], hints[~is_space], listed, tagged)
-    _check(evidence, sheets, vocabulary)
+    _check(evidence, sheets, vocabulary, has_base)
     return evidence
 
 
@@ -51,7 +55,9 @@ def _numbered(tokens: Tokens, column: np.ndarray, meanings: dict[str, str]) -> n
     return np.array([TAG_IDS.get(tag, NO_TAG) for tag in tags], np.int64)[inverse]
 
 
-def _check(evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str]) -> None:
+def _check(
+    evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str], has_base: bool
+) -> None:
     given = {*evidence.tags.tolist(), *evidence.hints.tolist()} - {NO_TAG}
     given |= {int(counts.argmax()) for counts in evidence.earlier.values()}
     folded = evidence.text.spelling.folded
@@ -62,6 +68,8 @@ def _check(evidence: Evidence, sheets: Sequence[Path], vocabulary: set[str]) -> 
             f"The text has none of the words in {names}, such as {next(iter(evidence.listed))!r}. "
             "Make a sheet from this text with `spacy-induce words`."
         )
+    if has_base:
+        return
     if not given and not evidence.listed:
         raise InputError(
             "There are no tags to learn from. Make a sheet with `spacy-induce words`, fill it in, "

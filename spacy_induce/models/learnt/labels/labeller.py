@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,11 @@ from ...batch import NOT_GIVEN, Batch
 from .arcs import Arcs
 
 NO_RELATION = "dep"
+_UNKNOWN = -8.0
 # Some labels, and each word's index among them. A root's means nothing.
 Labels = tuple[list[str], np.ndarray]
+# Some labels, and each word's scores for them: 0 for its best, and else less.
+Hints = tuple[Sequence[str], np.ndarray]
 
 
 class LabelledTrees(NamedTuple):
@@ -24,6 +28,12 @@ class LabelledTrees(NamedTuple):
     heads: np.ndarray
     labels: list[str]
 
+    def as_batch(self) -> Batch:
+        """Return the batch with the labels as its `relations`."""
+        names, numbers = np.unique(np.array(self.labels, str), return_inverse=True)
+        relations = numbers.astype(np.int32)
+        return replace(self.batch, relation_names=tuple(names.tolist()), relations=relations)
+
     @staticmethod
     def of(batch: Batch, labels: list[str]) -> "LabelledTrees":
         """Take the heads that a batch has been given."""
@@ -31,6 +41,13 @@ class LabelledTrees(NamedTuple):
         is_arc = (batch.heads != 0) & (batch.heads != NOT_GIVEN)
         heads = np.where(is_arc, np.arange(batch.n_words) + batch.heads, NO_HEAD)
         return LabelledTrees(batch, heads, labels)
+
+
+def scores_for(names: Sequence[str], hints: Hints) -> np.ndarray:
+    """Return hints for other names. One they lack goes by its kind, as `nmod:poss` by `nmod`."""
+    ids = {name: number for number, name in enumerate(hints[0])}
+    columns = [ids.get(name, ids.get(name.partition(":")[0], -1)) for name in names]
+    return np.pad(hints[1], ((0, 0), (0, 1)), constant_values=_UNKNOWN)[:, columns].clip(_UNKNOWN)
 
 
 class Labeller(ABC):
@@ -49,6 +66,12 @@ class Labeller(ABC):
     @abstractmethod
     def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
         """Return the label of each word's arc."""
+
+    def label_with(
+        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...], hints: Hints
+    ) -> Labels:
+        """The same, given what the grammar's networks think. Only some labellers can weigh that."""
+        return self.label_all(batch, heads, word_order)
 
     def having_learnt(
         self, trees: Sequence[LabelledTrees], word_order: tuple[str, ...], *, afresh: bool

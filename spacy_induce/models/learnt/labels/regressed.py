@@ -14,7 +14,7 @@ from ...priors.prior import is_universal
 from ...stored import read_array, read_strings
 from ..regression import Features, softmax
 from ..vectors.classes import LabelProbe
-from .labeller import NO_RELATION, LabelledTrees, Labeller, Labels
+from .labeller import NO_RELATION, Hints, LabelledTrees, Labeller, Labels, scores_for
 from .tidy import RIVALS, forbidden, tidied
 
 _SLOT_BITS = 22
@@ -54,19 +54,29 @@ class RegressedLabeller(Labeller):
     def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
         if not self.names:
             return self._by_rules(batch, heads, word_order)
-        scores, first, is_new = self.scores(batch, heads, word_order)
+        return self.label_with(batch, heads, word_order, None)
+
+    def label_with(
+        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...], hints: Hints | None
+    ) -> Labels:
+        if names := self.names:
+            scores, first, is_new = self.scores(batch, heads, word_order)
+        else:  # Without examples, only the rules stand beside a borrowed network.
+            first, is_new = self._by_rules(batch, heads, word_order), np.zeros(len(heads), bool)
+            scores = _trust(first, names := sorted({*first[0], *(hints[0] if hints else ())}))
+        if hints:
+            scores += scores_for(names, hints)
         if self.probe and batch.vectors is not None:
             scores += self.probe.scores(batch.vectors, with_heads(heads))
         if not self.is_tidy or not is_universal(batch):
-            by_rule = len(self.names) + first[1]
-            return self.names + first[0], np.where(is_new, by_rule, scores.argmax(axis=1))
-        scores[forbidden(batch, heads, self.names)] = -1e4
+            return names + first[0], np.where(is_new, len(names) + first[1], scores.argmax(axis=1))
+        scores[forbidden(batch, heads, names)] = -1e4
         best = scores.argmax(axis=1)
         # Only rival subjects and objects need their probabilities.
-        rivals = np.array([name.partition(":")[0] in RIVALS for name in self.names])[best]
+        rivals = np.array([name.partition(":")[0] in RIVALS for name in names])[best]
         merits = np.zeros(len(best))
         merits[rivals] = softmax(scores[rivals]).max(axis=1)
-        return tidied(batch, heads, self.names, best, merits)
+        return tidied(batch, heads, names, best, merits)
 
     def scores(
         self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]

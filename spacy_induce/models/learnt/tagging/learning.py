@@ -53,6 +53,7 @@ class Evidence:
     hints (int[tokens]): The same for tags that are only likely.
     listed: The word list.
     earlier: For some words, how often an earlier text gave them each tag.
+    borrowed: The same from a base, for words as `folded` has them. No person has said these.
     """
 
     text: Text
@@ -60,6 +61,7 @@ class Evidence:
     hints: np.ndarray
     listed: Mapping[str, Sequence[str]]
     earlier: Mapping[str, np.ndarray] = field(default_factory=dict)
+    borrowed: Mapping[str, np.ndarray] = field(default_factory=dict)
 
 
 def sum_by(keys: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
@@ -75,7 +77,8 @@ class Learner:
         self.evidence, self._seed = evidence, seed
         self._inner_counts = evidence.text.inner_counts()
         self._inner_counts.pop("", None)
-        text = as_types(evidence.text, self._inner_counts).sorted(also=evidence.earlier)
+        text = as_types(evidence.text, self._inner_counts)
+        text = text.sorted(also=[*evidence.earlier, *evidence.borrowed])
         self._words, self._size = text.words, len(text.words)
         self._offsets, self._near = neighbours(text)
         self._counts = np.bincount(self._near[0], minlength=self._size)
@@ -93,11 +96,20 @@ class Learner:
         other._describe_words()
         return other
 
+    def with_borrowed(self, borrowed: Mapping[str, np.ndarray]) -> "Learner":
+        """Return a learner that also has these words of a base. Those that it has already stay."""
+        evidence = replace(self.evidence, borrowed={**borrowed, **self.evidence.borrowed})
+        return Learner(evidence, self._seed)
+
     def _describe_words(self) -> None:
         counts = dict(zip(self._words, self._counts.tolist(), strict=True))
         spelling = self.evidence.text.spelling
-        lexicon = Lexicon(self.evidence.listed, counts, spelling)
-        self._odds, self._listed = lexicon.look_up(self._words, self._is_mark)
+        self.lexicon = Lexicon(self.evidence.listed, counts, spelling)
+        self._odds, self._listed = self.lexicon.look_up(self._words, self._is_mark)
+        self._borrowed = np.zeros((self._size, K))
+        for number, word in enumerate(self._words if self.evidence.borrowed else ()):
+            folded = spelling.folded(word.removeprefix(OPENING))
+            self._borrowed[number] = self.evidence.borrowed.get(folded, 0)
         speller = Speller(self._words, spelling.lower)
         spellings = [speller.features(word) for word in self._words]
         for found, count, number, is_listed in zip(
@@ -109,8 +121,8 @@ class Learner:
                 found[LISTED_FEATURE] = 1.0
         # A feature of one word alone says nothing of any other, unless that word has a tag.
         uses = Counter(name for found in spellings for name in found)
-        for word in np.flatnonzero((self._tagged(self.evidence.tags) + self._listed).any(axis=1)):
-            uses.update(spellings[word].keys())
+        for known in np.flatnonzero((self._tagged(self.evidence.tags) + self._listed).any(axis=1)):
+            uses.update(spellings[known].keys())
         self._names = [name for name, count in uses.items() if count > 1]
         self._features = Features.named(spellings, {n: i for i, n in enumerate(self._names)})
 
@@ -129,8 +141,11 @@ class Learner:
 
         tags: Those of the evidence, or some of them.
         """
-        tokens, tagged, listed = self._near[0], self._tagged(tags), self._listed
-        is_given, is_known = tags != NO_TAG, (tagged + listed).any(axis=1)
+        tokens, by_people, listed = self._near[0], self._tagged(tags), self._listed
+        is_given, is_said = tags != NO_TAG, (by_people + listed).any(axis=1)
+        tagged = by_people + self._borrowed * ~is_said[:, None]
+        is_known = (tagged + listed).any(axis=1)
+        of_known = np.where(is_said, 1.0, _WEIGHT_OF_A_GUESS)
         targets, damping = (
             normalized(tagged + LISTED_COUNT * listed),
             1.0 / np.sqrt(self._counts.clip(1)),
@@ -138,7 +153,7 @@ class Learner:
         fits, fit_sums = np.zeros((len(tokens), K)), np.zeros((self._size, K))
         for done in range(rounds):
             importance = np.where(
-                is_known, 1.0, _WEIGHT_OF_A_GUESS * (done > 0) * (self._counts > 0)
+                is_known, of_known, _WEIGHT_OF_A_GUESS * (done > 0) * (self._counts > 0)
             )
             weights = self._features.fit(
                 len(self._names), targets, importance, self._odds, _PENALTY, self._seed
@@ -166,7 +181,7 @@ class Learner:
             self._words,
             self._counts,
             np.array([self._inner_counts.get(word, 0) for word in self._words], np.int64),
-            tagged.astype(np.float32),
+            by_people.astype(np.float32),
             stored_logs(rows),
             self._endings,
             stored_logs(ending_rows),

@@ -5,7 +5,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ...batch import Batch
+
+ENCODER = "encoder"
 FOLDS = 5
+_MOST_TRIAL_WORDS = 4000
 LEAST_SENTENCES = 10
 Candidate = TypeVar("Candidate")
 
@@ -13,7 +17,7 @@ Candidate = TypeVar("Candidate")
 class Verdict(NamedTuple):
     """What cross-validation found for one task, such as "tags".
 
-    trust: The best factor on the vectors' scores, or 0 if they did not clearly help.
+    trust: The best factor on the helper's scores, or 0 if they did not clearly help.
     without, best: The percentages right without them, and with that factor. None if untried.
     """
 
@@ -21,16 +25,27 @@ class Verdict(NamedTuple):
     trust: float = 0.0
     without: float | None = None
     best: float | None = None
+    helper: str = ENCODER
 
     def __str__(self) -> str:
+        helper, task = self.helper, self.task
         if self.without is None:
-            return f"There are too few examples to try the encoder on the {self.task}."
+            used = " It is used untried." * bool(self.trust)
+            return f"There are too few examples to try the {helper} on the {task}.{used}"
         if not self.trust:
-            return f"The encoder did not help with the {self.task}, so it is not used for them."
+            return f"The {helper} did not help with the {task}, so it is not used for them."
         return (
-            f"The encoder helps with the {self.task}: on held-out examples, "
+            f"The {helper} helps with the {task}: on held-out examples, "
             f"{self.without:.0f}% were right without it and {self.best:.0f}% with it."
         )
+
+
+def deal(trees: Batch) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return each fold's sentences to learn from and to test on. Of many trees, a sample does."""
+    order = np.random.default_rng(0).permutation(len(trees))
+    n = max(int((np.cumsum(trees.lengths[order]) <= _MOST_TRIAL_WORDS).sum()), LEAST_SENTENCES)
+    order, folds = order[:n], np.arange(n) % FOLDS
+    return [(order[folds != fold], order[folds == fold]) for fold in range(FOLDS)]
 
 
 def choose(

@@ -36,6 +36,15 @@ class Space:
             spaces.append(Space(mean, scale, (factor * mix).astype(np.float32)))
         return spaces
 
+    @staticmethod
+    def from_dict(stored: dict[str, Any]) -> "Space":
+        shape = stored["mean"].shape
+        return Space(
+            read_array(stored, "mean", np.float32, shape, _BOUNDS),
+            read_array(stored, "scale", np.float32, shape, (1e-9, 1e9)),
+            read_array(stored, "mix", np.float32, shape[:1], (0, 1e9)),
+        )
+
     def band(self, vectors: np.ndarray, number: int) -> np.ndarray:
         return (vectors[:, number].astype(np.float32) - self.mean[number]) / self.scale[number]
 
@@ -60,15 +69,10 @@ class Probe:
 
     @classmethod
     def from_dict(cls: type[Self], stored: dict[str, Any], n_classes: int = 0) -> Self:
-        shape = stored["mean"].shape
-        space = Space(
-            read_array(stored, "mean", np.float32, shape, _BOUNDS),
-            read_array(stored, "scale", np.float32, shape, (1e-9, 1e9)),
-            read_array(stored, "mix", np.float32, shape[:1], (0, 1e9)),
-        )
+        space = Space.from_dict(stored)
         weights = {
             name: read_array(stored, name, np.float32, wanted, _BOUNDS)
-            for name, wanted in cls.shapes(*shape, n_classes).items()  # type: ignore[call-arg]
+            for name, wanted in cls.shapes(*space.mean.shape, n_classes).items()  # type: ignore[call-arg]
         }
         if not 0 < stored["trust"] < 1e3 or not space.mix.any():
             raise ValueError("a model on vectors gives them no weight")
@@ -80,6 +84,7 @@ class Probe:
 
 
 def vector_shape(*readers: object) -> tuple[int, ...] | None:
-    """Return the bands and the width that any of them has a probe for."""
-    probes = [probe for reader in readers if (probe := getattr(reader, "probe", None))]
-    return probes[0].space.mean.shape if probes else None
+    """Return the bands and the width that any of them has a model for."""
+    models = [getattr(reader, "probe", None) for reader in readers]
+    models += [each for reader in readers for each in getattr(reader, "borrowed", ())]
+    return next((each.space.mean.shape for each in models if each and each.space), None)

@@ -1,0 +1,1 @@
+"""A small neural network that scores arcs and labels. It needs no PyTorch."""

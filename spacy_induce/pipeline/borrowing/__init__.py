@@ -1,0 +1,1 @@
+"""Learning from other languages' treebanks: `pretrain`, and the setting `borrow`."""
