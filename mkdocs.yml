@@ -42,7 +42,9 @@ nav:
   - Guides:
       - From words: guides/from-words.md
       - Running text: guides/running-text.md
+      - guides/field-data.md
       - guides/encoder.md
+      - guides/borrowing.md
       - guides/raw-text.md
       - guides/tagged-text.md
       - guides/few-trees.md
@@ -55,6 +57,7 @@ nav:
   - Reference:
       - reference/commands.md
       - reference/formats.md
+      - reference/field-formats.md
       - reference/components.md
       - reference/python.md
       - reference/scores.md

@@ -31,6 +31,7 @@ class Runs:
     def __init__(self, data, cache):
         self.all, self.cache = {each.name: each for each in treebanks(data)}, cache
         self.codes = sorted(each.name for each in (data / "ud_more").iterdir())
+        self.half = self.codes[::2]  # For the slowest tables.
 
     def base(self, code):
         fold = self.codes.index(code) % FOLDS
@@ -82,7 +83,6 @@ def mean_cell(scores):
 def main_tables(runs):
     rows = {
         "Text alone": ["text", None, "base"],
-        "Text and 300 words": ["words", "words encoder", "words base"],
         "Text and its first 50 sentences": ["first", "first encoder", "first base"],
     }
     found = runs.table([name for names in rows.values() for name in names if name])
@@ -101,7 +101,7 @@ def main_tables(runs):
 def distil_table(runs):
     rows = []
     for title, given, plain in (("Text alone", "", "text"), ("The first 50", "first ", "first")):
-        found = list(runs.table([plain, f"{given}base", f"{given}base distil"]).values())
+        found = list(runs.table([plain, f"{given}base", f"{given}base distil"], runs.half).values())
         alone, teacher, student = (means([x[1]] for x in each.values())[0] for each in found)
         rows.append([title, *map(mean_cell, found), f"{(student - alone) / (teacher - alone):.0%}"])
     header = ["Given", "Plain", "Teacher, with a base", "Distilled", "Of the lead in UAS"]
@@ -111,9 +111,9 @@ def distil_table(runs):
 def text_table(runs):
     rows = {"Text and a base": "base", "Text and the first 50 sentences": "first"}
     rows |= {"The same, and the encoder": "first encoder", "The same, and a base": "first base"}
-    found = runs.table([f"running {name}" for name in rows.values()]).values()
+    found = runs.table([f"running {name}" for name in rows.values()], runs.half).values()
     cells = zip(rows, map(mean_cell, found), strict=True)
-    print_table("borrowing from running text", ["Given", "UD-16"], cells)
+    print_table("borrowing from running text", ["Given", "Half of UD-16"], cells)
 
 
 def related_table(runs):

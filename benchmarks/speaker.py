@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 
 from spacy_induce.cli.app import main
 from spacy_induce.formats.reading import read_sentences
-from spacy_induce.formats.sentence import FORM
+from spacy_induce.formats.sentence import EMPTY, FORM, LEMMA
 from spacy_induce.formats.sheets.cells import unprotect
 from spacy_induce.formats.writing import format_conllu
 
@@ -66,4 +66,17 @@ class Speaker:
 
     def write(self, sentences, name):
         (self.folder / name).write_text(format_conllu(*sentences), encoding="utf-8")
+        return self.folder / name
+
+    def dictionary(self, share=1.0, name="dictionary.csv"):
+        """List the lemmas with their UPOS, in order of the alphabet. A form stands in for none."""
+        pairs = {
+            (row[FORM].lower() if row[LEMMA] == EMPTY else row[LEMMA], tag)
+            for sentence in self.sentences
+            for row, tag in zip(sentence.rows, sentence.upos, strict=True)
+            if tag != "PUNCT"
+        }
+        rows = [pair for pair in sorted(pairs) if random.Random(pair[0]).random() < share]
+        with (self.folder / name).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([("lemma", "upos"), *rows])
         return self.folder / name

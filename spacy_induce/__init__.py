@@ -12,6 +12,7 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .pipeline.borrowing.pretraining import pretrain as pretrain
     from .pipeline.checkpoints import Checkpoints as Checkpoints
+    from .pipeline.converting import convert as convert
     from .pipeline.corpus import read_docs as read_docs
     from .pipeline.estimating import cross_validate as cross_validate
     from .pipeline.evaluating import evaluate as evaluate
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Checkpoints": "checkpoints",
+    "convert": "converting",
     "cross_validate": "estimating",
     "evaluate": "evaluating",
     "fit": "recipes",

@@ -1,5 +1,6 @@
 """The one error and the one warning that this package raises for its users."""
 
+import logging
 import sys
 import warnings
 from collections.abc import Iterator
@@ -26,6 +27,11 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InduceWarning, stacklevel=level)
+
+
+def note(file: str, message: str) -> None:
+    """Say how a file was read, where nothing is wrong. It goes to the package's logger."""
+    logging.getLogger(__package__).info("%s: %s", file, message)
 
 
 @contextmanager

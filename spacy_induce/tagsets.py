@@ -50,11 +50,11 @@ def are_typed_upos(tags: Collection[str]) -> bool:
     return sum(bool(typed_upos(tag)) for tag in tags) >= 0.97 * len(tags)
 
 
-def _by_tag(groups: dict[str, str]) -> dict[str, str]:
+def by_tag(groups: dict[str, str]) -> dict[str, str]:
     return {tag: upos for upos, tags in groups.items() for tag in tags.split()}
 
 
-PENN_TO_UPOS = dict.fromkeys([*PENN_PUNCTUATION, "NFP", '"', "-LCB-", "-RCB-"], "PUNCT") | _by_tag(
+PENN_TO_UPOS = dict.fromkeys([*PENN_PUNCTUATION, "NFP", '"', "-LCB-", "-RCB-"], "PUNCT") | by_tag(
     {
         "ADJ": "JJ JJR JJS AFX",
         "ADP": "IN TO",

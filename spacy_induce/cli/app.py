@@ -10,6 +10,7 @@ from ..errors import InduceWarning, InputError
 from ..version import __version__
 from .choose import select, tags, words
 from .console import show_error, show_warning, write_utf8
+from .convert import convert
 from .demo import demo
 from .evaluate import evaluate
 from .inspect import inspect
@@ -19,6 +20,7 @@ from .train import train
 
 EXAMPLES = {
     demo: ["demo", "demo --files practice"],
+    convert: ["convert ../field/stories.flextext -o stories.conllu"],
     words: ["words text -o my-words.xlsx"],
     tags: ["tags tagged.txt -o my-tags.xlsx"],
     select: ["select text -n 50 -o my-sentences.conllu"],

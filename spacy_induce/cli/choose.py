@@ -8,6 +8,7 @@ import typer
 from spacy.language import Language
 
 from ..errors import InputError
+from ..formats.field.dictionaries import is_dictionary, read_dictionary
 from ..formats.reading import InputOptions, Source
 from ..formats.sheets import writing as sheets
 from ..formats.sheets.guide import guide_lines
@@ -21,11 +22,8 @@ from ..pipeline.finding import open_text
 from ..pipeline.fitting.text import cut_text, read_items
 from ..pipeline.options import Options, Progress
 from .console import announcing_compilation, open_output, show_note
-from .options import Force, Lang, Letters, SentenceMarks, option, with_reading_flags
+from .options import Force, Lang, Letters, SentenceMarks, Texts, option, with_reading_flags
 
-Texts = Annotated[
-    list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
-]
 Sheet = Annotated[Path, typer.Option("--output", "-o", help="The sheet: an .xlsx or .csv file.")]
 
 
@@ -59,9 +57,12 @@ def tags(
     lang: Lang = None,
     force: Force = False,
 ) -> None:
-    """Write a sheet of a corpus's own tags, to say what each is in UPOS."""
+    """Write a sheet of the tags of a corpus or a dictionary, to say what each is in UPOS."""
     with sheets.writing_sheet(output, "tag", texts, force) as rows:
-        rows += list_tags(open_text(_pipeline(None, lang), texts, options))
+        found = {path: read_dictionary(path, has_map=True) for path in texts if is_dictionary(path)}
+        corpora = [path for path in texts if not found.get(path)]
+        entries = [entry for each in found.values() for entry in each or ()]
+        rows += list_tags(open_text(_pipeline(None, lang), corpora, options), entries)
     _explain_sheet(output, "tag", len(rows), f"--tag-map {output}")
 
 
@@ -108,9 +109,8 @@ def select(
 
 def _pipeline(model: str | None, lang: str | None, **spelling: str | None) -> Language:
     """Return the model if one is named, and else a new one."""
-    stated = {f"nlp.tokenizer.{name}": value for name, value in spelling.items() if value}
     if not model:
-        return recipes.from_recipe("from_words", {"nlp.lang": lang or "xx", **stated})
+        return recipes.for_cutting(lang, **spelling)
     nlp = recipes.load(model)
     if lang and lang != nlp.lang:
         raise InputError(f"{model} splits text as the language '{nlp.lang}'. Leave out --lang.")

@@ -1,6 +1,7 @@
 """Progress, notes and warnings. They go to standard error, so that results can be piped."""
 
 import io
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -76,6 +77,32 @@ def announcing_compilation() -> Iterator[None]:
 
     with event.install_listener("numba:compile", Announcer()):
         yield
+
+
+class _Notes(logging.Handler):
+    """Many files are read alike, so each note is shown once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown = set[str]()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := str(record.args[-1])) not in self._shown:  # type: ignore[index]
+            self._shown.add(text)
+            show_note(record.getMessage())
+
+
+@contextmanager
+def showing_how_files_are_read() -> Iterator[None]:
+    logger, handler = logging.getLogger("spacy_induce"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def open_output(

@@ -1,6 +1,8 @@
 """Arguments that several commands share, and the groups in which --help shows options."""
 
+import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -9,7 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from ..formats.reading import INPUT_FORMATS, InputOptions
+from .console import showing_how_files_are_read
 
+_FOR_PIPES = ("parse", "evaluate", "search")
 KNOWLEDGE, READING, LONG_RUNS = "What you know of the language", "Reading the input", "Long runs"
 WRITING, SCORING = "What is written", "What is scored"
 
@@ -29,6 +33,9 @@ def described(meaning: str, value: str | None, group: str | None, *names: str) -
 
 
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A folder that train wrote.")]
+Texts = Annotated[
+    list[Path], typer.Argument(metavar="TEXT...", help="Files or folders, in any input format.")
+]
 Output = Annotated[
     Path | None, described("Write to this file, not to the screen.", "FILE", None, "--output", "-o")
 ]
@@ -54,6 +61,7 @@ _READING_FLAGS = {
     "encoding": ("NAME", "The encoding, such as cp1252, if it is not UTF-8."),
     "columns": ("NAMES", "What each column holds, such as word,lemma,tag."),
     "separator": ("MARK", "What stands between columns, or a word and its tag."),
+    "tiers": ("ROLES", "Which tier, marker or column is what, such as text=tx,gloss=ge."),
     "pretokenized": (None, "Plain text has one sentence a line, and spaces between all tokens."),
 }
 
@@ -64,7 +72,10 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**given: Any) -> None:
         flags = {name: given.pop(name) for name in _READING_FLAGS}
-        command(options=InputOptions(**flags, output=given.get("output")), **given)
+        # What is meant for a pipe has no notes on good input, so that any note means something.
+        is_quiet = command.__name__ in _FOR_PIPES and not sys.stderr.isatty()
+        with nullcontext() if is_quiet else showing_how_files_are_read():
+            command(options=InputOptions(**flags, output=given.get("output")), **given)
 
     def parameter(name: str, value: str | None, meaning: str) -> Parameter:
         option = described(meaning, value, READING, f"--{name.replace('_', '-')}")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,8 +11,11 @@ import typer
 from spacy.language import Language
 
 from ..atomic import can_be_swapped
-from ..errors import InputError
-from ..formats.reading import InputOptions, Source
+from ..errors import InputError, collecting_warnings
+from ..formats.field.dictionaries import is_dictionary
+from ..formats.field.recognising import FIELD_FORMATS
+from ..formats.plain import PlainText
+from ..formats.reading import InputOptions, Source, open_sources
 from ..formats.streams import STANDARD_INPUT
 from ..outputs import holds_work
 from ..pipeline import recipes
@@ -68,7 +71,11 @@ def train(
     force: Force = False,
     words: Annotated[
         list[Path] | None,
-        described("A filled-in sheet from `words`. You may name several.", "SHEET", KNOWLEDGE),
+        described(
+            "A filled-in sheet from `words`, or a dictionary. You may name several.",
+            "SHEET",
+            KNOWLEDGE,
+        ),
     ] = None,
     tag_map: Annotated[
         Path | None, described("A filled-in sheet from `tags`.", "SHEET", KNOWLEDGE)
@@ -116,7 +123,11 @@ def train(
 ) -> None:
     """Learn a parser from text, and from whatever else you have."""
     paths, overrides = _split_arguments(arguments)
-    if (words or encoder or borrow) and not (recipe or tag_map or start_from):
+    if not (recipe or start_from) and (
+        ((words or encoder or borrow) and not tag_map)
+        or any(map(is_dictionary, words or ()))
+        or _format_of_first(paths, options) in (*FIELD_FORMATS, *["text"] * bool(words))
+    ):
         recipe = "from_words"
     flags: dict[str, Any] = {
         "words": list(map(str, words or ())),
@@ -185,6 +196,15 @@ def train(
                     )
                 )
             )
+
+
+def _format_of_first(paths: list[Path], options: InputOptions) -> str:
+    """A pipe can be read only once. Whatever is wrong with a file is said when it is read."""
+    with collecting_warnings(), suppress(InputError):
+        files = [path for path in paths if path.is_file() or path.is_dir()]
+        for source in open_sources(files, options, PlainText(str)):  # type: ignore[arg-type]
+            return source.format
+    return ""
 
 
 def fit_pipeline(nlp: Language, sources: Iterable[Source], **options: Any) -> None:

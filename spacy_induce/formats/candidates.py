@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from .field.units import FieldFile, Unit
 from .sentence import Sentence
 
 Lines = Iterable[tuple[int, str]]
@@ -16,11 +17,12 @@ SURE, LIKELY, FAIR, TEXT, WEAK, FAINT, UNFIT = 100, 80, 60, 50, 40, 30, 0
 
 @dataclass(frozen=True)
 class Sample:
-    """A file's first whole lines, and what the flags `columns` and `separator` say of it."""
+    """A file's first whole lines, and what the flags of the same names say of it."""
 
     lines: list[str]
     columns: str | None = None
     separator: str | None = None
+    tiers: str | None = None
 
     @cached_property
     def filled(self) -> list[str]:
@@ -42,6 +44,7 @@ class Candidate:
         only know by name.
     tags: Where the tags stand, such as "from column 2".
     remedy: For a format that is not read, what to do.
+    units: In place of `read`, for a format whose sentences may not be cut into words yet.
     """
 
     format: str
@@ -50,3 +53,4 @@ class Candidate:
     read: Callable[[Lines, str], Iterator[Sentence]] | None = None
     tags: str = ""
     remedy: str = ""
+    units: Callable[[FieldFile], Iterable[Unit | Sentence]] | None = None

@@ -8,6 +8,8 @@ from itertools import chain
 from .. import tagsets
 from ..errors import InputError, warn
 from .candidates import FAINT, LIKELY, SURE, UNFIT, WEAK, Candidate, Lines, Sample
+from .edges import rough_rows
+from .layers import bits
 from .sentence import (
     EMPTY,
     FORM,
@@ -18,6 +20,7 @@ from .sentence import (
     UPOS,
     XPOS,
     Sentence,
+    comment_key,
     first_sentences,
     too_long,
 )
@@ -35,9 +38,25 @@ class _Block:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     extras: list[tuple[int, str]] = field(default_factory=list)
+    guessed: int = 0
 
     def __len__(self) -> int:
         return len(self.rows) + len(self.extras)
+
+    @property
+    def text(self) -> str:
+        found = (line for _, line in self.extras if comment_key(line) == "text")
+        return next(found, "").partition("=")[2].strip()
+
+    def is_awaiting(self, comment: str) -> bool:
+        """Return whether a comment opens the next sentence, though this one has had no words."""
+        if (key := comment_key(comment)) not in ("sent_id", "text") or not self.extras:
+            return False
+        return any(comment_key(line) == key for _, line in self.extras) and bool(self.text)
+
+    def with_rough_words(self, line: int) -> "_Block":
+        rows = rough_rows(self.text)
+        return _Block(rows, [line] * len(rows), self.extras, bits("words"))
 
 
 def consider_conllu(sample: Sample) -> Candidate:
@@ -92,7 +111,9 @@ def read_conllu(lines: Lines, name: str, meanings: Meanings | None = None) -> It
             coarse = [row[UPOS] if row[UPOS] != EMPTY else "" for row in block.rows]
             xpos = [fine or tag for fine, tag in zip(xpos, coarse, strict=True)]
         place = f"sentence at line {block.lines[0]}"
-        yield Sentence(block.rows, upos, xpos, name, place, block.lines, block.extras)
+        yield Sentence(
+            block.rows, upos, xpos, name, place, block.lines, block.extras, {}, block.guessed
+        )
 
 
 def _read_upos(block: _Block, name: str, meanings: Meanings) -> list[str]:
@@ -115,6 +136,9 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
                 yield block
                 block = _Block()
             continue
+        if line[0] == "#" and not block.rows and block.is_awaiting(line):
+            yield block.with_rough_words(number - 1)
+            block = _Block()
         if len(block.extras) == MAX_SENTENCE_TOKENS:
             raise too_long(name, number, "lines that are no words")
         if line[0] == "#":
@@ -144,6 +168,8 @@ def _read_blocks(lines: Iterable[tuple[int, str]], name: str) -> Iterator[_Block
             )
     if block.rows:
         yield block
+    elif block.text:
+        yield block.with_rough_words(number)
     elif block.extras:
         message = (
             f"{name}: the last {len(block.extras)} line(s) belong to no sentence, and are left out."

@@ -10,6 +10,7 @@ from ..atomic import is_systems
 from ..errors import InputError
 from ..outputs import is_ours
 from .candidates import Sample
+from .field import cldf
 from .guesses import has_marks
 from .streams import opened
 
@@ -48,6 +49,10 @@ class Folder:
             return "it is our own output"
         if _ABOUT_THE_CORPUS.fullmatch(file.name):
             return "it is about the corpus"
+        if (table := cldf.described(file)) and table.kind != "ExampleTable":
+            return "it is a table of a CLDF dataset, and not that of its examples"
+        if file.suffix in (".pfsx", ".typ", ".lng", ".prj", ".lift-ranges"):
+            return "it holds a program's settings"
         return "it is a list of files or categories" if self._is_list(file, sample) else None
 
     @cached_property

@@ -65,8 +65,6 @@ def consider_foreign(sample: Sample) -> Candidate:
         return Candidate("", f"a sheet of {thing}s", SURE, remedy=remedy)
     if share(r"@(Begin|UTF8|Participants:)") or share(r"\*[A-Z0-9]{3}:\t") >= 0.4:
         return found("a CHAT transcript", "Write its utterances one to a line, as CLAN's FLO does.")
-    if text.startswith("\\_sh ") or share(r"\\[a-z_][\w-]{0,11}( |$)") >= 0.6:
-        return found("a Toolbox file", "Export its text lines as plain text, one sentence a line.")
     if re.match(r'(\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*(\[\s*)?"[^"\n]*"\s*,', text):
         remedy = (
             "Of JSON, only the lines that `parse` writes are read. Export the text, or CoNLL-U."

@@ -5,19 +5,20 @@ every word the width of the longest.
 """
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import accumulate
 
 from .trees import NO_LABEL, Bracket, Node, nest
 
 # In pixels. A browser lays out the text, so its width is a generous guess.
-_LETTER, _SMALL_LETTER, _GAP, _ARC_STEP, _PHRASE_STEP = 9, 7, 14, 20, 9
+_LETTER, _SMALL_LETTER, _GAP, _ARC_STEP, _PHRASE_STEP, _ROW = 9, 7, 14, 20, 9, 14
 
 STYLE = """
 section text { text-anchor: middle; unicode-bidi: plaintext }
 .tag, .label { font-size: 11px; fill: #5b6478 }
 .label { stroke: #fff; stroke-width: 4px; paint-order: stroke; fill: #b4451f }
+.marked { font-weight: 700; fill: #0a58ca; text-decoration: underline }
 .arc, .phrase { fill: none; stroke: #1d2330; stroke-linejoin: round }
 .phrase { stroke: #3b6fd4; stroke-width: 2 }
 """
@@ -25,15 +26,19 @@ section text { text-anchor: middle; unicode-bidi: plaintext }
 
 def draw_sentence(
     words: Sequence[str],
-    tags: Sequence[str],
+    rows: Sequence[Sequence[str]],
     tree: tuple[Sequence[int], Sequence[str]] | None,
     brackets: Sequence[Bracket],
     right_to_left: bool,
+    marks: Mapping[int, str],
 ) -> str:
+    """rows: What stands under the words, such as their tags. marks: Names for some words."""
+    rows = [*rows, *[[marks.get(word, "") for word in range(len(words))]] * bool(marks)]
     heads, labels = tree or ([], [""] * len(words))
     sizes = [
-        _GAP + max(_LETTER * _letters(word), _SMALL_LETTER * max(len(tag), len(label) + 1))
-        for word, tag, label in zip(words, tags, labels, strict=True)
+        _GAP
+        + max(_LETTER * _letters(word), _SMALL_LETTER * max(map(_letters, [f"{label} ", *cells])))
+        for word, label, *cells in zip(words, labels, *rows, strict=True)
     ]
     edges = [0, *accumulate(sizes)]
     width, way = edges[-1], -1 if right_to_left else 1
@@ -48,8 +53,10 @@ def draw_sentence(
         rise = f"M{end},{top}" if head < 0 else f"M{start},{ground} V{top} H{end}"
         shapes.append(f'<path class="arc" d="{rise} V{ground} l-3,-6 h6 l-3,6"/>')
         texts.append(_text((start + end) // 2, top + 3, labels[word], "label"))
-    for middle, form, tag in zip(middles, words, tags, strict=True):
-        texts += [_text(middle, ground + 18, form, "word"), _text(middle, ground + 34, tag, "tag")]
+    for word, (middle, form, *cells) in enumerate(zip(middles, words, *rows, strict=True)):
+        texts.append(_text(middle, ground + 18, form, "word marked" if word in marks else "word"))
+        texts += [_text(middle, ground + 34 + _ROW * n, x, "tag") for n, x in enumerate(cells) if x]
+    ground += _ROW * (len(rows) - 1)
 
     has_labels = any(label != NO_LABEL for *_, label in brackets)
     bottoms: dict[int, int] = {}

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,6 +19,10 @@ from .candidates import FAIR, LIKELY, Candidate, Sample
 from .conllu_tokens import conllu_pieces
 from .doc_bin import read_doc_bin
 from .docs import sentences_of
+from .field import cldf
+from .field.pieces import UnitPiece, pieces_of
+from .field.roles import named_tiers
+from .field.units import FieldFile
 from .folders import Folder
 from .foreign import BINARY, binary_format, looks_like_text
 from .guesses import has_marks, read_marks
@@ -47,6 +51,7 @@ class Source:
     label: A short name that no other file of the run has, for the identifiers of its sentences.
     guessed: The layers that are our guesses throughout, in a format that has no marks.
     skips_guesses: It lies among other files, so it counts only where someone has corrected it.
+    uses: How often each identifier of a unit has come in this run.
     """
 
     name: str
@@ -57,6 +62,8 @@ class Source:
     label: str = "s"
     guessed: int = 0
     skips_guesses: bool = False
+    tiers: str | None = None
+    uses: Counter[str] = field(default_factory=Counter)
 
     @property
     def format(self) -> str:
@@ -88,6 +95,8 @@ class Source:
             _skip(f"{n_skipped:,} sentences of {self.name}", f"they are our own output. {_NAME_IT}")
 
     def _sentences(self, only_gold: bool) -> Iterator[Sentence]:
+        if self.reading.units:
+            return (each for piece in self._unit_pieces(WHOLE) for each in piece.sentences())
         lines = read_lines(self.stream, self.name, self.encoding) if self.reading.read else ()
         if self.plain and self.format == "text":
             return self.plain.read(lines, self.name, self.label)
@@ -104,12 +113,19 @@ class Source:
 
     def pieces(self, wanted: Wanted = WHOLE) -> Iterator[Piece]:
         """Yield `sentences` many at a time. CoNLL-U and plain text are many times as fast so."""
-        if self.format == "conllu" and not self.skips_guesses:
+        if self.reading.units and self.format != "conllu":
+            return self._unit_pieces(wanted)
+        if self.format == "conllu" and not self.reading.units and not self.skips_guesses:
             return conllu_pieces(read_blocks(self.stream, self.name, self.encoding), wanted)
         if self.plain and self.format == "text":
             lines = read_lines(self.stream, self.name, self.encoding)
             return self.plain.pieces(lines, self.name, wanted, self.label)
         return self._sentence_pieces(wanted)
+
+    def _unit_pieces(self, wanted: Wanted) -> Iterator[UnitPiece]:
+        assert self.reading.units
+        file = FieldFile(self.name, self.stream, self.encoding, named_tiers(self.tiers))
+        return pieces_of(self.reading.units, file, self.plain, wanted, self.label, self.uses)
 
     def _sentence_pieces(self, wanted: Wanted) -> Iterator[Piece]:
         takes_heads = (
@@ -138,13 +154,16 @@ class InputOptions:
     columns: str | None = None
     separator: str | None = None
     output: Path | None = None
+    tiers: str | None = None
 
     @property
     def flags(self) -> dict[str, Any]:
         """Those that say what format a file has, by name."""
-        return {k: getattr(self, k) for k in ("input_format", "encoding", "columns", "separator")}
+        names = "input_format", "encoding", "columns", "separator", "tiers"
+        return {name: getattr(self, name) for name in names}
 
     def __post_init__(self) -> None:
+        named_tiers(self.tiers)
         if self.input_format not in (None, *INPUT_FORMATS):
             formats = ", ".join(INPUT_FORMATS)
             raise InputError(f"'{self.input_format}' is not an input format: {formats}.")
@@ -165,21 +184,23 @@ def open_sources(
 
     plain: How to read plain text. Without it, that is no known format.
     """
-    options, labels = options or InputOptions(), Counter[str]()
+    options, labels, uses = options or InputOptions(), Counter[str](), Counter[str]()
     for path in (paths := list(paths)):
         if path != STANDARD_INPUT and not path.exists():
             raise InputError(f"{path} does not exist. Check the path.")
-    for path in paths:
+    for path in (cldf.table_in(path, "ExampleTable") for path in paths):
         folder = Folder(path, options.output) if path != STANDARD_INPUT and path.is_dir() else None
         for file in folder.files if folder else [path]:
             for source in _open_file(file, folder, options, plain):
                 labels[label := _label(file.relative_to(path) if folder else Path(file.name))] += 1
-                yield replace(source, label=label + f"~{labels[label]}" * (labels[label] > 1))
+                label += f"~{labels[label]}" * (labels[label] > 1)
+                yield replace(source, label=label, tiers=options.tiers, uses=uses)
 
 
 def _label(name: Path) -> str:
     """An identifier may hold no space, and a slash has a meaning there."""
-    text = "stdin" if name == STANDARD_INPUT else composed(name.as_posix()).removesuffix(".txt")
+    text = "stdin" if name == STANDARD_INPUT else composed(name.as_posix())
+    text = re.sub(r"\.(txt|eaf|flextext|srt|vtt)$", "", text)
     return re.sub(r"[\s/~\ud800-\udfff]", "_", text)
 
 
@@ -227,7 +248,7 @@ def _weigh(
     lines = re.split(r"\r\n|\r|\n", text)
     if len(start) == BYTES_TO_SAMPLE and len(lines) > 1:
         lines.pop()
-    sample = Sample(lines, options.columns, options.separator)
+    sample = Sample(lines, options.columns, options.separator, options.tiers)
     found = [known] if known else candidates(sample, file.suffix, plain, bool(options.input_format))
     # The reader of a format that is plain to see can name the line of a stray byte.
     if not known and not looks_like_text(text) and found[0].weight <= FAIR + 10:

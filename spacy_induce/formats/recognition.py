@@ -6,6 +6,7 @@ from ..errors import InputError, warn
 from .candidates import FAINT, FAIR, LIKELY, SURE, TEXT, UNFIT, WEAK, Candidate, Sample
 from .conllu import consider_conllu
 from .conllu_plus import consider_conllu_plus
+from .field.recognising import FIELD_FORMATS, consider_field
 from .foreign import consider_foreign
 from .jsonl import consider_jsonl
 from .negra import consider_negra
@@ -16,7 +17,7 @@ from .tagged.pairs import consider_pairs
 
 INPUT_FORMATS = (
     *("conllu", "conllup", "ptb", "negra", "columns", "vertical", "slashed", "jsonl"),
-    *("spacy", "text"),
+    *("spacy", "text", *FIELD_FORMATS),
 )
 SPACY = Candidate("spacy", "spaCy Docs", LIKELY)
 
@@ -35,8 +36,9 @@ def candidates(
     found = [replace(SPACY, weight=UNFIT)]
     for test in _TESTS:
         found.append(test(sample))
-        if found[-1].weight >= SURE and not is_named:  # Nothing later could beat it.
+        if found[-1].weight >= SURE and not is_named:  # No later one of these could beat it.
             break
+    found += consider_field(sample, has_rival=found[-1].weight >= SURE and not is_named)
     if sample.is_all_comments:
         found = [
             replace(e, weight=UNFIT) if e.tags and e.weight <= FAIR and e.format != "conllu" else e

@@ -17,6 +17,8 @@ OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as 
 
 JOINED = "SpaceAfter=No"
 _DEPS_CELL = re.compile(r"^([0-9](?:[^\t\n]*\t){8})(?!_\t)[^\t\n]*", re.MULTILINE)
+_ESCAPE = re.compile(r"\\([p\\])")
+_TRANSLATION = re.compile(r"text_[a-z]{2,3}(_[A-Z]\w*)?|text\[[a-z]{2,3}\]|translation|english")
 MAX_SENTENCE_TOKENS = 1_000_000
 _SENTENCES_TO_SAMPLE = 200
 
@@ -32,6 +34,16 @@ def misc_entry(key: str, value: str) -> str:
     """Return an attribute for MISC, with a bar escaped as Universal Dependencies does it."""
     key = key.replace("|", "_").replace("=", "_")
     return f"{key}=" + value.replace("\\", "\\\\").replace("|", "\\p")
+
+
+def misc_values(cell: str) -> dict[str, str]:
+    """Undo `misc_entry` for all the attributes in a cell of MISC or FEATS."""
+    pairs = (each.partition("=") for each in cell.split("|"))
+    return {key: _ESCAPE.sub(_unescaped, value) for key, has_value, value in pairs if has_value}
+
+
+def _unescaped(found: re.Match[str]) -> str:
+    return "|" if found[1] == "p" else found[1]
 
 
 def as_guessed(layers: Sequence[int]) -> int | tuple[int, ...]:
@@ -139,6 +151,16 @@ class Sentence:
         for start, end, row in self.multiword_tokens():
             parts[start:end] = [row[FORM] + " " * spaces[end - 1], *[""] * (end - start - 1)]
         return "".join(parts)
+
+    @property
+    def written(self) -> str:
+        """The same as its comment has it, if there is one."""
+        return self.comment("text") or self.text.strip()
+
+    @property
+    def translations(self) -> list[str]:
+        found = (line for line in self.comments if _TRANSLATION.fullmatch(comment_key(line)))
+        return [line.partition("=")[2].strip() for line in found]
 
     @property
     def guessed_by_word(self) -> Sequence[int]:

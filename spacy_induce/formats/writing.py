@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -71,12 +72,10 @@ def format_parses(tokens: Tokens, output_format: str) -> bytes:
 
 def write_page(tables: Iterable[Tokens], file: BinaryIO) -> None:
     file.write(page_start("Parses").encode())
-    parses = ((s, s.tree if t.heads is not None else None) for t in tables for s in sentences_in(t))
-    for number, (each, tree) in enumerate(parses, 1):
-        words, brackets = each.column(FORM), each.spans.get(GOLD_KEY, [])
-        file.write(
-            sentence_section(number, each.text, words, each.coarse_tags, tree, brackets).encode()
-        )
+    # A model without heads leaves the file's own, which are not its parse.
+    parsed = (each if each.heads is not None else replace(each, typed={}) for each in tables)
+    for number, sentence in enumerate(chain.from_iterable(map(sentences_in, parsed)), 1):
+        file.write(sentence_section(number, sentence).encode())
     file.write(PAGE_END.encode())
 
 

@@ -30,6 +30,7 @@ def read_docs(
     pretokenized: bool = False,
     columns: str | None = None,
     separator: str | None = None,
+    tiers: str | None = None,
 ) -> Iterator[Doc]:
     """Return an unparsed Doc for each sentence of some files or folders, one at a time.
 
@@ -37,7 +38,7 @@ def read_docs(
     The other arguments are the command line's flags of the same names.
     """
     wanted = wanted_for_training(nlp)
-    options = InputOptions(input_format, encoding, pretokenized, columns, separator)
+    options = InputOptions(input_format, encoding, pretokenized, columns, separator, tiers=tiers)
     docs = (
         make_doc(
             each,
@@ -70,6 +71,7 @@ class Corpus:
     pretokenized: bool = False
     columns: str | None = None
     separator: str | None = None
+    tiers: str | None = None
     _has_warned: bool = field(default=False, init=False)
     _read_with: tuple[object, ...] = field(default=(), init=False, repr=False)
     _examples: list[Example] = field(default_factory=list, init=False, repr=False)
@@ -88,7 +90,12 @@ class Corpus:
         is_supervised = any(getattr(pipe, "supervised", False) for _, pipe in nlp.pipeline)
         whole = wanted_for_training(nlp).whole
         options = InputOptions(
-            self.input_format, self.encoding, self.pretokenized, self.columns, self.separator
+            self.input_format,
+            self.encoding,
+            self.pretokenized,
+            self.columns,
+            self.separator,
+            tiers=self.tiers,
         )
         for source in open_text(nlp, [self.path], options):
             if source.format == "spacy":

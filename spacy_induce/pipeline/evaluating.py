@@ -34,6 +34,7 @@ def evaluate(
     encoding: str | None = None,
     columns: str | None = None,
     separator: str | None = None,
+    tiers: str | None = None,
     progress: Callable[[Any], Any] = iter,
     **options: bool,
 ) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def evaluate(
         `running_text`, as the command's flags of those names.
     """
     sentences = with_mark_tags(
-        read_sentences([Path(gold)], input_format, encoding, False, columns, separator)
+        read_sentences([Path(gold)], input_format, encoding, False, columns, separator, tiers=tiers)
     )
     if options.pop("running_text", False):
         if max_length or any(options.values()):

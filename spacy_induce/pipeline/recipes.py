@@ -24,6 +24,7 @@ from .finding import find_parser as find_parser
 from .finding import find_tagger as find_tagger
 from .finding import steps_of
 from .fitting.driver import fit as fit
+from .steps.lemmas import InducedLemmatizer
 from .steps.upos import InducedPosTagger
 from .tokenizing.tokenizer import LearntTokenizer
 
@@ -60,6 +61,12 @@ def from_recipe(
     return nlp
 
 
+def for_cutting(lang: str | None = None, **spelling: str | None) -> Language:
+    """Return an untrained pipeline that reads any input. `spelling` is for its tokenizer."""
+    stated = {f"nlp.tokenizer.{name}": value for name, value in spelling.items() if value}
+    return from_recipe("from_words", {"nlp.lang": lang or "xx", **stated})
+
+
 def config_path(recipe: str | Path | None, model: str | None = None) -> Path:
     """Return a recipe's file; or without one a stored model's config, or else the default's."""
     if recipe is None and model is not None:
@@ -85,10 +92,12 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
 
     parsers, has_prior = blocks_of("induced_parser"), bool(blocks_of(*_UNIVERSAL_PRIORS))
     reads_tags = parsers if not blocks_of("induced_tagger", "induced_pos_tagger") else []
+    with_lists = blocks_of("induced_pos_tagger", "induced_lemmatizer") * bool(
+        blocks_of("induced_pos_tagger")
+    )
     owners = {
-        "words": blocks_of("induced_pos_tagger")
-        or (reads_tags if has_prior or "tag_map" in flags else []),
-        "tag_map": reads_tags,
+        "words": with_lists or (reads_tags if has_prior or "tag_map" in flags else []),
+        "tag_map": with_lists or reads_tags,
         "head_style": parsers,
         "trust_guesses": blocks_of(
             "induced_pos_tagger", "induced_morphologizer", "induced_lemmatizer"
@@ -107,18 +116,21 @@ def settings_for(config: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
             f"{config} has no use for --{name.replace('_', '-')}. Use the recipe "
             f"{'default' if name in ('tag_map', 'head_style', 'word_order') else 'from_words'}."
         )
+    shared = "encoder", "borrow", "trust_guesses", *("words", "tag_map") * bool(with_lists)
     return {
         f"{owner}.{name}": value
         for name, value in flags.items()
-        for owner in owners[name][: None if name in ("encoder", "borrow", "trust_guesses") else 1]
+        for owner in owners[name][: None if name in shared else 1]
     }
 
 
 def adapting(model: str, recipe: str | None, overrides: Mapping[str, Any]) -> Language:
     """Return a pipeline with a stored model's parameters, under a recipe or else its own config."""
     old = load(model)
-    if isinstance(find_tagger(old), InducedPosTagger):  # It holds what its sheets said.
-        overrides = {"components.induced_pos_tagger.words": None, **overrides}
+    for step in steps_of(old):  # It holds what its sheets said.
+        for name in ("words", "tag_map") * isinstance(step, InducedPosTagger | InducedLemmatizer):
+            if getattr(step, name):
+                overrides = {f"components.{step.name}.{name}": None, **overrides}
     for step in (step for step in steps_of(old) if step.borrow):  # And what its bases taught.
         own = {"borrow": None, "encoder": step.encoder.name if step.encoder else None}
         overrides = {**{f"components.{step.name}.{k}": x for k, x in own.items()}, **overrides}

@@ -128,6 +128,7 @@ def make_induced_tagger(
     assigns=["token.pos"],
     default_config={
         "words": None,
+        "tag_map": None,
         "seed": 0,
         "rounds": 3,
         "sample_tokens": 250_000,
@@ -151,6 +152,7 @@ def make_induced_pos_tagger(
     trust_guesses: bool = False,
     keep: bool = False,
     borrow: str | list[str] | None = None,
+    tag_map: str | None = None,
 ) -> InducedPosTagger:
     return InducedPosTagger(**_settings(locals()))
 
@@ -172,11 +174,16 @@ def make_induced_morphologizer(
     "induced_lemmatizer",
     assigns=["token.lemma"],
     requires=["token.pos"],
-    default_config={"keep": False, "trust_guesses": False},
+    default_config={"keep": False, "trust_guesses": False, "words": None, "tag_map": None},
     default_score_weights={"lemma_acc": 0.0},
 )
 def make_induced_lemmatizer(
-    nlp: Language, name: str, keep: bool, trust_guesses: bool
+    nlp: Language,
+    name: str,
+    keep: bool,
+    trust_guesses: bool,
+    words: str | list[str] | None = None,
+    tag_map: str | None = None,
 ) -> InducedLemmatizer:
     return InducedLemmatizer(**_settings(locals()))
 
@@ -255,6 +262,7 @@ def make_corpus(
     pretokenized: bool = False,
     columns: str | None = None,
     separator: str | None = None,
+    tiers: str | None = None,
 ) -> Callable[[Language], Iterator[Example]]:
     return Corpus(**locals())
 

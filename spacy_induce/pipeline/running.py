@@ -69,10 +69,11 @@ def parse_sentences(
     """Yield each sentence beside its parse, which is from its words, and its tags if `tags`."""
     for some in in_batches(sentences):
         tokens = table_of(some, wanted_for_parsing(nlp))
+        nothing = np.zeros_like(tokens.forms)
         if not tags:
-            tokens = replace(
-                tokens, upos=np.zeros_like(tokens.upos), xpos=np.zeros_like(tokens.xpos)
-            )
+            tokens = replace(tokens, upos=nothing, xpos=nothing)
+        if "upos" in written_by(nlp):  # Our tagger would read the gold's own tags and glosses.
+            tokens = replace(tokens, xpos=nothing, misc=nothing)
         yield from zip(some, sentences_in(parse_tokens(nlp, tokens)), strict=True)
 
 

@@ -219,7 +219,7 @@ def zipped(name):
         ('<TEI>\n<s><w type="n">Owls</w></s>\n</TEI>', "XML markup"),
         ('<corpus>\n<terminals>\n<t word="a" pos="X"/>\n</terminals>\n</corpus>', "TIGER XML"),
         ("@UTF8\n@Begin\n*CHI:\tmore juice .\n%mor:\tqn|more n|juice .\n@End", "CHAT"),
-        ("\\ref 1\n\\tx ngaya yani\n\\ge I went\n\\ft I went.\n", "Toolbox"),
+        ("\\lx ngaya\n\\ps pro\n\\ge I\n", "dictionary in Toolbox.*--words"),
         ('{"text": "Owls hoot."}\n', "JSON"),
         ("{\\rtf1\\ansi Owls hoot.}", "RTF"),
         (b"%PDF-1.7\n1 0 obj", "PDF"),

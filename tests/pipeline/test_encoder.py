@@ -22,7 +22,7 @@ from spacy.training import Example
 from spacy_induce import InduceWarning, InputError, evaluate, fit, from_recipe, read_docs
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.formats.sentence import FORM
-from spacy_induce.models.learnt.tagging.lexicon import TAG_IDS
+from spacy_induce.models.learnt.tagging.tags import TAG_IDS
 from spacy_induce.pipeline.encoders import transformer
 from spacy_induce.pipeline.encoders.pieces import windows_of
 

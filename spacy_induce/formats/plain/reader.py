@@ -1,5 +1,6 @@
 """Plain text to tables of tokens, many paragraphs at a time."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,6 +20,7 @@ from .tokenizer import BatchTokenizer, Cut, Words, split_at_spaces
 # Pieces start small, since the first ones are parsed on one core.
 _CHARACTERS_AT_A_TIME, _FIRST_CHARACTERS = 500_000, 60_000
 _UNLIKELY_SENTENCE_TOKENS = 150
+PLACEHOLDER = re.compile(r"\s*<[A-Za-z][\w-]{0,30}>\s*")
 _NO_CELLS = "\t_" * 7 + "\t"
 
 
@@ -48,6 +50,7 @@ class PlainText:
         self, lines: Iterable[Line], name: str, wanted: Wanted = WHOLE, label: str = "s"
     ) -> Iterator["TextPiece"]:
         """label: What the identifiers of the sentences start with."""
+        lines = _without_placeholders(lines, name)
         if self.pretokenized:
             units: Iterable[Line] = ((n, " ".join(x)) for n, line in lines if (x := line.split()))
         else:
@@ -81,6 +84,16 @@ class PlainText:
                 _with_spaces(tokens, cut), comments=_comments(cut, offsets, label, lines)
             )
         return tokens.having(wanted)
+
+    def sentences_of(self, texts: Sequence[str], is_whole: np.ndarray) -> tuple[Tokens, np.ndarray]:
+        """Return some texts' sentences, and the text that each is of. Some are to stay whole."""
+        cut = self.cut(texts)
+        bounds, words = cut.words.offsets, cut.words
+        owners = np.searchsorted(bounds, cut.starts, side="right") - 1
+        is_kept = ~is_whole[owners] | (cut.starts == bounds[owners])
+        offsets = np.append(cut.starts[is_kept], len(cut.pieces))
+        tokens = _with_spaces(Tokens.new(words.strings, offsets, forms=words.forms), cut)
+        return tokens if self.pretokenized else tokens.marked("words"), owners[is_kept]
 
     def cut(self, texts: Sequence[str]) -> Cut:
         if self.pretokenized:
@@ -121,6 +134,17 @@ class TextPiece:
     def __call__(self) -> Tokens:
         assert self.plain is not None
         return self.plain.table(self.units, self.name, self.wanted, self.label)
+
+
+def _without_placeholders(lines: Iterable[Line], name: str) -> Iterator[Line]:
+    """Parallel corpora hold a line's place with a tag such as <range>."""
+    first, count = (0, ""), 0
+    for number, line in lines:
+        if "<" in line and PLACEHOLDER.fullmatch(line):
+            first, count, line = first if count else (number, line.strip()), count + 1, ""
+        yield number, line
+    if count:
+        warn(f"{name}, line {first[0]}: {count:,} line(s) such as {first[1]} are left out.")
 
 
 def _with_spaces(tokens: Tokens, cut: Cut) -> Tokens:

@@ -2,11 +2,15 @@
 
 from difflib import get_close_matches
 
+from ...tagsets import PENN_TO_UPOS
+from .abbreviations import NAMES
+
 INSTRUCTIONS = (
     "In the column upos, type the tag from this list that fits each {thing} best.",
     "If it is used in several ways, type several tags with spaces between, the commonest first.",
     "If you are not sure, leave the cell empty. The rows at the top matter most.",
 )
+_OF_GUESSES = "A tag that is also in the column guess is our guess. Check it, and delete it there."
 
 TAGS = {
     "NOUN": "a noun: a thing, a being or an idea (dog, water, freedom)",
@@ -28,33 +32,13 @@ TAGS = {
     "X": "anything else, such as a foreign word",
 }
 
-_OTHER_NAMES = {
-    "NOUN": "n nn nns substantive",
-    "PROPN": "name nnp proper propernoun pn",
-    "VERB": "v vb vbd vbz vt vi",
-    "AUX": "auxiliary modal copula cop md",
-    "ADJ": "a adjective jj",
-    "ADV": "adverb rb",
-    "PRON": "pronoun prp pro",
-    "DET": "determiner article art dt demonstrative",
-    "ADP": "adposition preposition postposition prep postp p in",
-    "NUM": "number numeral cd",
-    "CCONJ": "conjunction cc",
-    "SCONJ": "subordinator complementizer comp",
-    "PART": "particle prt negation neg",
-    "INTJ": "interjection interj uh",
-    "PUNCT": "punctuation punc",
-    "SYM": "symbol",
-    "X": "other foreign unknown",
-}
-_MEANINGS = {
-    name: tag for tag, names in _OTHER_NAMES.items() for name in (tag.lower(), *names.split())
-}
+_MEANINGS = NAMES | {tag.lower(): upos for tag, upos in PENN_TO_UPOS.items() if tag.isalpha()}
 
 
 def guide_lines(thing: str) -> list[str]:
     return [
         *(line.format(thing=thing) for line in INSTRUCTIONS),
+        *[_OF_GUESSES] * (thing == "tag"),
         *(f"{tag} = {meaning}" for tag, meaning in TAGS.items()),
     ]
 

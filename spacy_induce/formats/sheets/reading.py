@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 from ...errors import InputError, warn
@@ -34,7 +34,17 @@ def read_sheet(path: Path, thing: str, vocabulary: Container[str]) -> dict[str, 
             "apostrophe, and save as .xlsx or as CSV in UTF-8. If the word is right, use the "
             "text and the --lang that the sheet was made with."
         )
+    if best.unchecked:
+        warn(
+            f"{path}: {len(best.unchecked):,} row(s) still have our guess, and it is used: "
+            f"{listed_pairs(best.unchecked)}. Where you have checked one, delete its cell in the "
+            "column guess."
+        )
     return best.entries
+
+
+def listed_pairs(meanings: Mapping[str, str]) -> str:
+    return _listed([f"{tag} is {upos}" for tag, upos in meanings.items()], ", ")
 
 
 class _Reading:
@@ -43,6 +53,7 @@ class _Reading:
     def __init__(self, grids: dict[str, Grid], thing: str, vocabulary: Container[str]) -> None:
         self.thing, self.vocabulary = thing, vocabulary
         self.entries: dict[str, tuple[str, ...]] = {}
+        self.unchecked: dict[str, str] = {}  # A tag map's rows that are as we filled them in.
         self.faults, self.strangers, self.misplaced = list[str](), list[str](), list[str]()
         found = {name: find_tables(grid, thing, vocabulary) for name, grid in grids.items()}
         self.tables = [table for tables in found.values() for table in tables]
@@ -112,6 +123,8 @@ class _Reading:
         is_lost = self.thing == "word" and count and not key.strip("?") and "PUNCT" not in tags
         if is_lost or (folded(key) not in self.vocabulary and _seems_changed(key, count)):
             self.strangers.append(f"{place} ({key[:30]!r})")
+        if self.thing == "tag" and tags == [table.cell(row, "guess")]:
+            self.unchecked[key] = tags[0]
         if tags and not is_lost:
             self.entries[key] = tuple(dict.fromkeys([*self.entries.get(key, ()), *tags]))
 

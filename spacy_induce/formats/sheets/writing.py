@@ -20,7 +20,7 @@ _WIDTHS = {"word": 22, "tag": 14, "upos": 16, "count": 8, "examples": 110, "gues
 
 
 class Row(NamedTuple):
-    """guess: What a model takes the word for, if one was asked."""
+    """guess: What we take it for. For a tag, that also stands in the column upos."""
 
     key: str
     frequency: int
@@ -45,9 +45,10 @@ def writing_sheet(
 def _formatted(thing: str, rows: Sequence[Row], as_workbook: bool) -> bytes:
     header = [thing, "upos", "count", "examples", *["guess"] * any(row.guess for row in rows)]
     table = [
-        [_plain(key), "", count, _plain(" | ".join(examples)), guess][: len(header)]
+        [_plain(key), guess * (thing == "tag"), count, _plain(" | ".join(examples)), guess]
         for key, count, examples, guess in rows
     ]
+    table = [row[: len(header)] for row in table]
     return (_as_xlsx if as_workbook else _as_csv)(header, table, guide_lines(thing))
 
 

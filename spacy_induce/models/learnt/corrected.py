@@ -159,7 +159,8 @@ class CorrectedDMV(Composite, GradientModel):
         return self.grammar.arc_posteriors(self._corrected(batch, self._read(batch)))
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
-        return 4 * self.grammar.cost(lengths) + 5000 * len(self.networks) * lengths
+        """It decides the order of sums, so it must not change as networks are learnt."""
+        return 4 * self.grammar.cost(lengths) + 5000 * bool(self.network_weight) * lengths
 
     def to_dict(self) -> dict[str, Any]:
         stored = super().to_dict() | {"iterations": self._done} | self.corrections.to_dict()

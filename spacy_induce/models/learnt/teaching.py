@@ -18,7 +18,7 @@ from .vectors.arcs import ArcProbe
 from .vectors.choosing import ENCODER, LEAST_SENTENCES, Verdict, choose, deal
 from .vectors.probe import Space
 
-_PROBE_TRUSTS, _BASE_TRUSTS = (0.25, 0.5, 1.0, 1.5), (0.25, 0.5, 1.0, 2.0)
+_PROBE_TRUSTS, _BASE_TRUSTS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0), (0.25, 0.5, 1.0, 2.0, 4.0)
 # That of a base, where there are too few trees to try it on.
 _UNTRIED_TRUST = 1.5
 # A borrowed network is tuned more gently than a new one is trained.

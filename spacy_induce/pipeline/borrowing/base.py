@@ -11,7 +11,7 @@ import srsly
 from ...atomic import check_writable, contents, finish_replacing, replacing_folder
 from ...errors import InputError
 from ...models.learnt.network.model import Network
-from ...models.learnt.tagging.lexicon import K
+from ...models.learnt.tagging.tags import K
 from ...models.learnt.vectors.classes import TagProbe
 from ...models.learnt.vectors.probe import Space
 from ...models.stored import read_array, read_strings

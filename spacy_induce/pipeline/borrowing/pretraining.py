@@ -17,7 +17,7 @@ from ...models.dependency.dmv import DMV
 from ...models.learnt.network.learning import Schedule, Training, untrained, width_for
 from ...models.learnt.network.model import Network
 from ...models.learnt.tagging.borrowing import by_word
-from ...models.learnt.tagging.lexicon import TAGS
+from ...models.learnt.tagging.tags import TAGS
 from ...models.learnt.teaching import with_heads_only
 from ...models.learnt.vectors.classes import TagProbe
 from ...models.learnt.vectors.probe import Space

@@ -14,7 +14,7 @@ from ...formats.reading import Source
 from ...formats.sheets.writing import Row
 from ...formats.tokens import Tokens
 from ...models.learnt.tagging.learning import sum_by
-from ...models.learnt.tagging.lexicon import TAGS
+from ...models.learnt.tagging.tags import TAGS
 from ...spelling import Spelling
 from ..finding import find_tagger
 from ..grammar.coding import code_words

@@ -16,6 +16,7 @@ class InputSummary:
         if reading.format == "conllu":
             place = "from column 4" if tags == "UPOS" else "from column 5, or else 4"
         kind = f"{reading.title}, with {tags} {place}" if tags else f"{reading.title}, without tags"
+        kind = reading.title if reading.units else kind  # Only some of their words have tags.
         self._sentences[kind] += tokens.n_sentences
         self._tokens[kind] += len(tokens)
 

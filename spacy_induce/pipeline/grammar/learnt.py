@@ -19,6 +19,7 @@ from ...resources import shipped_config
 from ...spelling import Spelling
 from ...tagsets import read_upos
 from ...training.run import Report
+from ..steps.word_lists import OwnTags
 from .coding import Coded, code_tokens
 from .settings import Settings
 from .tag_maps import TWELVE, TagMap, read_tag_map, recognise, with_gaps_filled, with_words
@@ -76,7 +77,8 @@ class Learnt:
                     "has none. Name one with --tag-map, or tag the words with the recipe "
                     "from_words."
                 )
-            mapping = with_words(mapping, paths_of(settings.words), tokens, spelling)
+            own = OwnTags(settings.tag_map if isinstance(settings.tag_map, str | Path) else None)
+            mapping = with_words(mapping, paths_of(settings.words), own, tokens, spelling)
         return Learnt(model, settings.configured_labeller, tags, mapping, spelling)
 
     def code(self, settings: Settings, tokens: Tokens, gold_spans: str | None = None) -> Coded:

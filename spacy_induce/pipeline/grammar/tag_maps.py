@@ -12,6 +12,7 @@ from ...formats.sheets.reading import read_sheet
 from ...formats.tokens import Tokens
 from ...spelling import Spelling, composed
 from ...tagsets import PENN_TO_UPOS, TWELVE_TO_UPOS, UPOS, is_penn, is_twelve
+from ..steps.word_lists import OwnTags, read_word_lists
 from .punctuation import WORD, token_kinds
 
 PENN, TWELVE, SHEET = "Penn Treebank tags", "the twelve universal tags", "the tag map"
@@ -167,10 +168,9 @@ def _loosely(tag: str) -> str:
 
 
 def with_words(
-    tag_map: TagMap, paths: Sequence[Path], tokens: Tokens, spelling: Spelling
+    tag_map: TagMap, paths: Sequence[Path], own: OwnTags, tokens: Tokens, spelling: Spelling
 ) -> TagMap:
-    vocabulary, words = spelling.vocabulary(tokens.strings), dict(tag_map.words)
-    for path in paths:
-        listed = read_sheet(path, "word", vocabulary).items()
-        words |= {spelling.folded(word): tags for word, tags in listed}
+    lists = read_word_lists(paths, spelling.vocabulary(tokens.strings), own)
+    forms = {spelling.folded(word): tags for word, tags in lists.forms.items()}
+    words = {**tag_map.words, **lists.stems(spelling), **forms}
     return TagMap(tag_map.name, tag_map.tags, words)

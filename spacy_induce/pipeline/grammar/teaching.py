@@ -57,6 +57,9 @@ def teach_parser(settings: Settings, learnt: Learnt, text: TrainingText) -> list
         return [*verdicts, verdict]
     labels, order = np.array(labelled.labels), tuple(model.word_order)
     labeller.probe, on_labels = learn_labels(labeller, labelled.batch, labels, order)
+    if labeller.probe and on_labels.trust:  # It was tried beside the labeller alone.
+        trust = on_labels.trust * (1 + 2 * model.network_weight)
+        labeller.probe = replace(labeller.probe, trust=trust)
     return [*verdicts, verdict, on_labels]
 
 

@@ -1,6 +1,6 @@
 """The `induced_morphologizer` component."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...models.learnt.morphology.features import FeatureModel, Tagged
 from ...spelling import Spelling
 from ..options import Options
 from .annotated import ColumnStep
+from .glossed import features_in
 
 _MOST_NAMED = 5
 
@@ -24,20 +25,24 @@ class InducedMorphologizer(ColumnStep):
     """
 
     activity, writes, model_class = "Learning features", ("feats",), FeatureModel
+    may_be_empty = True
 
     def chosen(self, text: Iterable[Tokens]) -> Iterable[Tokens]:
         return super().chosen(_well_formed(text))
 
     def learn(self, text: Iterable[Tokens], options: Options) -> FeatureModel | None:
         for sample in text:
-            tokens = sample.select(np.flatnonzero(self.is_example(sample)))
-            return FeatureModel.learn(
-                _tagged(tokens), list(map(in_ud_order, tokens.texts(tokens.feats)))
-            )
+            sample, is_read = self.with_glosses_read(sample)
+            if len(tokens := sample.select(np.flatnonzero(self.is_example(sample)))):
+                given = list(map(in_ud_order, tokens.texts(tokens.feats)))
+                return replace(FeatureModel.learn(_tagged(tokens), given), reads_glosses=is_read)
         return None if options.afresh else self.learnt
 
     def annotate(self, tokens: Tokens) -> Tokens:
-        return tokens.with_guesses("feats", *self.learnt.guess(_tagged(tokens)))
+        return self.with_guesses(tokens, *self.learnt.guess(_tagged(tokens)))
+
+    def from_gloss(self, misc: Mapping[str, str]) -> str:
+        return features_in(misc)
 
     def is_kept(self, tokens: Tokens, layer: str) -> np.ndarray:
         return np.repeat(self.is_example(tokens), tokens.lengths)

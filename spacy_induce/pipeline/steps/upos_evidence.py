@@ -1,19 +1,21 @@
 """Collecting what the UPOS tagger learns from: its word lists, and the text's tags and labels."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
-from ...formats.sheets.reading import read_sheet
 from ...formats.tokens import Tokens
 from ...models.learnt.tagging.learning import Evidence
-from ...models.learnt.tagging.lexicon import NO_TAG, TAG_IDS
 from ...models.learnt.tagging.model import PosModel
+from ...models.learnt.tagging.tags import NO_TAG, TAG_IDS
 from ...spelling import Spelling
 from ...tagsets import OLD_UPOS
 from ..grammar.coding import code_words
+from .glossed import GlossedTags, is_glossed
+from .word_lists import OwnTags, WordLists, read_word_lists
 
 # Where a word has a label but no tag, the label makes one likely.
 _TAG_OF_RELATION = {
@@ -28,25 +30,53 @@ def gather_evidence(
     tokens: Tokens,
     spelling: Spelling,
     sheets: Sequence[Path],
+    own: OwnTags,
     earlier: PosModel | None,
     has_base: bool = False,
-) -> Evidence:
+) -> tuple[Evidence, GlossedTags | None]:
+    """Return also what reads the text's glosses and own parts of speech, if it has any."""
     text, is_space = code_words(tokens, spelling)
     if not text.n_tokens:
         raise InputError(
             "There is nothing to train on: the corpus has no words. Give it some text."
         )
-    vocabulary, listed = spelling.vocabulary(text.words), dict[str, Sequence[str]]()
-    listed |= earlier.listed if earlier else {}
-    for path in sheets:
-        listed |= read_sheet(path, "word", vocabulary)
+    lists = read_word_lists(sheets, vocabulary := spelling.vocabulary(text.words), own)
+    listed = {**(earlier.listed if earlier else {}), **lists.forms}
+    stems = {
+        **(earlier.stems.entries if earlier and earlier.stems else {}),
+        **lists.stems(spelling),
+    }
     tags = _numbered(tokens, tokens.upos, {tag: tag for tag in TAG_IDS} | OLD_UPOS)
-    hints = np.where(tags == NO_TAG, _numbered(tokens, tokens.labels, _TAG_OF_RELATION), NO_TAG)
+    hints = _numbered(tokens, tokens.labels, _TAG_OF_RELATION)
+    if glossed := _glossed(tokens, own, lists):
+        given, likely = glossed.tags(tokens)
+        tags, hints = (
+            np.where(tags == NO_TAG, given, tags),
+            np.where(likely == NO_TAG, hints, likely),
+        )
+    hints[tags != NO_TAG] = NO_TAG
     known = np.flatnonzero(earlier.tagged.any(axis=1)).tolist() if earlier else []
     tagged = {earlier.words[word]: earlier.tagged[word] for word in known if earlier}
-    evidence = Evidence(text, tags[~is_space], hints[~is_space], listed, tagged)
+    evidence = Evidence(text, tags[~is_space], hints[~is_space], listed, tagged, stems=stems)
     _check(evidence, sheets, vocabulary, has_base)
-    return evidence
+    return evidence, glossed
+
+
+def _glossed(tokens: Tokens, own: OwnTags, lists: WordLists) -> GlossedTags | None:
+    """They count where nobody has given UPOS. Without a map, most own tags must be familiar."""
+    is_open = np.repeat(tokens.in_sentence(tokens.upos != 0) == 0, tokens.lengths)
+    counts = Counter(
+        tokens.texts(tokens.xpos[is_open & (tokens.xpos != 0) & ~tokens.is_guess("xpos")])
+    )
+    meanings = {tag: list(own.upos(tag)) for tag in sorted(counts) if own.upos(tag)}
+    has_glosses = bool((is_glossed(tokens) & is_open).any())
+    if own.sheet or has_glosses or sum(counts[tag] for tag in meanings) > 0.6 * counts.total():
+        own.account_for(counts, "The text")
+    else:
+        meanings = {}
+    return (
+        GlossedTags.of(meanings, lists.entries * has_glosses) if meanings or has_glosses else None
+    )
 
 
 def _numbered(tokens: Tokens, column: np.ndarray, meanings: dict[str, str]) -> np.ndarray:
@@ -63,9 +93,12 @@ def _check(
     folded = evidence.text.spelling.folded
     listed = {word: tags for word, tags in evidence.listed.items() if folded(word) in vocabulary}
     names = " and ".join(map(str, sheets))
-    if sheets and not listed:
+    given |= {TAG_IDS[tag] for tags in evidence.stems.values() for tag in tags}
+    letters = "\n".join(vocabulary)
+    if sheets and not listed and not any(x[:4] in letters for x in evidence.stems):
+        first = next(iter(evidence.listed or evidence.stems), "")
         raise InputError(
-            f"The text has none of the words in {names}, such as {next(iter(evidence.listed))!r}. "
+            f"The text has none of the words in {names}, such as {first!r}. "
             "Make a sheet from this text with `spacy-induce words`."
         )
     if has_base:

@@ -20,11 +20,12 @@ from ...formats.plain.paragraphs import paragraphs_in
 from ...formats.plain.reader import TextPiece
 from ...formats.plain.tokenizer import BatchTokenizer, Cut, tokenizer_for_any_script
 from ...formats.predicted import mark_layers
-from ...formats.sheets.reading import paths_of, read_sheet
+from ...formats.sheets.reading import paths_of
 from ...formats.tokens import Tokens
 from ...spelling import Spelling
 from .. import spacy_training, storage
 from ..options import Options
+from ..steps.word_lists import OwnTags, read_word_lists
 from .cutter import Cutter, Cutting, Placed
 from .evidence import Evidence
 from .from_docs import as_evidence
@@ -125,12 +126,16 @@ class LearntTokenizer:
         sentences, paragraphs = evidence.finish()
         if self.learnt and not options.afresh and len(sentences) <= self.learnt.n_sentences:
             return self.learnt
-        sheets = [path for step in steps for path in paths_of(getattr(step, "words", None))]
+        owner = next((step for step in steps if getattr(step, "words", None)), None)
+        sheets, tag_map = paths_of(owner and owner.words), getattr(owner, "tag_map", None)
         vocabulary = Spelling.COMPOSED.vocabulary(
             set(re.findall(r"\w+", " ".join(paragraphs) * bool(sheets)))
         )
         with collecting_warnings():  # The step that names a sheet gives them.
-            listed = [word for path in sheets for word in read_sheet(path, "word", vocabulary)]
+            own = OwnTags(tag_map if isinstance(tag_map, str | Path) else None)
+            lists = read_word_lists(sheets, vocabulary, own)
+        # A dictionary's entries with spaces are idioms, and no tokens.
+        listed = [*lists.forms, *dict.fromkeys(x.form for x in lists.entries if " " not in x.form)]
         return learn_cutting(self.by_rule, self.stated, sentences, paragraphs, listed)
 
     def having(self, learnt: Cutting | None) -> "LearntTokenizer":

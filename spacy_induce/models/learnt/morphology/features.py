@@ -67,11 +67,13 @@ class FeatureModel:
     """values: Each feature's values, as `Case=Nom`, and `Case=` for none.
     bundles: For each tag, the bundles that it can have, and the logarithms of their counts.
     weights: What a token's features say for each value.
+    reads_glosses: Whether its examples came from glosses.
     """
 
     values: list[str]
     bundles: Mapping[str, Mapping[str, float]]
     weights: HashedWeights
+    reads_glosses: bool = False
 
     kind = "FeatureModel"
 
@@ -126,7 +128,8 @@ class FeatureModel:
         return FeatureModel(values, bundles, HashedWeights(seen.keys, weights))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"values": self.values, "bundles": self.bundles, "weights": self.weights.to_dict()}
+        stored = {"values": self.values, "bundles": self.bundles, "weights": self.weights.to_dict()}
+        return stored | ({"reads_glosses": True} if self.reads_glosses else {})
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "FeatureModel":
@@ -136,7 +139,10 @@ class FeatureModel:
             for tag, each in stored["bundles"].items()
         }
         return FeatureModel(
-            values, bundles, HashedWeights.from_dict(stored["weights"], len(values))
+            values,
+            bundles,
+            HashedWeights.from_dict(stored["weights"], len(values)),
+            "reads_glosses" in stored,
         )
 
 

@@ -60,6 +60,7 @@ class LemmaModel:
     capitals: By a tag and a word's case, how `_cased` makes most lemmas.
     counts: How often each word of the plain text occurs, in lower case.
     weights: What the features of a candidate say for it.
+    reads_glosses: Whether its examples were the stems of a glossed text.
     """
 
     seen: Mapping[str, Mapping[str, str]]
@@ -67,6 +68,7 @@ class LemmaModel:
     counts: Mapping[str, int]
     spelling: Spelling
     weights: HashedWeights | None = None
+    reads_glosses: bool = False
 
     kind = "LemmaModel"
 
@@ -220,6 +222,7 @@ class LemmaModel:
     def to_dict(self) -> dict[str, Any]:
         assert self.weights is not None
         stored = {"seen": self.seen, "capitals": self.capitals, "counts": self.counts}
+        stored |= {"reads_glosses": True} if self.reads_glosses else {}  # type: ignore[dict-item]
         return stored | {"spelling": self.spelling.value, "weights": self.weights.to_dict()}
 
     @staticmethod
@@ -231,7 +234,12 @@ class LemmaModel:
         counts = {word: int(count) for word, count in stored["counts"].items()}
         weights = HashedWeights.from_dict(stored["weights"], 2)
         return LemmaModel(
-            seen, dict(stored["capitals"]), counts, Spelling(stored["spelling"]), weights
+            seen,
+            dict(stored["capitals"]),
+            counts,
+            Spelling(stored["spelling"]),
+            weights,
+            "reads_glosses" in stored,
         )
 
 

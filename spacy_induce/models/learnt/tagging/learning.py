@@ -19,7 +19,7 @@ from ...word_classes.model import WordClasses, classes_for
 from ...word_classes.pairs import Pairs
 from ...word_classes.text import BOUNDARY, Text
 from ..regression import Features, normalized, softmax
-from .lexicon import NO_TAG, OPENING, K, Lexicon, as_types
+from .lexicon import OPENING, Lexicon, as_types
 from .model import (
     ENDING_LETTERS,
     LISTED_COUNT,
@@ -35,8 +35,10 @@ from .model import (
     sum_over_tags,
 )
 from .spelling import Speller
+from .stems import Stems, lift_of
+from .tags import NO_TAG, K
 
-_PENALTY, _WEIGHT_OF_A_GUESS = 0.2, 0.3
+_PENALTY, _WEIGHT_OF_A_GUESS, _WEIGHT_OF_A_STEM = 0.2, 0.3, 0.5
 # Each source of evidence is raised to a power below 1, since they overlap. A context's
 # smoothing is in tokens.
 _MOVE_POWER, _MOVE_SMOOTHING, _OTHER_TOKENS_POWER = 0.8, 20.0, 0.3
@@ -54,6 +56,7 @@ class Evidence:
     listed: The word list.
     earlier: For some words, how often an earlier text gave them each tag.
     borrowed: The same from a base, for words as `folded` has them. No person has said these.
+    stems: A dictionary's entries in the same form, with their tags.
     """
 
     text: Text
@@ -62,6 +65,7 @@ class Evidence:
     listed: Mapping[str, Sequence[str]]
     earlier: Mapping[str, np.ndarray] = field(default_factory=dict)
     borrowed: Mapping[str, np.ndarray] = field(default_factory=dict)
+    stems: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def sum_by(keys: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
@@ -83,11 +87,22 @@ class Learner:
         self._offsets, self._near = neighbours(text)
         self._counts = np.bincount(self._near[0], minlength=self._size)
         self._is_mark, self._classes = text.is_mark, _classes_of(text, seed)
+        self._stems, self._by_stem = self._learn_stems()
         self._describe_words()
         endings = Numbering()
         ends = endings.number([text.spelling.lower(word)[-ENDING_LETTERS:] for word in text.words])
         self._endings = endings.names
         self._ends = np.where(self._counts <= _RARE_COUNT, ends, BOUNDARY)
+
+    def _learn_stems(self) -> tuple[Stems | None, np.ndarray]:
+        """Return also each word's chance of each tag, by being a form of an entry that has it."""
+        if not self.evidence.stems:
+            return None, np.zeros((self._size, K))
+        folded, forms = self.evidence.text.spelling.folded, Numbering()
+        numbers = forms.number([folded(word.removeprefix(OPENING)) for word in self._words])
+        counts = np.bincount(numbers, self._counts).astype(int).tolist()
+        stems, found = Stems.learn(self.evidence.stems, dict(zip(forms.names, counts, strict=True)))
+        return stems, found.tags[numbers] * ~self._is_mark[:, None]
 
     def with_list(self, listed: Mapping[str, Sequence[str]]) -> "Learner":
         """Return a learner for the same text and another word list."""
@@ -150,15 +165,17 @@ class Learner:
             normalized(tagged + LISTED_COUNT * listed),
             1.0 / np.sqrt(self._counts.clip(1)),
         )
+        by_stem, lift = self._by_stem.sum(axis=1), lift_of(self._by_stem, self._odds)
+        is_derived = ~is_known & (by_stem > 0)
+        targets[is_derived] = normalized(self._by_stem[is_derived])
         fits, fit_sums = np.zeros((len(tokens), K)), np.zeros((self._size, K))
         for done in range(rounds):
-            importance = np.where(
-                is_known, of_known, _WEIGHT_OF_A_GUESS * (done > 0) * (self._counts > 0)
-            )
+            of_guess = np.maximum(_WEIGHT_OF_A_GUESS * (done > 0), _WEIGHT_OF_A_STEM * by_stem)
+            importance = np.where(is_known, of_known, of_guess * (self._counts > 0))
             weights = self._features.fit(
                 len(self._names), targets, importance, self._odds, _PENALTY, self._seed
             )
-            spelt = self._features.scores(weights, self._odds)
+            spelt = self._features.scores(weights, self._odds) + lift
             others = (fit_sums[tokens] - fits) * damping[tokens, None]
             own = own_weights(_guess(spelt[tokens], others), tagged[tokens], listed[tokens])
             own[is_given] = np.eye(K)[tags[is_given]]
@@ -190,6 +207,7 @@ class Learner:
             pairs,
             moves,
             self.evidence.text.spelling,
+            self._stems,
         )
         return model, posteriors
 

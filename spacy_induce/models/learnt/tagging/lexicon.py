@@ -7,14 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ....spelling import Spelling, composed
-from ....tagsets import UPOS
 from ...word_classes.text import Text
 from ..regression import normalized
-
-TAGS = tuple(sorted(UPOS))
-TAG_IDS = {tag: number for number, tag in enumerate(TAGS)}
-K = len(TAGS)
-NO_TAG = -1
+from .tags import TAG_IDS, TAGS, K
 
 # Before a word, this says that it was only seen where every word has a capital.
 OPENING = "\n"

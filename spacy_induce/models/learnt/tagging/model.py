@@ -11,8 +11,10 @@ from ...base import Table
 from ...stored import read_array, read_strings
 from ...word_classes.text import BOUNDARY, Text
 from ..regression import Features, normalized, softmax
-from .lexicon import OPENING, TAG_IDS, TAGS, K, Lexicon, as_types
+from .lexicon import OPENING, Lexicon, as_types
 from .spelling import Speller
+from .stems import Stems, lift_of
+from .tags import TAG_IDS, TAGS, K
 
 # The three rows of weights that a word has: for its own tag, the next token's and the last one's.
 OWN, ON_NEXT, ON_LAST = range(3)
@@ -68,6 +70,7 @@ class PosModel:
     endings, ending_rows (float16[endings, 3, K]): What any other word says of its neighbours.
     features, weights (float16[features, K]): What its spelling says of its own tag.
     pairs (float64[PAIRS, (K + 1)^2, K]), moves (float64[K + 1, K + 1])
+    stems: A dictionary's, and how the text inflects them.
     """
 
     listed: dict[str, list[str]]
@@ -83,6 +86,7 @@ class PosModel:
     pairs: np.ndarray
     moves: np.ndarray
     spelling: Spelling
+    stems: Stems | None = None
 
     kind = "PosModel"
 
@@ -124,7 +128,12 @@ class PosModel:
         spellings = [speller.features(word) for word in words]
         for word in np.flatnonzero(listed.any(axis=1)):
             spellings[word][LISTED_FEATURE] = 1.0
-        guess = softmax(Features.named(spellings, features).scores(weights, odds))
+        scores = Features.named(spellings, features).scores(weights, odds)
+        if self.stems:
+            forms = [self.spelling.folded(word.removeprefix(OPENING)) for word in words]
+            by_stem = self.stems.explain(forms, [1] * len(forms)).tags * ~is_mark[:, None]
+            scores += lift_of(by_stem, odds)
+        guess = softmax(scores)
         ends = [
             endings.get(self.spelling.lower(word)[-ENDING_LETTERS:], BOUNDARY) for word in words
         ]
@@ -185,9 +194,11 @@ class PosModel:
         return Table(["Usual tag", "% of tokens", "words", "Most frequent"], rows)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__} | {
-            "spelling": self.spelling.value
+        stored = {
+            name: getattr(self, name) for name in self.__dataclass_fields__ if name != "stems"
         }
+        stored["spelling"] = self.spelling.value
+        return stored | ({"stems": self.stems.to_dict()} if self.stems else {})
 
     @staticmethod
     def from_dict(stored: dict[str, Any]) -> "PosModel":
@@ -219,6 +230,7 @@ class PosModel:
             read_array(stored, "pairs", np.float64, (len(PAIRS), (K + 1) ** 2, K), positive),
             read_array(stored, "moves", np.float64, (K + 1, K + 1), positive),
             Spelling(stored["spelling"]),
+            Stems.from_dict(stored["stems"]) if "stems" in stored else None,
         )
 
 

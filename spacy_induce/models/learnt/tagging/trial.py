@@ -9,8 +9,8 @@ from ....arrays import text_hash
 from ...word_classes.text import Text
 from ..vectors.choosing import FOLDS, LEAST_SENTENCES, Verdict, choose
 from .learning import Learner
-from .lexicon import NO_TAG
 from .model import PosModel, neighbours
+from .tags import NO_TAG
 
 LEAST_WORDS = 30
 MARGIN = 2.0  # A wrong tag spoils the tree too, so a gain must be plain.

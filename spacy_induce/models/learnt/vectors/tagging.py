@@ -9,8 +9,8 @@ import numpy as np
 from ...word_classes.text import Text
 from ..regression import softmax
 from ..tagging.learning import Learner
-from ..tagging.lexicon import NO_TAG, TAG_IDS, K
 from ..tagging.model import PosModel, neighbours
+from ..tagging.tags import NO_TAG, TAG_IDS, K
 from ..tagging.trial import MARGIN, Trial, listed_shares
 from .choosing import ENCODER, Verdict, choose
 from .classes import TagProbe

@@ -1,0 +1,1 @@
+"""What field linguists have: glossed texts, transcriptions, tables of sentences, dictionaries."""
