@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from common import HELD_OUT, data_folder, treebanks
 from cue_weights import Tagged, fit_cues
-from search import Language, search
+from weight_search import Language, search
 
 from spacy_induce import InduceWarning, evaluate, fit, from_recipe, read_docs
 from spacy_induce.formats.reading import read_sentences

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .pipeline.evaluating import evaluate as evaluate
     from .pipeline.recipes import fit as fit
     from .pipeline.recipes import from_recipe as from_recipe
+    from .pipeline.searching.search import search as search
 
 
 _HOMES = {
@@ -29,6 +30,7 @@ _HOMES = {
     "from_recipe": "recipes",
     "pretrain": "borrowing.pretraining",
     "read_docs": "corpus",
+    "search": "searching.search",
 }
 __all__ = ["InduceWarning", "InputError", *_HOMES]
 

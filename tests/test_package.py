@@ -12,7 +12,7 @@ from helpers import ROOT
 from test_tutorial import steps
 
 # A module may import from its own layer and from those after it.
-LAYERS = ["cli", "pipeline", "evaluation", "formats", "training", "models", "kernels"]
+LAYERS = ["cli", "pipeline", "patterns", "evaluation", "formats", "training", "models", "kernels"]
 
 
 def run_python(script, **options):
@@ -52,7 +52,7 @@ def imports_of(path):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     forbidden = set(LAYERS[: LAYERS.index(layer)])
-    if layer in ("evaluation", "formats"):
+    if layer in ("patterns", "evaluation", "formats"):
         forbidden |= {"training", "models"}
     if layer in ("training", "models", "kernels"):
         forbidden.add("spacy")

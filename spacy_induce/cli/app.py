@@ -16,6 +16,7 @@ from .evaluate import evaluate
 from .inspect import inspect
 from .parse import parse
 from .pretrain import pretrain
+from .search import search
 from .train import train
 
 EXAMPLES = {
@@ -31,6 +32,10 @@ EXAMPLES = {
     ],
     pretrain: ["pretrain sentences.conllu test.conllu -o base"],
     parse: ["parse model text -o parsed.conllu", "parse model new.txt -o trees.html"],
+    search: [
+        "search 'pattern { V -[obj]-> O; V << O }' parsed.conllu --by O.upos",
+        "search 'pattern { N -[amod]-> A }' text --model model -o matches.html",
+    ],
     evaluate: ["evaluate model test.conllu"],
     inspect: ["inspect model -o grammar.html"],
 }

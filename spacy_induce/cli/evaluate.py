@@ -27,6 +27,7 @@ def evaluate(
     ),
     as_json: bool = flag("--json", "Write JSON, not a table.", WRITING),
     errors: bool = flag("--errors", "List the commonest mistakes.", WRITING),
+    labels: bool = flag("--labels", "Show precision and recall by label and direction.", WRITING),
     determiner_heads: bool = flag(
         "--determiner-heads", "In Penn trees, let determiners head their NPs.", SCORING
     ),
@@ -52,8 +53,7 @@ def evaluate(
             ignore_tags=ignore_tags,
             confidence=confidence,
         )
-    print(
-        json.dumps(results, indent=2)
-        if as_json
-        else (running_text_table if running_text else score_tables)(results)
-    )
+    if as_json:
+        print(json.dumps(results, indent=2))
+    else:
+        print(running_text_table(results) if running_text else score_tables(results, labels))

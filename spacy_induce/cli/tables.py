@@ -40,9 +40,20 @@ def format_cell(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else "-" if value is None else value
 
 
-def score_tables(results: dict[str, Any]) -> str:
-    """Return the results of `evaluate`."""
+def score_tables(results: dict[str, Any], labels: bool = False) -> str:
+    """Return the results of `evaluate`, if asked with those for each label."""
     tables = _tree_tables(results) if "words" in results else []
+    keys = "precision", "recall", "gold", "found"
+    if rows := [
+        [name, *(scores[key] for key in keys)]
+        for label, each in results.get("by_relation", {}).items()
+        for name, scores in (
+            (label, each),
+            *((f"  {x} its head", each[x]) for x in ("before", "after")),
+        )
+        if labels and (scores["gold"] or scores["found"])
+    ]:
+        tables.insert(-1, format_table(["Label", *keys], rows))
     if "tokens" in results:
         names = {
             "upos": "right (UPOS)",

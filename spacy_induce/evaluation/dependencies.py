@@ -30,7 +30,7 @@ class DependencyEvaluation:
         self._determiner_heads = determiner_heads
         self._tally = Tally(Attachments(), BASELINES, only_for_model="las")
         self._rng = random.Random(0)
-        self.errors = Errors()
+        self.errors, self._arcs = Errors(), Counter[tuple[str, str, str]]()
 
     def add(
         self,
@@ -58,9 +58,14 @@ class DependencyEvaluation:
             scores[system] = score_attachments(gold_heads, guesses, is_word)
         self._tally.add(n, scores)
 
-        tags = gold.coarse_tags
+        tags, gold_labels = gold.coarse_tags, gold.column(DEPREL)
         for token in words:
-            if heads[token] != (wanted := word_head(gold_heads, token, is_word)):
+            wanted = word_head(gold_heads, token, is_word)
+            self._count("gold", gold_labels[token], token, wanted)
+            self._count("found", labels[token], token, heads[token])
+            if heads[token] == wanted and is_right[token]:
+                self._count("right", labels[token], token, wanted)
+            if heads[token] != wanted:
                 self.errors.overproposed[_arc_type(tags, heads[token], token)] += 1
                 self.errors.underproposed[_arc_type(tags, wanted, token)] += 1
             for least in _THRESHOLDS if confidences is not None else ():
@@ -68,13 +73,40 @@ class DependencyEvaluation:
                     self._confident[least] += 1
                     self._confident_hits[least] += heads[token] == wanted
 
+    def _count(self, kind: str, label: str, token: int, head: int) -> None:
+        label = label.partition(":")[0].lower()
+        for side in ("", *["before" if token < head else "after"] * (head >= 0)):
+            self._arcs[kind, label, side] += 1
+
+    def _by_relation(self) -> dict[str, Any]:
+        """The sides say where a word stands, seen from its head."""
+
+        def scores(label: str, side: str) -> dict[str, Any]:
+            right, found, gold = (self._arcs[x, label, side] for x in ("right", "found", "gold"))
+            shares = {
+                "precision": right / found if found else None,
+                "recall": right / gold if gold else None,
+            }
+            return {name: percent(x) for name, x in shares.items()} | {"gold": gold, "found": found}
+
+        labels = sorted(
+            {label for _, label, _ in self._arcs}, key=lambda x: (-self._arcs["gold", x, ""], x)
+        )
+        if not {label for kind, label, _ in self._arcs if kind == "gold"} - {"_", "dep", "root"}:
+            return {}
+        return {
+            x: scores(x, "") | {side: scores(x, side) for side in ("before", "after")}
+            for x in labels
+        }
+
     def results(self) -> dict[str, Any]:
         kept, hits = self._confident, self._confident_hits
         by_confidence = {
             str(least): {"uas": percent(hits[least] / n), "share": percent(n / kept[0.0])}
             for least, n in sorted(kept.items())
         }
-        return self._tally.results() | ({"by_confidence": by_confidence} if kept else {})
+        more = {"by_confidence": by_confidence, "by_relation": self._by_relation()}
+        return self._tally.results() | {name: each for name, each in more.items() if each}
 
 
 def _arc_type(tags: Sequence[str], head: int, dependent: int) -> str:

@@ -36,7 +36,7 @@ def _table(block: TextBlock, meanings: Meanings, wanted: Wanted) -> Tokens:
     tokens = _regular_table(block, wanted) if meanings == SPELLINGS and block.is_clean else None
     if tokens is None:
         tokens = table_of(list(read_conllu(block.lines(), block.name, meanings)), wanted)
-    return with_marks_read(tokens)
+    return tokens if wanted.skips_marks else with_marks_read(tokens)
 
 
 class _Lines:

@@ -12,6 +12,7 @@ PAGE_END = "</body>\n</html>\n"
 
 _STYLE = """
 body { font: 15px system-ui, sans-serif; margin: 1.5em; color: #1d2330; background: #fff }
+section { content-visibility: auto; contain-intrinsic-size: auto 260px }
 section { border-top: 1px solid #d8dce4; padding: .6em 0 1.2em }
 section p { margin: .3em 0 }
 .translation { font-style: italic; unicode-bidi: plaintext }

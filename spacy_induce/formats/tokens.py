@@ -40,6 +40,7 @@ class Wanted(NamedTuple):
     heads: The heads and labels as a tree. spans: Groups of spans by name.
     only_gold: It is for training, so our own guesses must be known as such.
     tensor: `doc.tensor`. whole: All other columns and lines.
+    skips_marks: It does not matter what is our guess.
     """
 
     heads: bool = False
@@ -47,6 +48,7 @@ class Wanted(NamedTuple):
     only_gold: bool = False
     tensor: bool = False
     whole: bool = False
+    skips_marks: bool = False
 
     def __or__(self, other: "Wanted") -> "Wanted":
         spans = tuple(dict.fromkeys(self.spans + other.spans))

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABCMeta, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import require_at_least
 from .batch import Batch
-from .parses import ArcPosteriors, Parses
+from .parses import ArcPosteriors, Draws, Parses
 
 Supervision = Literal["heads", "spans", "phrase_trees"] | None
 
@@ -112,6 +112,10 @@ class Model(metaclass=_KnownByItsMethods):
         """Return each arc's probability. A model that leaves this out gives no confidences."""
         raise NotImplementedError
 
+    def draw(self, batch: Batch, draws: Draws) -> Iterator[Parses]:
+        """Yield random trees. A model that leaves this out is searched only in its best ones."""
+        raise NotImplementedError
+
     def parse_heads(self, batch: Batch) -> Parses:
         """Like `parse`, but free to leave out the brackets."""
         return self.parse(batch)
@@ -171,6 +175,11 @@ class Composite(Model):
 def has_posteriors(model: Model) -> bool:
     is_default = getattr(type(model), "arc_posteriors", None) is Model.arc_posteriors
     return model.finds_heads and not model.heads_by_rule and not is_default
+
+
+def can_draw(model: Model) -> bool:
+    inner = getattr(model, "heads", model)
+    return getattr(type(inner), "draw", Model.draw) is not Model.draw
 
 
 def settings_of(model: Model, prefix: str = "model.") -> dict[str, str]:

@@ -10,6 +10,17 @@ from ..kernels.axes import NO_HEAD
 from .batch import Batch
 
 
+class Draws(NamedTuple):
+    """A wish for random trees. They are drawn by their weights raised to `power`, and labels by
+    their probabilities raised to `label_power`. A power below 1 makes a model less sure.
+    """
+
+    rng: np.random.Generator
+    number: int
+    power: float = 1.0
+    label_power: float = 1.0
+
+
 class ArcPosteriors(NamedTuple):
     """posteriors (float64[words, longest sentence]): By the head's place in the sentence. A word's
         own place is for the root.

@@ -1,17 +1,19 @@
 """Writing a sheet for someone to fill in."""
 
+import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, repeat
+from itertools import chain, count, repeat
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...outputs import writing
 from .cells import protect
+from .grids import MAX_ROWS
 from .guide import TAGS, guide_lines
 
 _CONTROLS = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -42,11 +44,53 @@ def writing_sheet(
         file.write(_formatted(thing, rows, path.suffix.lower() == ".xlsx"))
 
 
+@contextmanager
+def writing_rows(
+    path: Path, inputs: Iterable[Path] = (), force: bool = False
+) -> Iterator[Callable[[Iterable[Sequence[Any]]], None]]:
+    """Yield a function that adds rows to a sheet of any length, as .xlsx or as CSV."""
+    with writing(path, inputs, force) as file:
+        if path.suffix.lower() != ".xlsx":
+            file.write(codecs.BOM_UTF8)
+            yield lambda rows: file.write(_csv_of(rows).encode())  # type: ignore[misc]
+            return
+        from openpyxl import Workbook  # It is slow to import.
+        from openpyxl.cell import WriteOnlyCell
+
+        sheet, numbers = (book := Workbook(write_only=True)).create_sheet("matches"), count(1)
+
+        def write(rows: Iterable[Sequence[Any]]) -> None:
+            for row in rows:
+                if next(numbers) > MAX_ROWS:
+                    raise InputError(f"{path} cannot hold over {MAX_ROWS:,} rows. Write .csv.")
+                sheet.append([_filled(WriteOnlyCell(sheet), value) for value in row])
+
+        yield write
+        book.save(data := io.BytesIO())
+        file.write(data.getvalue())
+
+
+def _csv_of(rows: Iterable[Sequence[Any]]) -> str:
+    cells = ([protect(_plain(x)) if isinstance(x, str) else x for x in row] for row in rows)
+    csv.writer(text := io.StringIO(newline="")).writerows(cells)
+    return text.getvalue()
+
+
+def _filled(cell: Any, value: Any) -> Any:
+    """A cell of the type text needs no guard, unless its own apostrophe looks like one."""
+    if isinstance(value, str) and value:
+        cell.value = _plain(protect(value) if value.startswith("'") else value)
+        cell.data_type, cell.number_format = "s", "@"
+    elif value != "":
+        cell.value = value
+    return cell
+
+
 def _formatted(thing: str, rows: Sequence[Row], as_workbook: bool) -> bytes:
     header = [thing, "upos", "count", "examples", *["guess"] * any(row.guess for row in rows)]
     table = [
-        [_plain(key), guess * (thing == "tag"), count, _plain(" | ".join(examples)), guess]
-        for key, count, examples, guess in rows
+        [key, guess * (thing == "tag"), n, " | ".join(examples), guess]
+        for key, n, examples, guess in rows
     ]
     table = [row[: len(header)] for row in table]
     return (_as_xlsx if as_workbook else _as_csv)(header, table, guide_lines(thing))
@@ -57,11 +101,9 @@ def _plain(text: str) -> str:
 
 
 def _as_csv(header: list[str], table: list[list], guide: list[str]) -> bytes:
-    writer = csv.writer(text := io.StringIO(newline=""))
-    writer.writerow([*header, "help"])
-    for row, line in zip(table, chain(guide, repeat("")), strict=False):
-        writer.writerow([*(protect(c) if isinstance(c, str) else c for c in row), line])
-    return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel takes it for cp1252.
+    rows = ([*row, line] for row, line in zip(table, chain(guide, repeat("")), strict=False))
+    # Without the mark, Excel takes it for cp1252.
+    return _csv_of([[*header, "help"], *rows]).encode("utf-8-sig")
 
 
 def _as_xlsx(header: list[str], table: list[list], guide: list[str]) -> bytes:
@@ -74,11 +116,7 @@ def _as_xlsx(header: list[str], table: list[list], guide: list[str]) -> bytes:
     sheet.title, sheet.freeze_panes = f"{header[0]}s", "A2"
     for number, row in enumerate([header, *table], 1):
         for column, value in enumerate(row, 1):
-            cell = sheet.cell(number, column, None if value == "" else value)
-            if isinstance(value, str) and value:
-                # A cell of this type needs no guard, unless its own apostrophe looks like one.
-                cell.value = protect(value) if value.startswith("'") else value
-                cell.data_type, cell.number_format = "s", "@"
+            _filled(sheet.cell(number, column), value)
     for cell in sheet[1]:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = _WIDTHS[cell.value]

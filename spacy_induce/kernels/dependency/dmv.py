@@ -31,6 +31,7 @@ class _Room(NamedTuple):
     factors: Factors
     ends: np.ndarray
     stack: np.ndarray
+    state: np.ndarray  # Of size 0, unless trees are drawn.
 
 
 def sum_over_trees(weights: Weights, sentences: Sentences, results: Results) -> None:
@@ -52,6 +53,14 @@ def viterbi(weights: Weights, sentences: Sentences, results: Results) -> None:
     _viterbi(weights, sentences, results, _make_room(sentences, PLAIN))
 
 
+def draw(
+    weights: Weights, sentences: Sentences, power: float, seed: int, heads: np.ndarray
+) -> None:
+    """Fill each row of `heads` with trees, each drawn by its weight raised to a power."""
+    room = _make_room(sentences, PLAIN)._replace(state=np.array([seed], np.uint64))
+    _draw(weights, sentences, power, heads, room)
+
+
 def _make_room(sentences: Sentences, semiring: int) -> _Room:
     # An odd row length spreads a column of the chart over all the cache's sets.
     n = int(sentences.lengths.max(initial=1)) | 1
@@ -67,6 +76,7 @@ def _make_room(sentences: Sentences, semiring: int) -> _Room:
         ),
         ends=allocate(n, 1),
         stack=np.empty((n, 2), np.int64),
+        state=np.empty(0, np.uint64),
     )
 
 
@@ -145,10 +155,50 @@ def _viterbi(weights: Weights, sentences: Sentences, results: Results, room: _Ro
         first += used
 
 
+@kernel
+def _draw(
+    weights: Weights, sentences: Sentences, power: float, heads: np.ndarray, room: _Room
+) -> None:
+    factors = room.factors
+    arcs, valence = as_lanes(factors.arcs, PLAIN), as_lanes(factors.valence, PLAIN)
+    first: int = np.intp(0)  # type: ignore[assignment]  # A literal would compile twice.
+    while first < len(sentences.starts):
+        n, used = sentences.lengths[first], count_lanes(sentences.lengths, first)
+        _clear_lanes(arcs, valence, n)
+        for lane in range(used):
+            weigh(weights, sentences, sentences.starts[first + lane], n, factors, lane)
+            _raise_to(power, factors.arcs, factors.valence, n, lane)
+        split_head.inside(as_lanes(room.best_chart, PLAIN), arcs, valence, n)
+        for lane in range(used):
+            for row in range(len(heads)):
+                start = sentences.starts[first + lane]
+                _backtrack(room, n, lane, heads[row], start, np.intp(split_head.OPEN_LEFT))
+        first += used
+
+
+@subroutine
+def _raise_to(power: float, arcs: np.ndarray, valence: np.ndarray, n: int, lane: int) -> None:
+    """Each word has one head and stops once on each side, so those weights may be scaled to 1."""
+    for word in range(n):
+        greatest = 0.0
+        for head in range(n):
+            greatest = max(greatest, arcs[head, word, lane])
+        for head in range(n):
+            arcs[head, word, lane] = (arcs[head, word, lane] / greatest) ** power
+        for side in range(2):
+            stop = max(valence[word, side, 0, STOP, lane], valence[word, side, 1, STOP, lane])
+            for adjacency in range(2):
+                index = (word, side, adjacency, STOP, lane)
+                valence[index] = (valence[index] / stop) ** power
+                valence[word, side, adjacency, GO, lane] **= power
+
+
 @subroutine
 def _backtrack(room: _Room, n: int, lane: int, heads: np.ndarray, start: int, opens: Any) -> float:
     arcs = room.factors.arcs
-    return split_head.backtrack(room.best_chart, arcs, n, lane, room.stack, heads, start, opens)
+    return split_head.backtrack(
+        room.best_chart, arcs, n, lane, room.stack, heads, start, opens, room.state
+    )
 
 
 @subroutine

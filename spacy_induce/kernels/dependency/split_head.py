@@ -1,4 +1,4 @@
-"""The best projective dependency tree with valence, in O(n^3).
+"""The best, or a random, projective dependency tree with valence, in O(n^3).
 
 This is Eisner and Satta's split-head chart: a head collects its left and right dependents
 apart. All functions work on several sentences of `n` words at once (see `lanes`), given
@@ -14,10 +14,13 @@ OPEN: The head with some dependents on that side, and a GO for the next one.
 ARC: An arc between i and j, with everything that lies under it.
 """
 
+import math
+
 import numpy as np
 
 from ..axes import FIRST, GO, LATER, LEFT, NO_HEAD, RIGHT, STOP
-from ..jit import subroutine
+from ..draws import uniform
+from ..jit import small_subroutine, subroutine
 from ..lanes import Lanes, zero
 
 N_ITEMS = 6
@@ -67,33 +70,47 @@ def backtrack(
     heads: np.ndarray,
     start: int,
     opens: int,
+    state: np.ndarray,
 ) -> float:
     """Write one lane's best tree to `heads[start : start + n]`, and return its score.
 
     chart, arcs: The arrays under the views that a BEST `inside` was given.
     stack (int64[n, 2]): Room for the halves that are still to be taken apart.
     opens: OPEN_LEFT; or SEALED_LEFT for a chart of `eisner`, whose halves serve as both.
+    state: Of size 0. Or that of `draws`, to draw a tree by its weight from a PLAIN `inside`.
     """
     root, score = 0, -np.inf
     for word in range(n):
-        halves = chart[SEALED_LEFT, 0, word, lane] + chart[SEALED_RIGHT, word, n - 1, lane]
-        if halves + arcs[word, word, lane] > score:
-            root, score = word, halves + arcs[word, word, lane]
+        left, right = chart[SEALED_LEFT, 0, word, lane], chart[SEALED_RIGHT, word, n - 1, lane]
+        halves = left * right if state.size else left + right
+        merit = _merit(halves, arcs[word, word, lane], state)
+        if merit > score:
+            root, score = word, merit
     heads[start + root] = NO_HEAD
     size = _push(stack, _push(stack, 0, root, 0), root, n - 1)
     while size:
         size -= 1
         head, end = stack[size, 0], stack[size, 1]
         if end < head:
-            dependent = _best_split(chart, SEALED_LEFT, ARC_LEFT, end, head, 0, 0, lane)
+            dependent = _best_split(chart, SEALED_LEFT, ARC_LEFT, end, head, 0, 0, lane, state)
             i, j, first, second = dependent, head, SEALED_RIGHT, opens + LEFT
         else:
-            dependent = 1 + _best_split(chart, ARC_RIGHT, SEALED_RIGHT, head, end, 1, 1, lane)
+            dependent = 1 + _best_split(
+                chart, ARC_RIGHT, SEALED_RIGHT, head, end, 1, 1, lane, state
+            )
             i, j, first, second = head, dependent, opens + RIGHT, SEALED_LEFT
         heads[start + dependent] = start + head
-        k = _best_split(chart, first, second, i, j, 0, 1, lane)
+        k = _best_split(chart, first, second, i, j, 0, 1, lane, state)
         size = _push(stack, _push(stack, _push(stack, size, dependent, end), i, k), j, k + 1)
     return score
+
+
+@small_subroutine
+def _merit(one: float, other: float, state: np.ndarray) -> float:
+    """Of weights that are each divided by an exponential draw, the greatest is a fair draw."""
+    if state.size:
+        return one * other / -math.log(uniform(state))
+    return one + other
 
 
 @subroutine
@@ -106,12 +123,20 @@ def _push(stack: np.ndarray, size: int, head: int, end: int) -> int:
 
 @subroutine
 def _best_split(
-    chart: np.ndarray, first: int, second: int, i: int, j: int, a: int, b: int, lane: int
+    chart: np.ndarray,
+    first: int,
+    second: int,
+    i: int,
+    j: int,
+    a: int,
+    b: int,
+    lane: int,
+    state: np.ndarray,
 ) -> int:
     """Return the k in [i, j) with the best item `first` over i..k+a and `second` over k+b..j."""
     best, best_score = i, -np.inf
     for k in range(i, j):
-        score = chart[first, i, k + a, lane] + chart[second, k + b, j, lane]
+        score = _merit(chart[first, i, k + a, lane], chart[second, k + b, j, lane], state)
         if score > best_score:
             best, best_score = k, score
     return best

@@ -1,6 +1,6 @@
 """Two models that train side by side: one is asked for heads, the other for brackets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from ...errors import require, require_at_least
 from ...past import adopt
 from ..base import Composite, HeatMap, Model, StoppingRule, Table
 from ..batch import Batch
-from ..parses import ArcPosteriors, Parses
+from ..parses import ArcPosteriors, Draws, Parses
 from ..protocol import Counts, EMModel
 
 # The phrase model takes longer sentences than it should, rather than fewer words than this.
@@ -92,6 +92,9 @@ class HeadsAndPhrases(Composite, EMModel):
 
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         return self.heads.arc_posteriors(batch)
+
+    def draw(self, batch: Batch, draws: Draws) -> Iterator[Parses]:
+        return self.heads.draw(batch, draws)
 
     def cost(self, lengths: np.ndarray) -> np.ndarray:
         return self.heads.cost(lengths) + self.phrases.cost(np.minimum(lengths, self._longest))

@@ -1,7 +1,7 @@
 """DMV under its prior, with corrections that gold trees teach: a conditional random field."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -12,7 +12,7 @@ from ...errors import require, require_at_least, require_seed, require_within
 from ..base import Composite, StoppingRule
 from ..batch import Batch
 from ..dependency.dmv import DMV
-from ..parses import ArcPosteriors, Parses
+from ..parses import ArcPosteriors, Draws, Parses
 from ..protocol import Counts, Gradient, GradientModel
 from .arc_weights import ArcWeights
 from .labels.labeller import scores_for
@@ -146,6 +146,15 @@ class CorrectedDMV(Composite, GradientModel):
 
     def parse(self, batch: Batch) -> Parses:
         parses = self.grammar.parse(self._corrected(batch, readings := self._read(batch)))
+        return self._with_label_scores(parses, readings)
+
+    def draw(self, batch: Batch, draws: Draws) -> Iterator[Parses]:
+        trees = self.grammar.draw(self._corrected(batch, readings := self._read(batch)), draws)
+        return (self._with_label_scores(each, readings) for each in trees)
+
+    def _with_label_scores(
+        self, parses: Parses, readings: Sequence[tuple[Network, Reading]]
+    ) -> Parses:
         if not readings:
             return parses
         names, heads = self.label_names, with_heads(np.asarray(parses.heads))[:, 1]

@@ -1,6 +1,5 @@
 """Cross-validation: each group of annotated sentences is left out of one training."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from spacy.language import Language
 
-from ...errors import InduceWarning, InputError, require_at_least
+from ...errors import InputError, collecting_warnings, require_at_least
 from ...evaluation.estimates import estimate
 from ...evaluation.tally import percent
 from ...formats.plain.reader import TextPiece
@@ -63,18 +62,15 @@ def cross_validate(
     tokens, annotated, paragraphs = _read(nlp, texts)
     running_text = bool(paragraphs) if running_text is None else running_text
     running_text &= plain_text_for(nlp, InputOptions()) is not None
-    # Copies of one sentence stay together, or one would give the other away.
-    groups = np.unique(tokens.fingerprints()[annotated], return_inverse=True)[1] % folds
     from_words, from_text, sums = [], [], Counter[str]()
-    for fold in np.unique(groups):
-        gold = tokens.select(held_out := annotated[groups == fold])
-        rest = _without_annotation(tokens, held_out, steps)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InduceWarning)  # Training itself gives them once.
-            trained = train_steps(steps, [rest], Options(), Progress())
+    for held_out, rest, trained in _folds(tokens, annotated, steps, folds):
+        gold = tokens.select(held_out)
+        with collecting_warnings():
             from_words.append(judge_words(gold, rest, trained))
             if running_text:
-                tokenizer = _tokenizer(nlp, tokens.select(annotated[groups != fold]), paragraphs)
+                tokenizer = _tokenizer(
+                    nlp, tokens.select(np.setdiff1d(annotated, held_out)), paragraphs
+                )
                 scores, more = judge_text(gold, as_written(gold, paragraphs), tokenizer, trained)
                 from_text.append(from_words[-1]._replace(scores=scores))
                 sums.update(more)
@@ -86,6 +82,25 @@ def cross_validate(
         results = estimate(from_text, wanted) | {"given_words": results, "losses": _losses(sums)}
         results["sentence_ends"] = {"estimate": percent(sums["right_ends"] / sums["ends"])}
     return {"sentences": len(annotated)} | results
+
+
+def held_out_steps(nlp: Language, texts: Iterable[Text]) -> Iterator[tuple[Tokens, list[Step]]]:
+    """Yield each fold's annotated sentences, and steps that have had them only as text."""
+    tokens, annotated, _ = _read(nlp, texts)
+    for held_out, _, trained in _folds(tokens, annotated, steps_to_train(nlp), 5):
+        yield tokens.select(held_out), trained
+
+
+def _folds(
+    tokens: Tokens, annotated: np.ndarray, steps: Sequence[Step], folds: int
+) -> Iterator[tuple[np.ndarray, Tokens, list[Step]]]:
+    # Copies of one sentence stay together, or one would give the other away.
+    groups = np.unique(tokens.fingerprints()[annotated], return_inverse=True)[1] % folds
+    for fold in np.unique(groups):
+        rest = _without_annotation(tokens, held_out := annotated[groups == fold], steps)
+        with collecting_warnings():  # Training itself gives them once.
+            trained = train_steps(steps, [rest], Options(), Progress())
+        yield held_out, rest, trained
 
 
 def _read(nlp: Language, texts: Iterable[Text] | Text) -> tuple[Tokens, np.ndarray, list[str]]:

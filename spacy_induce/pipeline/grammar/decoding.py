@@ -1,5 +1,6 @@
 """Parsing a table of tokens: heads, labels and brackets for all its tokens, marks included."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,7 +16,7 @@ from ...models.batch import Batch
 from ...models.dependency.projective import make_projective
 from ...models.learnt.labels.tidy import fitting_label
 from ...models.learnt.vectors.probe import vector_shape
-from ...models.parses import Parses
+from ...models.parses import Draws, Parses
 from ...models.styles.function_heads import Relations, as_trees
 from ...training import passes
 from .coding import Coded
@@ -30,15 +31,31 @@ _PLAIN_LABELS = ["ROOT", "dep", "punct"]
 _ROOT, _ARC, _MARK = range(3)
 
 
-def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tokens) -> Tokens:
+def _coded(settings: Settings, learnt: Learnt, tokens: Tokens) -> Coded:
     model, coded = learnt.model, learnt.code(settings, tokens)
-    warn_of_lacking_tags(watch.new_among(coded.lacking), learnt.mapping)
-    (watch.check_seen if learnt.report else watch.check_upos)(model, coded.batch)
     if settings.encoder and (shape := vector_shape(model, learnt.labeller)):
         vectors = settings.encoder.encode(coded.tokens, learnt.fingerprint, shape)
         coded = replace(coded, batch=replace(coded.batch, vectors=vectors[coded.word_tokens]))
     if settings.keep and model.supervision == "heads" and settings.head_style == "content":
         coded = _within_given_heads(coded, model.max_length)
+    return coded
+
+
+def with_drawn_trees(
+    settings: Settings, learnt: Learnt, tokens: Tokens, draws: Draws
+) -> Iterator[Tokens]:
+    """Yield the table with random heads and labels, again and again."""
+    coded = _coded(settings, learnt, tokens)
+    pieces = coded.batch.in_pieces(learnt.model.max_length)
+    for parses in learnt.model.draw(pieces, draws):
+        parses = parses if pieces is coded.batch else parses.with_pieces_joined(coded.batch)
+        yield _with_tree(settings, learnt, tokens, coded, parses, draws)[0]
+
+
+def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tokens) -> Tokens:
+    model, coded = learnt.model, _coded(settings, learnt, tokens)
+    warn_of_lacking_tags(watch.new_among(coded.lacking), learnt.mapping)
+    (watch.check_seen if learnt.report else watch.check_upos)(model, coded.batch)
     key, threads = settings.spans_key, settings.n_threads
     parses = passes.parse(
         model, coded.batch, threads, confidence=settings.confidence, brackets=key is not None
@@ -51,13 +68,25 @@ def with_parses(settings: Settings, learnt: Learnt, watch: TagWatch, tokens: Tok
     if model.heads_by_rule:
         parses = replace(parses, heads=_heads_by_rule(coded.batch, parses))
     if parses.heads is not None:
-        relations = _relations(learnt, tokens, coded, parses)
-        is_penn = learnt.mapping is not None and learnt.mapping.name == PENN
-        parses, relations = restyled(
-            settings, model.word_order, coded.batch, parses, relations, is_penn
-        )
-        tokens = _with_heads(tokens, coded, parses, relations)
+        tokens, parses = _with_tree(settings, learnt, tokens, coded, parses)
     return _with_brackets(tokens, coded, parses, key).marked("phrases") if key else tokens
+
+
+def _with_tree(
+    settings: Settings,
+    learnt: Learnt,
+    tokens: Tokens,
+    coded: Coded,
+    parses: Parses,
+    draws: Draws | None = None,
+) -> tuple[Tokens, Parses]:
+    relations = _relations(learnt, tokens, coded, parses, draws)
+    is_penn, order = (
+        learnt.mapping is not None and learnt.mapping.name == PENN,
+        learnt.model.word_order,
+    )
+    parses, relations = restyled(settings, order, coded.batch, parses, relations, is_penn)
+    return _with_heads(tokens, coded, parses, relations), parses
 
 
 def _within_given_heads(coded: Coded, max_length: int) -> Coded:
@@ -68,15 +97,14 @@ def _within_given_heads(coded: Coded, max_length: int) -> Coded:
     return replace(coded, batch=replace(coded.batch, heads=make_projective(pieces)[0].heads))
 
 
-def _relations(learnt: Learnt, tokens: Tokens, coded: Coded, parses: Parses) -> Relations | None:
+def _relations(
+    learnt: Learnt, tokens: Tokens, coded: Coded, parses: Parses, draws: Draws | None
+) -> Relations | None:
     if (labeller := learnt.labeller) is None or not labeller.suits(coded.batch):
         return None
     heads, order = np.asarray(parses.heads), tuple(learnt.model.word_order)
-    if parses.label_scores is None:
-        names, labels = labeller.label_all(coded.batch, heads, order)
-    else:
-        hints = learnt.model.label_names, parses.label_scores
-        names, labels = labeller.label_with(coded.batch, heads, order, hints)
+    hints = None if parses.label_scores is None else (learnt.model.label_names, parses.label_scores)
+    names, labels = labeller.label_with(coded.batch, heads, order, hints, draws)
     # The feature ExtPos says what tag a word has to its head. Our own tag outdates it.
     features, indices = tokens.distinct(
         (tokens.feats * ~tokens.is_guess("upos"))[coded.word_tokens]

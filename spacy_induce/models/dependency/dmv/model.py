@@ -1,7 +1,7 @@
 """DMV as a model that EM can train: Klein's thesis, section 6.2."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ....kernels import axes
 from ....tagsets import UPOS
 from ...base import HeatMap, StoppingRule, Supervision, Table
 from ...batch import Batch
-from ...parses import ArcPosteriors, Parses
+from ...parses import ArcPosteriors, Draws, Parses
 from ...priors.prior import Prior, is_universal, tabulate
 from ...priors.rules import Rule
 from ...protocol import Counts, EMModel
@@ -129,6 +129,16 @@ class DMV(EMModel):
     def arc_posteriors(self, batch: Batch) -> ArcPosteriors:
         results = self._run(batch, counts=True, posteriors=True)
         return ArcPosteriors(results.posteriors, results.log_weights)
+
+    def draw(self, batch: Batch, draws: Draws) -> Iterator[Parses]:
+        from ....kernels.dependency import dmv as kernels  # Loading a model must not import numba.
+
+        weights, sentences, _ = self.kernel_arguments(
+            batch, np.argsort(batch.lengths, kind="stable")
+        )
+        heads = np.empty((draws.number, batch.n_words), np.int64)
+        kernels.draw(weights, sentences, float(draws.power), int(draws.rng.integers(2**63)), heads)
+        return map(Parses, heads)
 
     def describe(self, top: int) -> list[Table]:
         return describe_tables(*seen_tags(self.tags, self.probabilities), top)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....kernels.axes import NO_HEAD
 from ...batch import NOT_GIVEN, Batch
+from ...parses import Draws
 from .arcs import Arcs
 
 NO_RELATION = "dep"
@@ -68,9 +69,17 @@ class Labeller(ABC):
         """Return the label of each word's arc."""
 
     def label_with(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...], hints: Hints
+        self,
+        batch: Batch,
+        heads: np.ndarray,
+        word_order: tuple[str, ...],
+        hints: Hints | None,
+        draws: Draws | None = None,
     ) -> Labels:
-        """The same, given what the grammar's networks think. Only some labellers can weigh that."""
+        """The same, given what the grammar's networks think, and at random if `draws` says so.
+
+        Only a labeller with scores can do either.
+        """
         return self.label_all(batch, heads, word_order)
 
     def having_learnt(

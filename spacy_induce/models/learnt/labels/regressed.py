@@ -10,6 +10,7 @@ from ....arrays import scramble, text_hash
 from ....kernels.axes import NO_HEAD
 from ....tagsets import UD_RELATIONS
 from ...batch import Batch, ByForm
+from ...parses import Draws
 from ...priors.prior import is_universal
 from ...stored import read_array, read_strings
 from ..regression import Features, softmax
@@ -52,13 +53,18 @@ class RegressedLabeller(Labeller):
         return bool(self.names) or (self.fallback is not None and self.fallback.suits(batch))
 
     def label_all(self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...]) -> Labels:
-        if not self.names:
-            return self._by_rules(batch, heads, word_order)
         return self.label_with(batch, heads, word_order, None)
 
     def label_with(
-        self, batch: Batch, heads: np.ndarray, word_order: tuple[str, ...], hints: Hints | None
+        self,
+        batch: Batch,
+        heads: np.ndarray,
+        word_order: tuple[str, ...],
+        hints: Hints | None,
+        draws: Draws | None = None,
     ) -> Labels:
+        if not (self.names or hints):
+            return self._by_rules(batch, heads, word_order)
         if names := self.names:
             scores, first, is_new = self.scores(batch, heads, word_order)
         else:  # Without examples, only the rules stand beside a borrowed network.
@@ -68,6 +74,9 @@ class RegressedLabeller(Labeller):
             scores += scores_for(names, hints)
         if self.probe and batch.vectors is not None:
             scores += self.probe.scores(batch.vectors, with_heads(heads))
+        if draws:  # The greatest score with Gumbel's noise is a fair draw.
+            noise = draws.rng.standard_exponential(scores.shape, np.float32)
+            scores = draws.label_power * scores - np.log(noise + np.float32(1e-30))
         if not self.is_tidy or not is_universal(batch):
             return names + first[0], np.where(is_new, len(names) + first[1], scores.argmax(axis=1))
         scores[forbidden(batch, heads, names)] = -1e4

@@ -1,0 +1,1 @@
+"""Patterns in Grew's notation, and their matches in tables of tokens."""
