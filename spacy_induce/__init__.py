@@ -6,10 +6,12 @@ Every spaCy pipeline in the environment imports this package, so each name loads
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InduceWarning, InputError
+from .errors import Conflict, InduceWarning, InputError
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .page.server import annotate as annotate
+    from .pipeline.annotating.project import Project as Project
     from .pipeline.borrowing.pretraining import pretrain as pretrain
     from .pipeline.checkpoints import Checkpoints as Checkpoints
     from .pipeline.converting import convert as convert
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 
 
 _HOMES = {
+    "annotate": ".page.server",
+    "Project": "annotating.project",
     "Checkpoints": "checkpoints",
     "convert": "converting",
     "cross_validate": "estimating",
@@ -32,13 +36,14 @@ _HOMES = {
     "read_docs": "corpus",
     "search": "searching.search",
 }
-__all__ = ["InduceWarning", "InputError", *_HOMES]
+__all__ = ["Conflict", "InduceWarning", "InputError", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".pipeline.{_HOMES[name]}", __name__), name)
+    home = _HOMES[name] if _HOMES[name][0] == "." else f".pipeline.{_HOMES[name]}"
+    return getattr(import_module(home, __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""The one error and the one warning that this package raises for its users."""
+"""The errors and the one warning that this package raises for its users."""
 
 import logging
 import sys
@@ -12,6 +12,10 @@ _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 class InputError(ValueError):
     """Bad data, settings or model files. The message names the cause, the place and a remedy."""
+
+
+class Conflict(InputError):
+    """Someone else has changed what was to be stored, so it was not."""
 
 
 class InduceWarning(UserWarning):

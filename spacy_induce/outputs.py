@@ -17,7 +17,7 @@ from typing import Any, BinaryIO, cast
 from .atomic import replacing_file
 from .errors import InputError
 
-_PAGES = 256
+_PAGES, _OWN_LEDGER = 256, ".spacy_induce_written"
 _OUR_COMMENT = b"# spacy_induce_"
 
 
@@ -30,23 +30,23 @@ def holds_work(path: Path, what: str = "may hold someone's work") -> InputError:
 
 def is_ours(path: Path) -> bool:
     """Return whether a file is just as one of our commands wrote it."""
-    if not _digests(path.stat().st_size):
+    if not _digests(path.stat().st_size, path.parent):
         return False
     with path.open("rb") as file:
-        return is_our_content(file)
+        return is_our_content(file, path.parent)
 
 
-def is_our_content(stream: BinaryIO) -> bool:
+def is_our_content(stream: BinaryIO, folder: Path | None = None) -> bool:
     """The same for a stream, such as that of a file that was compressed since."""
     size = digest = 0
     while data := stream.read(1 << 20):
         size, digest = size + len(data), zlib.crc32(data, digest)
-    return f"{size}:{digest}" in _digests(size)
+    return f"{size}:{digest}" in _digests(size, folder)
 
 
-def _digests(size: int) -> list[str]:
+def _digests(size: int, folder: Path | None) -> list[str]:
     entries: list[str] = []
-    for page in _pages(size):
+    for page in _pages(size, folder):
         with suppress(OSError, UnicodeError):
             entries += [line for line in page.read_text().split() if line.startswith(f"{size}:")]
     return entries
@@ -57,16 +57,24 @@ def cache_folder() -> Path:
     return Path(named) if named else Path.home() / ".cache"
 
 
-def _pages(size: int) -> Iterator[Path]:
+def keep_ledger_in(folder: Path) -> None:
+    """Let what is written into a folder be noted there, and not in the user's cache."""
+    if not os.path.lexists(folder / _OWN_LEDGER):
+        (folder / _OWN_LEDGER).touch()
+
+
+def _pages(size: int, folder: Path | None) -> Iterator[Path]:
     """Yield the ledger's page for files of a size, and the one to use if that cannot be written."""
+    if folder and (own := folder / _OWN_LEDGER).is_file() and not own.is_symlink():
+        yield own
     with suppress(RuntimeError):  # There may be no home folder, and no name for the user.
         yield Path(cache_folder(), "spacy_induce", "written", str(size % _PAGES))
     with suppress(OSError, KeyError):
         yield Path(tempfile.gettempdir(), f"spacy_induce-{getpass.getuser()}", str(size % _PAGES))
 
 
-def _note(size: int, digest: int) -> None:
-    for page in _pages(size):
+def _note(size: int, digest: int, folder: Path) -> None:
+    for page in _pages(size, folder):
         with suppress(OSError):
             page.parent.mkdir(0o700, parents=True, exist_ok=True)
             with page.open("a") as file:
@@ -95,7 +103,7 @@ def writing(path: Path, inputs: Iterable[Path] = (), force: bool = False) -> Ite
         if (old and old.read().strip()) or (_state(path) not in (before, None) and not force):
             raise holds_work(path)
     if path.is_file():
-        _note(output.size, output.digest)
+        _note(output.size, output.digest, path.parent)
 
 
 def _state(path: Path) -> tuple[int, int] | None:

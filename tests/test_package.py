@@ -12,7 +12,17 @@ from helpers import ROOT
 from test_tutorial import steps
 
 # A module may import from its own layer and from those after it.
-LAYERS = ["cli", "pipeline", "patterns", "evaluation", "formats", "training", "models", "kernels"]
+LAYERS = [
+    "cli",
+    "page",
+    "pipeline",
+    "patterns",
+    "evaluation",
+    "formats",
+    "training",
+    "models",
+    "kernels",
+]
 
 
 def run_python(script, **options):

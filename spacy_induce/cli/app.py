@@ -8,6 +8,7 @@ import typer
 
 from ..errors import InduceWarning, InputError
 from ..version import __version__
+from .annotate import annotate
 from .choose import select, tags, words
 from .console import show_error, show_warning, write_utf8
 from .convert import convert
@@ -21,6 +22,7 @@ from .train import train
 
 EXAMPLES = {
     demo: ["demo", "demo --files practice"],
+    annotate: ["annotate text"],
     convert: ["convert ../field/stories.flextext -o stories.conllu"],
     words: ["words text -o my-words.xlsx"],
     tags: ["tags tagged.txt -o my-tags.xlsx"],
@@ -44,8 +46,8 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    epilog="With a folder of text, start with `words`, fill in its sheet, and then run `train` and "
-    "`parse`. For an example of each, run it with --help.",
+    epilog="With a folder of text, start with `annotate`. For an example of a command, run it "
+    "with --help.",
 )
 for _command, _lines in EXAMPLES.items():
     app.command(

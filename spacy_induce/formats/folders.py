@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -26,14 +26,14 @@ def is_pipeline(folder: Path) -> bool:
 
 class Folder:
     """files: In order of name, without hidden files and models. The command's own `output` is
-    among them only if there is no other.
+    among them only if there is no other, and the files and folders `beside` never are.
     """
 
-    def __init__(self, path: Path, output: Path | None = None) -> None:
+    def __init__(self, path: Path, output: Path | None = None, beside: Sequence[Path] = ()) -> None:
         if is_pipeline(path):
             raise InputError(f"{path} is a model, not a folder of text.")
         self.path, own = path, output if output and output.exists() else None
-        files = sorted(_walk(path))
+        files = sorted(x for x in _walk(path) if not any(map(x.is_relative_to, beside)))
         self.files = [each for each in files if not (own and each.samefile(own))] or files
 
     @cached_property

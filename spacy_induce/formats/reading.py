@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -32,6 +33,7 @@ from .plain import PlainText
 from .recognition import INPUT_FORMATS, SPACY, candidates, choose, refusal
 from .rows import in_batches, table_of
 from .sentence import Sentence, as_guessed, suit_the_head_rules
+from .sheets.grids import read_grids
 from .streams import BYTES_TO_SAMPLE, STANDARD_INPUT, opened
 from .text import choose_encoding, read_blocks, read_lines
 from .tokens import WHOLE, Tokens, Wanted
@@ -146,6 +148,7 @@ class InputOptions:
     """The flags that say how to read files. docs/reference/formats.md explains them.
 
     output: The file that the command writes, which is no part of a folder that it reads.
+    beside: More files and folders that are no part of it.
     """
 
     input_format: str | None = None
@@ -155,6 +158,7 @@ class InputOptions:
     separator: str | None = None
     output: Path | None = None
     tiers: str | None = None
+    beside: tuple[Path, ...] = ()
 
     @property
     def flags(self) -> dict[str, Any]:
@@ -189,7 +193,11 @@ def open_sources(
         if path != STANDARD_INPUT and not path.exists():
             raise InputError(f"{path} does not exist. Check the path.")
     for path in (cldf.table_in(path, "ExampleTable") for path in paths):
-        folder = Folder(path, options.output) if path != STANDARD_INPUT and path.is_dir() else None
+        folder = (
+            Folder(path, options.output, options.beside)
+            if path != STANDARD_INPUT and path.is_dir()
+            else None
+        )
         for file in folder.files if folder else [path]:
             for source in _open_file(file, folder, options, plain):
                 labels[label := _label(file.relative_to(path) if folder else Path(file.name))] += 1
@@ -231,6 +239,17 @@ def _open_file(
             _skip(name, f"it is {reading.title}. {reading.remedy.removesuffix('.')}")
         else:
             _skip(name, "it has no tags in a known format")
+
+
+def sheet_in(file: Path) -> str:
+    """Return "word" or "tag" if a file is a sheet of such, or else ""."""
+    if file.suffix.lower() == ".xlsx":
+        with suppress(InputError):
+            firsts = [grid[0][:2] for grid in next(read_grids(file)).values() if grid]
+            return next((x for x in ("word", "tag") if [x, "upos"] in firsts), "")
+    with opened(file) as (_, start, _):
+        title = _weigh(file, start, InputOptions(), None)[2][0].title
+    return next((x for x in ("word", "tag") if title == f"a sheet of {x}s"), "")
 
 
 def _is_our_text(file: Path) -> bool:

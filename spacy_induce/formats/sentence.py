@@ -18,7 +18,9 @@ OUTER_TAG = "ExtPos="  # A feature, with the tag that a fixed expression has as 
 JOINED = "SpaceAfter=No"
 _DEPS_CELL = re.compile(r"^([0-9](?:[^\t\n]*\t){8})(?!_\t)[^\t\n]*", re.MULTILINE)
 _ESCAPE = re.compile(r"\\([p\\])")
-_TRANSLATION = re.compile(r"text_[a-z]{2,3}(_[A-Z]\w*)?|text\[[a-z]{2,3}\]|translation|english")
+is_translation = re.compile(
+    r"text_[a-z]{2,3}(_[A-Z]\w*)?|text\[[a-z]{2,3}\]|translation|english"
+).fullmatch
 MAX_SENTENCE_TOKENS = 1_000_000
 _SENTENCES_TO_SAMPLE = 200
 
@@ -159,7 +161,7 @@ class Sentence:
 
     @property
     def translations(self) -> list[str]:
-        found = (line for line in self.comments if _TRANSLATION.fullmatch(comment_key(line)))
+        found = (line for line in self.comments if is_translation(comment_key(line)))
         return [line.partition("=")[2].strip() for line in found]
 
     @property

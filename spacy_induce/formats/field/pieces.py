@@ -38,6 +38,11 @@ class UnitPiece(TextPiece):
     def __call__(self) -> Tokens:
         return table_of(list(self.sentences()), self.wanted)
 
+    def of(self, whole: Sequence[Unit | Sentence]) -> "UnitPiece":
+        """Return such a piece with these units."""
+        texts = [(n, x.text) for n, x in enumerate(whole) if isinstance(x, Unit) and not x.words]
+        return replace(self, units=texts, whole=whole)
+
     def sentences(self) -> Iterator[Sentence]:
         plain, cut = self.plain or plain_by_rule(), defaultdict(list)
         letters = getattr(getattr(plain.tokenizer, "stated", None), "letters", "")
@@ -76,8 +81,7 @@ def pieces_of(
     """uses: How often each identifier has come in this run."""
     units = _identified(read(file), file, label, uses)
     while some := list(islice(units, _UNITS_AT_A_TIME)):
-        texts = [(n, x.text) for n, x in enumerate(some) if isinstance(x, Unit) and not x.words]
-        yield UnitPiece(plain, texts, file.name, wanted, label, some)
+        yield UnitPiece(plain, [], file.name, wanted, label).of(some)
     file.close()
 
 

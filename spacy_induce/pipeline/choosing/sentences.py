@@ -34,8 +34,9 @@ def choose_sentences(
     n: int,
     model: Language | None = None,
     longest: int | None = None,
+    parsed: bool = True,
 ) -> Tokens:
-    """Return sentences to annotate, the best first. With a model, they have its tags and trees.
+    """Return sentences to annotate, the best first, and if `parsed` with any model's guesses.
 
     longest: The most tokens in one. By default 30, but without a model every fifth may have 60.
     """
@@ -81,7 +82,7 @@ def choose_sentences(
         chosen.append(next(each for each in queue if each not in chosen))
         worths[words_of(chosen[-1])] = 0
     found = table_of(list(_for_editors(sentences_in(tokens.select(np.array(chosen))), chosen)))
-    return parse_tokens(model, found) if model else found
+    return parse_tokens(model, found) if model and parsed else found
 
 
 def _lengths(tokens: Tokens) -> np.ndarray:

@@ -45,11 +45,13 @@ def read_items(nlp: Language, texts: Iterable[Text] | Text, wanted: Wanted) -> I
     learns_cuts = isinstance(nlp.tokenizer, LearntTokenizer)
     every: Iterable[Any] = [texts] if isinstance(texts, Text) else texts
     for kind, run in groupby(
-        every, key=lambda x: next((k for k in (str, Path, Source) if isinstance(x, k)), Doc)
+        every, key=lambda x: next((k for k in (str, Path, Source, Item) if isinstance(x, k)), Doc)
     ):
         if kind is str:
             lines = enumerate((line for text in run for line in _lines_of(text)), 1)
             yield from map(Item, PlainText(nlp.tokenizer).pieces(lines, "a string", wanted))
+        elif kind is Item:
+            yield from run
         elif kind is not Doc:
             for source in open_text(nlp, run) if kind is Path else run:
                 for piece in source.pieces(

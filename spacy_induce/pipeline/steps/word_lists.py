@@ -79,7 +79,7 @@ def read_word_lists(paths: Iterable[Path], vocabulary: Container[str], own: OwnT
                 f"what they mean in the sheet that `spacy-induce tags {path}` writes."
             )
         own.account_for(counts, str(path))
-        found.entries.extend(_as_stems(entries, own))
+        found.entries.extend(_as_stems(entries, own, vocabulary))
     return found
 
 
@@ -88,9 +88,12 @@ def is_free(entry: Entry) -> bool:
     return entry.form == entry.form.strip("-")
 
 
-def _as_stems(entries: Iterable[Entry], own: OwnTags) -> Iterable[Entry]:
+def _as_stems(entries: Iterable[Entry], own: OwnTags, words: Container[str]) -> Iterable[Entry]:
+    """A clitic keeps its hyphen where the text has it so, as a word."""
     for each in entries:
         form, lemma = (text.strip("-=*") or text for text in each[:2])
         for tag in own.upos(each.tag) or [""]:
-            if is_free(each) or (tag in _OPEN_CLASSES and len(form) > 2):
+            if form != each.form and each.form in words:
+                yield each._replace(tag=tag)
+            elif is_free(each) or (tag in _OPEN_CLASSES and len(form) > 2):
                 yield Entry(form, lemma, tag, each.gloss)

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Numbering
+from ..regression import normalized
 from .tags import TAG_IDS, TAGS, K
 
 _MOST_LOST, _LONGEST_PREFIX, _LONGEST_WORD, _ROUNDS = 4, 6, 40, 6
@@ -36,6 +37,9 @@ _SHARES = {"NOUN": 0.26, "VERB": 0.14, "ADP": 0.1, "ADJ": 0.08, "PRON": 0.08, "D
 _SHARES |= {"AUX": 0.05, "ADV": 0.06, "PROPN": 0.05, "CCONJ": 0.04, "SCONJ": 0.02, "PART": 0.02}
 _SHARES |= {"NUM": 0.02}
 _OF_OTHER_TAGS, _USUAL_OF_MEAN = 0.0003, 0.3
+# From this share of the tokens, a word may be an irregular form, even where it looks like an entry.
+_FREQUENT, _HOMOGRAPH, _RESTRAINT = 0.002, 0.2, 0.2
+_IRREGULAR = ("AUX", "DET", "PRON", "VERB")
 
 
 class Reading(NamedTuple):
@@ -118,7 +122,28 @@ class Stems:
         assert found is not None
         pairs = zip(table.keys, totals.round(3).tolist(), strict=True)
         kept = {key: total for key, total in pairs if total >= _LEAST_COUNT or not key}
-        return replace(stems, counts=kept), found
+        tags = stems._balanced(found.tags, np.array(list(counts.values())))
+        return replace(stems, counts=kept), found._replace(tags=tags)
+
+    def _balanced(self, tags: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """Move frequent words towards the tags that have less than their share of the tokens.
+
+        Such a word may be an entry with several tags, or an irregular form, as "is" is of "be".
+        """
+        sizes, n = np.array([self._fitting[tag, ""] for tag in TAGS]), counts[:, None]
+        shares = np.array([_SHARES.get(tag, _OF_OTHER_TAGS) for tag in TAGS]) * (sizes > 0)
+        wanted = normalized(shares) * (counts @ tags.sum(axis=1) + 1)
+        frequent = n / (n + _FREQUENT * self.n_tokens + 5)
+        usual = _USUAL_OF_MEAN * self.n_tokens * shares / (sizes + 5)
+        odds = shares * np.where(np.isin(TAGS, _IRREGULAR), 1, 0.1)
+        irregular = normalized(odds * np.sqrt(usual / (usual + n.clip(1))) + 1e-12)
+        tags = tags * (1 - _HOMOGRAPH * frequent**2)
+        tags += irregular * frequent**2 * (1 - tags.sum(axis=1, keepdims=True)).clip(0)
+        balanced, lifts, sums = tags, np.zeros(K), tags.sum(axis=1, keepdims=True)
+        for _ in range(_ROUNDS * 3):
+            lifts += (np.log((wanted + 1) / (counts @ balanced + 1)) - _RESTRAINT * lifts) / 2
+            balanced = normalized(tags * np.exp(frequent * lifts) + 1e-300) * sums
+        return balanced
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}

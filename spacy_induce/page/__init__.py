@@ -1,0 +1,1 @@
+"""The page of `annotate`, and the server behind it."""

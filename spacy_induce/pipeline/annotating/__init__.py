@@ -1,0 +1,1 @@
+"""What `annotate` does in a folder, apart from showing it. `Project` is the way in."""
