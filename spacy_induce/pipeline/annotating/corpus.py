@@ -106,8 +106,9 @@ def survey(corpus: Corpus, seed: int, needs_words: bool) -> Survey:
     def items() -> Iterator[Item]:
         for source in corpus.sources(nlp):
             name = Path(source.name).relative_to(corpus.folder).as_posix()
-            files.append(about := {"name": name, "kind": source.reading.title})
+            about: dict[str, Any] = {"name": name, "kind": source.reading.title}
             about |= {"sentences": 0, "tokens": 0, "trees": 0}
+            files.append(about)
             for item in read_items(nlp, [source], wanted_for_training(nlp) | WHOLE):
                 if isinstance(content := item.content, TextPiece):
                     tokens = (content := replace(content, wanted=content.wanted | WHOLE))()

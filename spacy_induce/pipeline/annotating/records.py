@@ -99,8 +99,8 @@ def sentence_of(draft: Draft, is_whole: bool = True) -> Sentence:
         guessed.append(is_whole * sum(bit for x, bit in _BITS.items() if x not in word.given))
     comments = [["sent_id", draft.id], ["text", draft.text], *draft.comments]
     lines = [(0, f"# {name} = {x}" if x else f"# {name}") for name, x in comments]
-    upos, xpos = ([row[n] * (row[n] != EMPTY) for row in rows] for n in (3, 4))
-    return Sentence(rows, upos, xpos, "", draft.id, (), lines + extras, {}, tuple(guessed))
+    universal, own = ([row[n] * (row[n] != EMPTY) for row in rows] for n in (3, 4))
+    return Sentence(rows, universal, own, "", draft.id, (), lines + extras, {}, tuple(guessed))
 
 
 def record_of(draft: Draft) -> bytes:

@@ -43,7 +43,7 @@ class Worker:
             if self._is_closed:
                 raise InputError("The folder has been closed.")
             if self._process is None or self._process.poll() is not None:
-                line = [sys.executable, "-c", _START.format(module=__name__), self._folder]
+                line = [sys.executable, "-c", _START.format(module=__name__), str(self._folder)]
                 self._process = subprocess.Popen(
                     [*line, *sys.path],
                     stdin=subprocess.PIPE,
