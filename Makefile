@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+# Each of the two processes has a core. More threads would only wait for each other.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
+PYTEST := $(ONE_THREAD) $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
 # The tools are installed without bytecode, which is quicker. Python then writes it for what is used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs lint results test test-all
+.PHONY: browser demo docs lint results test test-all
 
 demo: .venv/installed
 	$(BIN)/spacy-induce demo
@@ -18,8 +20,12 @@ lint: .venv/installed-dev
 test: lint
 	$(PYTEST) -m "not slow"
 
-test-all: lint docs
+test-all: browser lint docs
 	$(PYTEST)
+
+browser:
+	@command -v $${CHROMIUM:-chromium} >/dev/null || { echo "The page's tests need Chromium. \
+	Run 'apt-get install chromium', or set CHROMIUM to its path." >&2; exit 1; }
 
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict

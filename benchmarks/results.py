@@ -12,7 +12,7 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 ACCURACY = (
     "running_text from_words dictionaries encoder borrowing tag_sets downstream supervised "
-    "raw_text sentences validity"
+    "raw_text search annotate sentences validity"
 )
 CLASSIC = "papers accuracy tsg_dmv udop fragments"
 SPEED = "commands encoder_speed speed scale last_release recipes"

@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from spacy_induce import outputs
 from spacy_induce.cli.app import main
+from spacy_induce.models.learnt.network.learning import Schedule
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -19,6 +21,21 @@ def own_ledger(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(outputs, "cache_folder", lambda: tmp_path_factory.getbasetemp() / "cache")
         patch.setenv("SPACY_INDUCE_VECTORS_MB", "0")
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_training(request):
+    """Most tests ask what a model does, not how well, and an eighth of the steps shows that."""
+    whole = Schedule.for_words
+
+    def short(n_words, **settings):
+        schedule = whole(n_words, **settings)
+        return replace(schedule, steps=schedule.steps // 8 + 1)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("whole_training"):
+            patch.setattr(Schedule, "for_words", short)
         yield
 
 

@@ -6,7 +6,7 @@ from statistics import mean
 import pytest
 from helpers import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.whole_training]
 
 # Small treebanks with the verb first, in the middle and last. A floor is about a point below their
 # mean.

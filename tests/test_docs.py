@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from helpers import ROOT
 from spacy_induce import __version__
 from spacy_induce.cli.app import EXAMPLES, app
 
+ENCODER = "FacebookAI/xlm-roberta-base"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
@@ -34,6 +36,8 @@ def in_a_clone(tmp_path, monkeypatch):
     for folder in ("configs", "corpora", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("uvicorn.Server.run", lambda *_: None)  # It would serve until Ctrl+C.
+    monkeypatch.setattr("webbrowser.open", lambda _: None)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
@@ -46,8 +50,11 @@ def test_python(code, capsys):
 
 @pytest.mark.parametrize("code", examples("sh"))
 @pytest.mark.slow
-def test_shell(code, cli):
+def test_shell(code, cli, tmp_path, monkeypatch):
     """Our own commands run in this process where they can, which spares each one's start."""
+    if ENCODER in code:  # test_encoder.py runs the real one.
+        monkeypatch.syspath_prepend(ROOT / "tests" / "pipeline")
+        code = code.replace(ENCODER, str(import_module("test_encoder").build(tmp_path / "tiny")))
     for line in [code] if "&\n" in code else code.replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line, comments=True) or [""]
         if program == "spacy-induce":

@@ -12,6 +12,8 @@ import openpyxl
 import pytest
 from helpers import DEMO, ROOT
 
+pytestmark = pytest.mark.whole_training
+
 PAGE = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 FILES = ROOT / "corpora" / "tutorial"
 SCORE = re.compile(r"\d+\.\d")

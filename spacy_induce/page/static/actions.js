@@ -35,7 +35,8 @@ export function actionsOf(view) {
   function label() {
     const choices = Object.entries(LABELS).map(([name, about]) => [name, ...about]);
     const head = word().head ? ` to ${quoted(words()[word().head - 1])}` : "";
-    const question = askChoice(`What is ${quoted(word())}${head}?`, choices, word().label, isLabel);
+    const help = "In each example, the [word] has the label, and its HEAD is in capitals.";
+    const question = askChoice(`What is ${quoted(word())}${head}?`, choices, word().label, isLabel, help);
     return answered(question, (name) => edit(edits.setLabel, name));
   }
   const tag = () =>

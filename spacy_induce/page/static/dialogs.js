@@ -20,11 +20,11 @@ function ask(title, fill, mustAnswer = false) {
   });
 }
 
-export const askChoice = (title, choices, current, isAllowed) =>
+export const askChoice = (title, choices, current, isAllowed, help = "") =>
   ask(title, (answer) => {
     const list = choiceList(title, choices, answer, isAllowed);
     list.reset([current]);
-    return [list.node];
+    return [list.node, html("p", { class: "quiet" }, help)];
   });
 
 /** faultOf(text): What is wrong with an answer, if anything. */

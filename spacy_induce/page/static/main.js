@@ -28,7 +28,7 @@ async function show() {
 
 function learning({ is_learning, models, learnt_from }) {
   if (is_learning) return "Learning…";
-  if (!models) return "No parser yet";
+  if (!models) return "No parser until a verb is tagged";
   return learnt_from ? `Has learnt from ${counted(learnt_from, "sentence")}` : "The parser is ready";
 }
 

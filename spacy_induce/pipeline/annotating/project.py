@@ -114,7 +114,11 @@ class Project:
         lists = [x.stat().st_mtime for x in (*found.corpus.word_lists, found.corpus.tag_map) if x]
         evidence = tagged, [each.words for each in finished], found.files, lists
         digest = hashlib.sha256(ascii((evidence, found.corpus.spelling)).encode()).hexdigest()
-        return lesson, digest * bool(tagged or finished or found.has_evidence)
+        tags = [
+            *(x for _, own in tagged for x in own),
+            *(x.upos for s in finished for x in s.words),
+        ]
+        return lesson, digest * ("VERB" in tags or found.has_evidence)  # Trees hang from verbs.
 
     def status(self) -> Json:
         """Return what was found, how far the work is, and any messages by topic."""
@@ -290,7 +294,7 @@ class Project:
 
     def _need_model(self) -> None:
         if not self._teacher.has_model:
-            raise InputError("There is no parser yet. Tag some words, or finish a sentence.")
+            raise InputError("There is no parser yet. Tag some words, with verbs among them.")
 
     def _ask(self, job: Callable[..., Any], *arguments: Any) -> Any:
         self._is_read.wait()
