@@ -28,7 +28,7 @@ browser:
 	Run 'apt-get install chromium', or set CHROMIUM to its path." >&2; exit 1; }
 
 docs: .venv/installed-dev
-	$(BIN)/mkdocs build --strict
+	$(BIN)/zensical build --clean --strict
 
 results: .venv/installed-dev
 	$(BIN)/python benchmarks/results.py $(ONLY)

@@ -1,8 +1,8 @@
+# Zensical builds the site from this file.
 site_name: spacy_induce
 site_description: A parser for a language that has none
 
 theme:
-  name: material
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
 
@@ -40,6 +40,8 @@ nav:
   - Start: index.md
   - Tutorial: tutorial.md
   - Guides:
+      - guides/annotate.md
+      - guides/search.md
       - From words: guides/from-words.md
       - Running text: guides/running-text.md
       - guides/field-data.md
@@ -58,6 +60,7 @@ nav:
       - reference/commands.md
       - reference/formats.md
       - reference/field-formats.md
+      - reference/patterns.md
       - reference/components.md
       - reference/python.md
       - reference/scores.md

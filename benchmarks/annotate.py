@@ -31,7 +31,8 @@ TIMED = """async ([key, ctrlKey, changing]) => {
     const read = () => document.querySelector(changing).outerHTML, before = read();
     const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
     const start = performance.now();
-    document.activeElement.dispatchEvent(new KeyboardEvent("keydown", {key, ctrlKey, bubbles: true}));
+    const press = new KeyboardEvent("keydown", {key, ctrlKey, bubbles: true});
+    document.activeElement.dispatchEvent(press);
     do await frame(); while (read() === before);
     const shown = performance.now() - start;
     while (document.getElementById("saved").textContent !== "Saved") await frame();
@@ -131,7 +132,7 @@ def waiting_table(data):
             speaker.annotate(50),
             playwright.chromium.launch(executable_path=program),
         )
-        for lines in text[:850], text:
+        for lines in text[:900], text:
             (own := Path(scratch) / str(len(lines)) / "annotation").mkdir(parents=True)
             (own.parent / "text.txt").write_text("".join(lines), "utf-8")
             shutil.copy(sentences, own)

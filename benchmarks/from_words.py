@@ -1,4 +1,4 @@
-"""What an hour of a simulated speaker's time buys.
+"""What a simulated speaker's words and sentences buy.
 
 Beside the package, the part `peer` needs ufal.udpipe and the part `curve` needs matplotlib.
 """

@@ -70,8 +70,9 @@ def test_the_examples_of_help(cli):
     os.chdir("corpora/tutorial")
     Path("tagged.txt").write_text("The/DT dog/NN barks/VBZ ./.\nShe/PRP saw/VBD a/DT cat/NN ./.\n")
     for command, lines in EXAMPLES.items():
-        assert "Example" in cli(command.__name__, "--help").out
+        shown = "".join(cli(command.__name__, "--help").out.split())
         for line in lines:
+            assert line.replace(" ", "") in shown
             cli(*shlex.split(line))
 
 

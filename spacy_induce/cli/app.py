@@ -52,7 +52,8 @@ app = typer.Typer(
 for _command, _lines in EXAMPLES.items():
     app.command(
         context_settings={"ignore_unknown_options": _command is train},  # Those are settings.
-        epilog="\n\n".join(f"Example: spacy-induce {line}" for line in _lines),
+        # The help would take a word in square brackets for a style.
+        epilog="\n\n".join(f"Example: spacy-induce {x}" for x in _lines).replace("[", r"\["),
     )(_command)  # type: ignore[type-var]
 
 

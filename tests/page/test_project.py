@@ -7,10 +7,10 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+import spacy
 from helpers import ROOT, TUTORIAL
 from serving import settled, tutorial_folder
 
-import spacy_induce
 from spacy_induce import Conflict, InputError, Project
 from spacy_induce.formats.reading import read_sentences
 from spacy_induce.pipeline.annotating.drafts import Draft, Word
@@ -73,7 +73,7 @@ class TestWithAModel:
         n_finished, own = settled(project.status)["finished"], folder / "annotation"
         assert len(list(read_sentences([own / "sentences.conllu"]))) == n_finished
         assert "guess" not in (own / "sentences.conllu").read_text("utf-8")
-        assert spacy_induce.load(own / "model")("The dog barks.")[0].dep_ == "det"
+        assert spacy.load(own / "model")("The dog barks.")[0].dep_ == "det"
         assert "UAS" in cli("evaluate", own / "sentences.conllu", "--model", own / "model").out
 
     def test_the_corpus_holds_the_finished_sentences_however_they_were_cut(self, project, folder):
@@ -95,7 +95,8 @@ class TestWithAModel:
         finish_next(project)
         found = project.search("pattern { V -[punct]-> O }", scope, "O.upos")
         assert found["groups"][1][0] == "PUNCT"
-        assert found["hits"]
+        words = [word for hit in found["hits"] for word in hit["sentence"]["words"]]
+        assert all("head" in word["given"] for word in words) == (scope == "finished")
 
     def test_a_slip_is_among_the_disagreements(self, project, folder):
         with (folder / "annotation" / "sentences.conllu").open("ab") as file:

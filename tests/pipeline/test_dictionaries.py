@@ -3,6 +3,7 @@
 import csv
 import itertools
 
+import numpy as np
 import pytest
 import spacy
 from helpers import ROOT
@@ -85,6 +86,38 @@ def test_endings_and_prefixes_are_learnt_from_the_text():
     found = learnt.explain(["toloni", "tolomu", "katolomu", "qxywz"], [1] * 4).tags
     assert [TAGS[tag] for tag in found.argmax(axis=1)[:3]] == ["NOUN", "VERB", "VERB"]
     assert found.max(axis=1) == pytest.approx([1, 1, 1, 0], abs=0.1)
+
+
+def test_a_frequent_word_beside_nouns_is_a_determiner_rather_than_a_pronoun():
+    entries = {"ta": ("DET", "PRON"), "mi": ("DET", "PRON"), "wako": ("NOUN",), "sul": ("VERB",)}
+    text = np.array([0, 2, 3, 1, 3] * 50)  # ta wako sul mi sul
+    counts = dict(zip(entries, np.bincount(text).tolist(), strict=True))
+    near = np.stack([text, np.roll(text, 1), np.roll(text, -1)])
+    tags = Stems.learn(entries, counts, near)[1].tags
+    assert [TAGS[tag] for tag in tags.argmax(axis=1)] == ["DET", "PRON", "NOUN", "VERB"]
+
+
+def test_a_frequent_word_without_an_entry_may_be_an_irregular_form():
+    entries = {"be": ("AUX",), "dog": ("NOUN",), "sleep": ("VERB",)}
+    tags = Stems.learn(entries, {"was": 100, "dog": 550, "sleep": 350, "qxywz": 1})[1].tags
+    assert tags[0, [TAGS.index("AUX"), TAGS.index("VERB")]].sum() > 0.5 > tags[3].sum()
+
+
+def test_a_clitic_with_a_hyphen_is_a_word_where_the_text_has_it_so(cli, tmp_path):
+    (tmp_path / "d.csv").write_text("lemma,pos\nil-,DET\nkelb,NOUN\njiekol,VERB\n")
+    (tmp_path / "t.txt").write_text("il- kelb jiekol\n" * 20)
+    cli(
+        "train",
+        tmp_path / "t.txt",
+        "--pretokenized",
+        "--words",
+        tmp_path / "d.csv",
+        "-o",
+        tmp_path / "m",
+    )
+    assert spacy.load(tmp_path / "m").get_pipe("induced_pos_tagger").model.stems.entries["il-"] == [
+        "DET"
+    ]
 
 
 def test_from_a_dictionary_and_texts_to_a_parsed_corpus(cli, tmp_path):

@@ -2,7 +2,11 @@
 
 export const GONE = 0;
 export const CONFLICT = 409;
-const headers = { "Content-Type": "application/json", "X-Tab": crypto.randomUUID() };
+const headers = { "Content-Type": "application/json", "X-Tab": sessionStorage.tab ?? crypto.randomUUID() };
+
+// A tab keeps its name through a reload, but a copy of the tab must not get it.
+delete sessionStorage.tab;
+addEventListener("pagehide", () => (sessionStorage.tab = headers["X-Tab"]));
 
 /** From now on, a server that works in another folder refuses this page. */
 export function stayIn(folder) {

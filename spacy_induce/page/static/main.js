@@ -11,13 +11,14 @@ import * as start from "./start.js";
 import * as words from "./words.js";
 
 const VIEWS = { start, words, sentences, progress, search };
-const TOPICS = { reading: false, learning: false, files: false, unreadable: true, failure: true };
+const TOPICS = { files: false, unreadable: true, failure: true };
 const OTHER_TAB = "This folder is open in another tab too. If both change the same thing, you are asked which to keep.";
 let isStarted = false;
 
 async function show() {
   const name = Object.hasOwn(VIEWS, location.hash.slice(1)) ? location.hash.slice(1) : "start";
   for (const each of Object.keys(VIEWS)) byId(`${each}-view`).hidden = each !== name;
+  scrollTo(0, 0);
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
   try {
     await VIEWS[name].enter?.();
@@ -45,6 +46,7 @@ async function poll() {
     tell("server", "");
     tell("tabs", status.tabs > 1 && OTHER_TAB);
     for (const [topic, isGrave] of Object.entries(TOPICS)) tell(topic, status.messages[topic], isGrave);
+    tell("notes", [status.messages.learning ?? [], status.messages.reading ?? []].flat());
     setText(byId("learning"), learning(status));
     for (const view of Object.values(VIEWS)) await view.update?.(status);
   } catch (error) {

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...formats.guesses import MARK_OPENING, with_marks
+from ...formats.guesses import MARK_OPENING, has_marks, with_marks, with_marks_read
 from ...formats.layers import bits
 from ...formats.rows import table_of
 from ...formats.sentence import (
@@ -26,6 +26,9 @@ _NOT_ITS_OWN = ("sent_id", "text", "log_probability", "spacy_induce_match")
 
 def draft_of(sentence: Sentence) -> Draft:
     """Whatever the sentence has that is not marked as our guess is taken for a person's."""
+    if has_marks("".join(sentence.comments)):
+        guessed = with_marks_read(table_of([sentence])).guessed
+        sentence = replace(sentence, guessed=tuple(guessed.tolist()))
     comments = [[comment_key(x), x.partition("=")[2].strip()] for x in sentence.comments]
     ours = {name.removeprefix(_OURS): x for name, x in comments if name.startswith(_OURS)}
     words = list(_words_of(sentence, "details" in ours))

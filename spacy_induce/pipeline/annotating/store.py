@@ -7,12 +7,8 @@ from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 
-import numpy as np
-
 from ...errors import Conflict, InputError
 from ...formats.conllu import read_conllu
-from ...formats.guesses import read_marks
-from ...formats.rows import table_of
 from ...formats.text import read_lines
 from ...tagsets import SPELLINGS
 from .drafts import Draft, home_of, letters_of
@@ -47,8 +43,7 @@ class Records:
         lines = ((first + n, x) for n, x in read_lines(io.BytesIO(block), name, "utf-8-sig"))
         if len(found := list(read_conllu(lines, name, SPELLINGS))) != 1:
             raise InputError(f"{name}, line {first + 1}: these lines are not one sentence.")
-        guessed: np.ndarray = read_marks(table_of(found))[0]
-        draft = draft_of(replace(found[0], guessed=tuple(guessed.tolist())))
+        draft = draft_of(found[0])
         draft.id = draft.id if found[0].comment("sent_id") else f"s{zlib.crc32(block):08x}"
         status = "skipped" if draft.status == "skipped" != self._status else self._status
         return replace(draft, status=status, version=f"{zlib.crc32(block):08x}")

@@ -44,7 +44,8 @@ class OwnTags:
             ours = f" We guess that {listed_pairs(guessed)}." * bool(guessed)
             warn(
                 f"{where} has parts of speech of its own.{ours}{f' {rest}' * bool(lacking)} To "
-                "check them, write a sheet with `spacy-induce tags`, and name it with --tag-map."
+                "check them, write a sheet with `spacy-induce tags`, and name it with --tag-map. "
+                "For `annotate`, put it among the texts."
             )
 
 

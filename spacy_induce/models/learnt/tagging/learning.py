@@ -101,7 +101,9 @@ class Learner:
         folded, forms = self.evidence.text.spelling.folded, Numbering()
         numbers = forms.number([folded(word.removeprefix(OPENING)) for word in self._words])
         counts = np.bincount(numbers, self._counts).astype(int).tolist()
-        stems, found = Stems.learn(self.evidence.stems, dict(zip(forms.names, counts, strict=True)))
+        by_form = dict(zip(forms.names, counts, strict=True))
+        near = numbers[np.stack([self._near[x] for x in (0, -1, 1)])]
+        stems, found = Stems.learn(self.evidence.stems, by_form, near)
         return stems, found.tags[numbers] * ~self._is_mark[:, None]
 
     def with_list(self, listed: Mapping[str, Sequence[str]]) -> "Learner":

@@ -39,6 +39,7 @@ _SHARES |= {"NUM": 0.02}
 _OF_OTHER_TAGS, _USUAL_OF_MEAN = 0.0003, 0.3
 # From this share of the tokens, a word may be an irregular form, even where it looks like an entry.
 _FREQUENT, _HOMOGRAPH, _RESTRAINT = 0.002, 0.2, 0.2
+_NOMINAL, _USUAL_COMPANY, _COMPANY_POWER = ("NOUN", "ADJ", "PROPN"), 0.55, 10
 _IRREGULAR = ("AUX", "DET", "PRON", "VERB")
 
 
@@ -106,9 +107,13 @@ class Stems:
 
     @staticmethod
     def learn(
-        entries: Mapping[str, Sequence[str]], counts: Mapping[str, int]
+        entries: Mapping[str, Sequence[str]],
+        counts: Mapping[str, int],
+        near: np.ndarray | None = None,
     ) -> tuple["Stems", "Explained"]:
-        """counts: How often each word of the text occurs."""
+        """counts: How often each word of the text occurs.
+        near (int[3, tokens]): Each token's word, and those on its two sides.
+        """
         letters = Counter("".join(counts))
         shares = {letter: n / letters.total() for letter, n in sorted(letters.items())}
         stems = Stems(
@@ -122,8 +127,14 @@ class Stems:
         assert found is not None
         pairs = zip(table.keys, totals.round(3).tolist(), strict=True)
         kept = {key: total for key, total in pairs if total >= _LEAST_COUNT or not key}
-        tags = stems._balanced(found.tags, np.array(list(counts.values())))
+        tags = stems._balanced(found.tags, sizes := np.array(list(counts.values())))
+        if near is not None:
+            tags = _by_company(tags, stems._frequent(sizes), near)
         return replace(stems, counts=kept), found._replace(tags=tags)
+
+    def _frequent(self, counts: np.ndarray) -> np.ndarray:
+        """Return a column with how far each word counts as frequent, from 0 to 1."""
+        return (counts / (counts + _FREQUENT * self.n_tokens + 5))[:, None]
 
     def _balanced(self, tags: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """Move frequent words towards the tags that have less than their share of the tokens.
@@ -133,7 +144,7 @@ class Stems:
         sizes, n = np.array([self._fitting[tag, ""] for tag in TAGS]), counts[:, None]
         shares = np.array([_SHARES.get(tag, _OF_OTHER_TAGS) for tag in TAGS]) * (sizes > 0)
         wanted = normalized(shares) * (counts @ tags.sum(axis=1) + 1)
-        frequent = n / (n + _FREQUENT * self.n_tokens + 5)
+        frequent = self._frequent(counts)
         usual = _USUAL_OF_MEAN * self.n_tokens * shares / (sizes + 5)
         odds = shares * np.where(np.isin(TAGS, _IRREGULAR), 1, 0.1)
         irregular = normalized(odds * np.sqrt(usual / (usual + n.clip(1))) + 1e-12)
@@ -167,6 +178,21 @@ class Explained(NamedTuple):
     owners: np.ndarray
     chances: np.ndarray
     tags: np.ndarray
+
+
+def _by_company(tags: np.ndarray, frequent: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """Share frequent words anew between two tags that a dictionary cannot tell apart.
+
+    A determiner mostly has a nominal on one and the same side, and a pronoun has not.
+    """
+    is_nominal, (words, *sides) = tags[:, np.isin(TAGS, _NOMINAL)].sum(axis=1), near
+    best = np.max([np.bincount(words, is_nominal[side], len(tags)) for side in sides], axis=0)
+    shares = best / np.bincount(words, minlength=len(tags)).clip(1)
+    both, tags = [TAG_IDS["DET"], TAG_IDS["PRON"]], tags.copy()
+    lifts = frequent * np.outer(shares - _USUAL_COMPANY, [_COMPANY_POWER, -_COMPANY_POWER])
+    sums = tags[:, both].sum(axis=1, keepdims=True)
+    tags[:, both] = normalized(tags[:, both] * np.exp(lifts) + 1e-300) * sums
+    return tags
 
 
 def lift_of(by_stem: np.ndarray, odds: np.ndarray) -> np.ndarray:
