@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,10 @@ from spacy_induce.models.learnt.network.learning import Schedule
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector would walk through all of PyTorch and numba, again and again.
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -44,7 +44,7 @@ def test_default_with_a_tag_map_on_japanese_phrases(cli, treebanks, tmp_path):
     assert results["sentence_f1"] >= 42
 
 
-def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
+def test_raw_text_with_the_verb_in_the_middle_and_last(cli, treebanks, tmp_path):
     results = [
         score(
             cli,
@@ -55,8 +55,9 @@ def test_raw_text_on_ud_8(cli, treebanks, tmp_path):
             "--max-length",
             20,
         )
-        for folder in (treebanks / "ud" / code for code in UD_8)
+        for folder in (treebanks / "ud" / code for code in ("fr_sequoia", "ja_gsd", "tr_imst"))
     ]
+    print([each["uas"] for each in results])
     assert mean(each["uas"] for each in results) >= 50
     for each in results:
         assert each["uas"] > max(

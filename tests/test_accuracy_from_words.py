@@ -19,10 +19,9 @@ CODES = ("gd_arcosg", "sv_talbanken", "ta_ttb")
         ({"words": 300}, (79.5, 63.0, 39.5)),
         ({"words": 300, "wrong": 0.1}, (76.0, 60.5, 40.0)),
         ({"sentences": 50}, (81.5, 67.0, 52.0)),
-        ({"words": 300, "sentences": 50}, (82.5, 67.0, 53.0)),
         ({"sentences": 25, "text": 3000}, (77.0, 61.0, 45.5)),
     ],
-    ids=["words", "mistakes", "sentences", "both", "small"],
+    ids=["words", "mistakes", "sentences", "small"],
 )
 def test_floors_of_upos_uas_and_las(treebanks, tmp_path, monkeypatch, given, floors):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")

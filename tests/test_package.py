@@ -147,15 +147,21 @@ for recipe in recipes():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_runs_the_tutorial(source, installed, tmp_path):
-    if source == "git":
-        if not (ROOT / ".git").exists():
-            pytest.skip("this is no clone")
-        installed = install(f"git+{ROOT.as_uri()}", tmp_path)
+def test_the_wheel_and_a_clone_install_the_data_files(installed, tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no clone")
+    caches = installed[0], install(f"git+{ROOT.as_uri()}", tmp_path)[0]
+    for package in (cache.parents[1] for cache in caches):
+        for name in ("configs/default.cfg", "corpora/tutorial/words.csv", "page/static/main.js"):
+            assert (package / name).is_file()
+
+
+@pytest.mark.slow
+def test_the_wheel_runs_the_tutorial(installed):
     share_compiled_kernels(installed[0])
     installed[1](f"""
 for program, *arguments in {[command for command, _ in steps()]!r}:
-    os.chdir(*arguments) if program == "cd" else run(*arguments)
+    quick = ["--components.induced_parser.model.network_weight=0"] * (arguments[0] == "train")
+    os.chdir(*arguments) if program == "cd" else run(*arguments, *quick)
 assert open("parsed.conllu").read().count("# text") == 250
 """)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..formats.doc_tokens import tokens_of
 from ..formats.docs import make_doc
 from ..formats.rows import in_batches, sentences_in, table_of
-from ..formats.sentence import Sentence
+from ..formats.sentence import JOINED, Sentence, is_joined
 from ..formats.tokens import WHOLE, Tokens, Wanted
 from ..formats.trees import GOLD_KEY
 from .extensions.confidence import read_confidences
@@ -73,7 +73,9 @@ def parse_sentences(
         if not tags:
             tokens = replace(tokens, upos=nothing, xpos=nothing)
         if "upos" in written_by(nlp):  # Our tagger would read the gold's own tags and glosses.
-            tokens = replace(tokens, xpos=nothing, misc=nothing)
+            cells, indices = tokens.distinct(tokens.misc)
+            spaces = [JOINED * is_joined(cell) for cell in cells]
+            tokens = replace(tokens, xpos=nothing).with_column("misc", spaces, indices)
         yield from zip(some, sentences_in(parse_tokens(nlp, tokens)), strict=True)
 
 

@@ -70,6 +70,10 @@ def test_a_spacy_file_that_lacks_a_string_is_refused(tmp_path, attribute):
 UNDER_A_CAP = """
 import gzip, resource, sys, zipfile, zlib
 from pathlib import Path
+from spacy_induce.formats import sentence
+
+sentence.MAX_SENTENCE_TOKENS //= 8  # With an eighth of the memory, in an eighth of the time.
+
 from spacy_induce import InputError, from_recipe
 from spacy_induce.formats.plain import PlainText
 from spacy_induce.formats.reading import read_sentences
@@ -77,7 +81,7 @@ from spacy_induce.formats.sheets.reading import read_sheet
 
 file, plain = Path(sys.argv[1]), PlainText(from_recipe("raw_text").tokenizer)
 size = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (size + 2**30, size + 2**30))
+resource.setrlimit(resource.RLIMIT_AS, (size + 2**27, size + 2**30))
 
 def refused(read):
     try:
@@ -94,6 +98,7 @@ for start, unit in [
     file.write_bytes(gzip.compress(start.encode()) + gzip.compress(unit.encode() * 10**6) * 1000)
     refused(lambda: list(read_sentences([file], plain=plain)))
 
+resource.setrlimit(resource.RLIMIT_AS, (size + 2**30, size + 2**30))
 packer = zlib.compressobj()
 file.write_bytes(b"".join(packer.compress(bytes(2**24)) for _ in range(20)) + packer.flush())
 refused(lambda: list(read_sentences([file])))

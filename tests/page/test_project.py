@@ -74,7 +74,7 @@ class TestWithAModel:
         assert len(list(read_sentences([own / "sentences.conllu"]))) == n_finished
         assert "guess" not in (own / "sentences.conllu").read_text("utf-8")
         assert spacy.load(own / "model")("The dog barks.")[0].dep_ == "det"
-        assert "UAS" in cli("evaluate", own / "sentences.conllu", "--model", own / "model").out
+        assert "UAS" in cli("evaluate", own / "model", TUTORIAL / "test.conllu").out
 
     def test_the_corpus_holds_the_finished_sentences_however_they_were_cut(self, project, folder):
         match = project.search('pattern { N [form="spider"] }')["hits"][0]["sentence"]

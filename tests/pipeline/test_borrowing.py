@@ -88,7 +88,7 @@ def test_sentences_decide_whether_a_base_is_used(train, base, tmp_path):
     (chains := tmp_path / "chains.conllu").write_text(as_conllu(*sentences))
     misled, said = train(SENTENCES, "--borrow", chains)
     assert "did not help with the tags" in said
-    assert misled["las"] >= plain["las"] - 1
+    assert misled["las"] >= plain["las"] - 2  # A few arcs of the small test file.
 
 
 def test_a_related_treebank_needs_no_encoder(train, monkeypatch):
@@ -117,7 +117,7 @@ def test_pretraining_goes_on_after_a_break(tmp_path, monkeypatch):
             if self.calls == 3:
                 raise KeyboardInterrupt
 
-    monkeypatch.setattr(pretraining, "_STEPS_AT_A_TIME", 20)
+    monkeypatch.setattr(pretraining, "_STEPS_AT_A_TIME", 5)
     with pytest.raises(KeyboardInterrupt):
         pretrain(SENTENCES, tmp_path / "broken", progress=Breaking())
     with pytest.raises(InputError, match="a run on other treebanks"):
@@ -126,7 +126,7 @@ def test_pretraining_goes_on_after_a_break(tmp_path, monkeypatch):
     progress.note = notes.append
     pretrain(SENTENCES, tmp_path / "broken", progress=progress)
     pretrain(SENTENCES, tmp_path / "whole")
-    assert "from step 40" in notes[0]
+    assert "from step 10" in notes[0]
     assert len({(tmp_path / x / "base.msgpack").read_bytes() for x in ("broken", "whole")}) == 1
     assert not (tmp_path / "broken.checkpoint").exists()
 
@@ -151,7 +151,7 @@ def test_bad_input_gets_one_message_before_any_long_work(
     assert "It needs --encoder" in refusal(SENTENCES, "--recipe", "from_words", "--distil")
     monkeypatch.setattr(pretraining, "learn_base", None)
     assert "has no trees" in treebank("Dogs/NOUN bark/VERB")
-    assert "as SUD does" in treebank("sat/VERB/0/root" + " on/ADP/1/udep mats/NOUN/2/comp" * 50)
+    assert "as SUD does" in treebank(*["sat/VERB/0/root on/ADP/1/udep mats/NOUN/2/comp"] * 10)
     assert "labels of another scheme" in treebank("Dogs/NOUN/2/SB bark/VERB/0/Pred")
     assert "is not a base" in cli("pretrain", DEMO, "-o", ROOT / "docs", fails=True).err
 

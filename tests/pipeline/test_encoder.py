@@ -294,16 +294,13 @@ except SystemExit as ending:
 
 
 @pytest.mark.slow
-def test_a_real_encoder_on_a_real_language(treebanks, tmp_path):
-    def command(*arguments):
-        line = [sys.executable, "-m", "spacy_induce", *map(str, arguments)]
-        return subprocess.run(line, check=True, stdout=subprocess.PIPE).stdout
-
+def test_a_real_encoder_on_a_real_language(cli, treebanks, tmp_path):
     for part in ("train", "test"):
         text = (treebanks / "ud_more" / "sv_talbanken" / f"{part}.conllu").read_text("utf-8")
         (tmp_path / part).write_text("\n\n".join(text.split("\n\n")[:50]), encoding="utf-8")
     scores = []
     for more in (("--recipe", "from_words"), ("--encoder", "FacebookAI/xlm-roberta-base")):
-        command("train", tmp_path / "train", *more, "-o", tmp_path / "m")
-        scores.append(json.loads(command("evaluate", tmp_path / "m", tmp_path / "test", "--json")))
+        cli("train", tmp_path / "train", *more, "-o", tmp_path / "m")
+        scores.append(json.loads(cli("evaluate", tmp_path / "m", tmp_path / "test", "--json").out))
+    print(scores[0]["uas"], scores[1]["uas"])
     assert scores[1]["uas"] >= max(scores[0]["uas"] + 5, 63)

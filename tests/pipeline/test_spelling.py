@@ -1,6 +1,7 @@
 """One spelling of each word, and the rules of the formats that we write."""
 
 import csv
+import re
 from unicodedata import normalize
 
 import conllu
@@ -70,23 +71,22 @@ def test_turkish_capitals(cli, tmp_path, lang):
     assert [nlp(word)[0].pos_ for word in ("İki", light.upper())] == ["NUM", "INTJ"]
 
 
-@pytest.mark.parametrize("mark", "\u200e\u200f\u200c\u200d\u2060\u00ad\u202c\u2069\ufe0f\u180e")
-@pytest.mark.parametrize(
-    "text",
-    [
+def test_an_invisible_mark_hides_no_stop(cli, words_model, tmp_path):
+    frames = (
         "It ran.{} We saw it.",
         "این است.{} آن نیست.",
         'He said "Go!"{} We went.',
         "It ran. {}We saw it.",
-    ],
-)
-def test_an_invisible_mark_hides_no_stop(cli, words_model, tmp_path, text, mark):
-    (path := tmp_path / "a.txt").write_text(text := text.format(mark))
-    assert cli("parse", words_model, path).out.count("# text") == 2
+    )
+    marks = "\u200e\u200f\u200c\u200d\u2060\u00ad\u202c\u2069\ufe0f\u180e"
     nlp = spacy.blank("xx")
     nlp.add_pipe("induced_pos_tagger", source=(ours := spacy.load(words_model)))
     nlp.add_pipe("induced_parser", source=ours)
-    assert [len(list(each(text).sents)) for each in (ours, nlp)] == [2, 2]
+    for number, text in enumerate(frame.format(mark) for frame in frames for mark in marks):
+        (tmp_path / f"{number}.txt").write_text(text)
+        assert [len(list(each(text).sents)) for each in (ours, nlp)] == [2, 2], ascii(text)
+    files = re.findall(r"# sent_id = (\d+)-", cli("parse", words_model, tmp_path).out)
+    assert sorted(map(int, files)) == sorted([*range(40)] * 2)
 
 
 def test_a_long_run_of_emoji_is_cut_into_its_signs(cli, words_model, tmp_path):

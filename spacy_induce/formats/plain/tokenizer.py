@@ -86,10 +86,14 @@ def words_of(docs: Sequence[Doc]) -> Words:
 def tokenizer_for_any_script(nlp: Language) -> Callable[[str], Doc]:
     """spaCy's rules know the marks of a few scripts, and split a full stop only after those."""
     tokenizer = registry.resolve({"own": nlp.default_config["nlp"]["tokenizer"]})["own"](nlp)
-    for name, more in _additions().items() if isinstance(tokenizer, Tokenizer) else ():
+    if not isinstance(tokenizer, Tokenizer):
+        return tokenizer
+    cases, tokenizer.rules = tokenizer.rules, {}  # Each change below would load them all again.
+    for name, more in _additions().items():
         old = getattr(tokenizer, name)
         new = re.compile(f"{old.__self__.pattern}|{more}" if old else more)
         setattr(tokenizer, name, getattr(new, name.partition("_")[2]))
+    tokenizer.rules = cases
     return tokenizer
 
 
