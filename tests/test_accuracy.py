@@ -57,8 +57,7 @@ def test_raw_text_with_the_verb_in_the_middle_and_last(cli, treebanks, tmp_path)
         )
         for folder in (treebanks / "ud" / code for code in ("fr_sequoia", "ja_gsd", "tr_imst"))
     ]
-    print([each["uas"] for each in results])
-    assert mean(each["uas"] for each in results) >= 50
+    assert mean(each["uas"] for each in results) >= 55
     for each in results:
         assert each["uas"] > max(
             each["baselines"][f"{x}_word"]["uas"] for x in ("next", "previous")

@@ -220,9 +220,12 @@ def test_a_sheet_that_was_opened_as_one_column_is_read(read, tmp_path, thing, sa
     shown = list(csv.reader(io.StringIO(path.read_text("utf-8-sig")), delimiter=";"))
     for row, tags in zip(shown[1:], typed.values(), strict=True):
         row[1:2] = [tags] if tags else row[1:2]
-    assert read(save(shown), typed, thing) == {
-        key: tuple(tags.upper().split(", ")) for key, tags in typed.items() if tags
-    }
+    wanted = {key: tuple(tags.upper().split(", ")) for key, tags in typed.items() if tags}
+    if thing == "word":
+        assert read(save(shown), typed, thing) == wanted
+    else:
+        with pytest.warns(InduceWarning, match="2 row.s. still have our guess"):
+            assert read(save(shown), typed, thing) == dict.fromkeys(typed, ("INTJ",)) | wanted
 
 
 def test_the_nearest_tag_is_sought_only_for_the_rows_that_are_shown(read, monkeypatch):

@@ -151,7 +151,9 @@ def test_bad_input_gets_one_message_before_any_long_work(
     assert "It needs --encoder" in refusal(SENTENCES, "--recipe", "from_words", "--distil")
     monkeypatch.setattr(pretraining, "learn_base", None)
     assert "has no trees" in treebank("Dogs/NOUN bark/VERB")
-    assert "as SUD does" in treebank(*["sat/VERB/0/root on/ADP/1/udep mats/NOUN/2/comp"] * 10)
+    assert "as SUD does" in treebank(
+        *(f"sat/VERB/0/root on/ADP/1/udep {n}/NUM/2/comp" for n in range(10))
+    )
     assert "labels of another scheme" in treebank("Dogs/NOUN/2/SB bark/VERB/0/Pred")
     assert "is not a base" in cli("pretrain", DEMO, "-o", ROOT / "docs", fails=True).err
 

@@ -302,5 +302,4 @@ def test_a_real_encoder_on_a_real_language(cli, treebanks, tmp_path):
     for more in (("--recipe", "from_words"), ("--encoder", "FacebookAI/xlm-roberta-base")):
         cli("train", tmp_path / "train", *more, "-o", tmp_path / "m")
         scores.append(json.loads(cli("evaluate", tmp_path / "m", tmp_path / "test", "--json").out))
-    print(scores[0]["uas"], scores[1]["uas"])
-    assert scores[1]["uas"] >= max(scores[0]["uas"] + 5, 63)
+    assert scores[1]["uas"] >= max(scores[0]["uas"] + 10, 75)

@@ -6,7 +6,8 @@ from ..tagged.separators import cells_of
 from .cells import is_tags
 
 _HEADER = re.compile(r'[^",;]{0,3}(?:word|tag),upos(?:,\w+)*', re.IGNORECASE)  # After any BOM.
-_UNTAGGED_START = re.compile(r"(\S+?),,(\d+,.*)", re.DOTALL)
+# A line as we wrote it: its upos is empty, or in a sheet of tags our guess.
+_UNTAGGED_START = re.compile(r"(\S+?),([A-Z]*),(\d+,.*)", re.DOTALL)
 # Saving pads the header with separators, and puts quotes round a line that has some.
 _SAVED_PACKED = re.compile(r'^\S*,upos[,\w]*"?[;\t]|^"[^"\n]*,\d+,[^"\n]*""', re.MULTILINE)
 
@@ -28,17 +29,17 @@ def was_saved_packed(text: str, grid: list[list[str]]) -> bool:
 
 def unpacked(grid: list[list[str]]) -> list[list[str]]:
     """Give each field its cell, and put what was typed beside a line into its column upos."""
-    width = len(packed_header(grid))
-    return [row and _unpacked_row(row, width) for row in grid] if width else grid
+    header = packed_header(grid)
+    return [row and _unpacked_row(row, header) for row in grid] if header else grid
 
 
-def _unpacked_row(row: list[str], width: int) -> list[str]:
+def _unpacked_row(row: list[str], header: list[str]) -> list[str]:
     line, typed = row[0], []
     if _HEADER.fullmatch(line):
         return line.split(",")
     for place, cell in enumerate(row[1:], 1):
         # A line was cut at each of its own semicolons.
-        is_cut = len(_fields(line)) < width or line.count('"') % 2 == 1
+        is_cut = len(_fields(line)) < len(header) or line.count('"') % 2 == 1
         if is_tags(cell) and not (cell.startswith(" ") and cell.endswith(" ")):
             typed.append(cell)
         elif cell.startswith(" ") or (is_cut and "," in cell):
@@ -46,11 +47,12 @@ def _unpacked_row(row: list[str], width: int) -> list[str]:
         elif place == 1:
             typed.append(cell)
     key, upos, *rest = [*_fields(line), "", ""]
-    return [key, " ".join([upos, *typed]), *rest]
+    is_corrected = typed and header[0].lower().endswith("tag")  # There, upos holds our guess.
+    return [key, " ".join(typed if is_corrected else [upos, *typed]), *rest]
 
 
 def _fields(line: str) -> list[str]:
     start = _UNTAGGED_START.fullmatch(line)
     if start and not re.fullmatch('".+"', start[1]):  # Opening took the quotes off the first field.
-        return [start[1], "", *_fields(start[2])]
+        return [start[1], start[2], *_fields(start[3])]
     return cells_of(line, ",")
