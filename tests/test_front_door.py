@@ -12,6 +12,7 @@ from spacy_induce.pipeline.recipes import find_parser
 
 
 @pytest.mark.parametrize("recipe", ["default", "few_trees", "raw_text"])
+@pytest.mark.slow
 def test_python_and_the_commands_agree(cli, recipe, tmp_path):
     cli("train", DEMO, "-o", tmp_path, "--recipe", recipe, "--training.max_epochs", 5)
     scores = json.loads(cli("evaluate", tmp_path, DEMO, "--json", "--confidence").out)

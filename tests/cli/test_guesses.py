@@ -34,6 +34,7 @@ def texts(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["conllu", "jsonl", "ptb", "spacy", "html"])
+@pytest.mark.slow
 def test_output_among_the_texts_is_not_read_again(cli, train, words_model, texts, suffix):
     for _ in range(2):
         assert not cli("parse", words_model, texts, "-o", texts / f"parsed.{suffix}").err
@@ -51,6 +52,7 @@ def test_a_model_among_the_texts_is_not_read(cli, texts):
 
 
 @pytest.mark.parametrize("suffix", ["conllu", "jsonl", "ptb", "spacy"])
+@pytest.mark.slow
 def test_named_output_is_gold_only_if_the_user_asks(cli, train, words_model, tmp_path, suffix):
     cli("parse", words_model, TUTORIAL / "text/part-1.txt", "-o", path := tmp_path / f"p.{suffix}")
     trees, tagged, read, said = train(path, *SHEET)

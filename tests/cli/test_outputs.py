@@ -35,6 +35,7 @@ def test_work_is_replaced_only_by_force(cli, words_model, tmp_path, command):
 
 
 @pytest.mark.parametrize("suffix", ["conllu", "jsonl", "ptb", "spacy", "html"])
+@pytest.mark.slow
 def test_our_own_output_is_replaced_by_another(cli, model_folder, words_model, tmp_path, suffix):
     cli("parse", words_model, TEXT, "-o", path := tmp_path / f"out.{suffix}")
     before = path.read_bytes()
@@ -110,6 +111,7 @@ def test_files_of_the_system_are_ignored(cli, words_model, tmp_path):
         ("README", "These tales were told in 1990.\n"),
     ],
 )
+@pytest.mark.slow
 def test_a_list_of_files_is_no_text(cli, words_model, tmp_path, name, text):
     (tmp_path / "birds").mkdir()
     (tmp_path / "owl.txt").write_text("The owl saw a hen.\nhen and owl sat down.\n")

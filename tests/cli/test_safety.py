@@ -50,6 +50,7 @@ def test_saving_keeps_files_and_modes(folder):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.slow
 def test_a_kill_at_any_step_leaves_a_whole_model(folder):
     old, new, found = from_recipe("ccm"), from_recipe("dmv"), set()
     for last in count(0, 3):

@@ -52,6 +52,7 @@ def break_off(path, recipe="dmv", overrides=None):
         ("brackets", STEPWISE),
     ],
 )
+@pytest.mark.slow
 def test_resuming_gives_the_unbroken_model(recipe, overrides, tmp_path):
     expected, iterations = run(recipe, overrides)
     resumed = break_off(tmp_path / "state", recipe, overrides)

@@ -72,6 +72,7 @@ def in_a_fork(work):
 
 @needs_fork
 @pytest.mark.parametrize("parent", ["has used PyTorch", "has encoded", "is encoding", "has a GPU"])
+@pytest.mark.slow
 def test_a_forked_process_encodes(tiny, original, parent, monkeypatch):
     monkeypatch.setenv("TOKENIZERS_PARALLELISM", "true")
     sentences = [WORDS * n for n in range(1, 40)]

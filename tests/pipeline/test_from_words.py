@@ -100,6 +100,7 @@ def test_listed_words_keep_their_tags_and_context_picks_among_several(files, tmp
 @pytest.mark.parametrize(
     ("columns", "better"), [((3,), "upos"), ((6, 7), "las"), ((3, 6, 7), "las")]
 )
+@pytest.mark.slow
 def test_any_annotation_adds_to_a_word_list(files, tmp_path, columns, better):
     (some := tmp_path / "some.conllu").write_text(keeping(columns, GOLD[::4]))
     (rest := tmp_path / "rest.conllu").write_text("".join(s.serialize() for s in GOLD[1::4]))
@@ -169,6 +170,7 @@ def test_the_sheet_has_frequent_words_once_with_examples(cli, files, tmp_path):
         ("select", "s.conllu", "# text", "# note = check\n# text"),
     ],
 )
+@pytest.mark.slow
 def test_work_is_never_overwritten(cli, files, tmp_path, command, name, old, new):
     for _ in range(2):
         cli(command, files.text, "-o", (path := tmp_path / name))
@@ -215,6 +217,7 @@ def test_select_serves_tagged_text_and_says_when_it_runs_short(cli, model_folder
 
 
 @pytest.mark.parametrize("recipe", ["from_words", "few_trees"])
+@pytest.mark.slow
 def test_the_estimate_holds_the_score_on_other_sentences(cli, tmp_path, recipe):
     (train := tmp_path / "train.conllu").write_text("".join(s.serialize() for s in GOLD[::6]))
     (test := tmp_path / "test.conllu").write_text("".join(s.serialize() for s in GOLD[1::6]))

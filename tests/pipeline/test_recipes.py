@@ -129,6 +129,7 @@ def test_a_reloaded_model_parses_alike(recipe, nlp, expected, tmp_path):
 
 
 @pytest.mark.parametrize("heads", ["scrambled", "removed"])
+@pytest.mark.slow
 def test_both_commands_learn_the_same_whatever_the_gold_trees(recipe, nlp, heads, cli, tmp_path):
     if find_parser(nlp).supervised:
         if heads == "removed":

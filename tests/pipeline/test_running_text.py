@@ -116,6 +116,7 @@ def test_docs_and_the_command_agree(cli, toy, tmp_path):
     assert ours == [[*r[1:4], r[5], r[7], int(r[6]) and int(r[6]) - int(r[0])] for r in parsed]
 
 
+@pytest.mark.slow
 def test_spacy_train_reaches_the_same_model(cli, toy, tmp_path):
     (data := tmp_path / "data").mkdir()
     for path in (toy.text, toy.annotated):

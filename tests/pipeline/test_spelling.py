@@ -25,6 +25,7 @@ def accented(form, path=DEMO):
 
 
 @pytest.mark.parametrize("recipe", ["from_words", "raw_text", "few_trees"])
+@pytest.mark.slow
 def test_the_unicode_form_changes_nothing(cli, tmp_path, recipe):
     models, parses = set(), set()
     for form in ("NFC", "NFD"):

@@ -38,6 +38,7 @@ def small_shards(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("recipe", ["default", "brackets", "raw_text"])
+@pytest.mark.slow
 def test_shards_give_the_model_of_a_run_in_memory(recipe, request):
     whole_nlp, whole = trained(recipe)
     request.getfixturevalue("small_shards")
@@ -162,6 +163,7 @@ def test_spacy_train_codes_the_corpus_for_the_first_epoch_alone(monkeypatch, tmp
 
 
 @pytest.mark.parametrize("recipe", ["default", "ccm", "raw_text"])
+@pytest.mark.slow
 def test_stepwise_em_learns_and_with_one_step_is_plain_em(recipe):
     def likelihood(nlp, parser):
         return parser.model.log_likelihood(batch_for(parser, list(nlp.pipe(demo_docs(nlp)))))
