@@ -46,6 +46,12 @@ def test_each_format_gives_the_same_entries(text, tmp_path):
     assert [(x.form, x.tag, x.gloss) for x in read_dictionary(tmp_path / "f")] == ENTRIES
 
 
+@pytest.mark.parametrize("header", ["word,upos,count,examples\n", ""])
+def test_a_word_sheet_with_a_semicolon_is_no_dictionary_beside_a_tag_map(tmp_path, header):
+    (tmp_path / "f").write_text(f"{header}the,DET,9,so ;-) [the] end\nof,ADP,5,x\nran,VERB,2,y\n")
+    assert read_dictionary(tmp_path / "f", has_map=True) is None
+
+
 def test_of_unimorph_the_lemmas_and_the_texts_forms_are_kept(tmp_path):
     (tmp_path / "f").write_text("go\twent\tV;PST\ngo\tgoing\tV.PTCP;PRS\n\nox\toxen\tN;PL\n")
     found = [each[:3] for each in read_dictionary(tmp_path / "f", {"went"})]

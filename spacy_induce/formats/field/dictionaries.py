@@ -174,17 +174,27 @@ def _bare(name: str) -> str:
 def _of_sheet(path: Path, vocabulary: Container[str], has_map: bool) -> list[Entry] | None:
     about = cldf.described(path)
     stated = {name: _bare(role) for role, name in (about.columns if about else {}).items()}
-    for grids in read_grids(path, vocabulary):
-        found = [_of_grid(grid, stated, has_map) for grid in grids.values()]
-        if any(found):
-            return [entry for entries in found for entry in entries]
+    readings = list(read_grids(path, vocabulary))
+    for has_header in (True, False)[: 1 + has_map]:
+        by_reading = [
+            [_of_grid(x, stated, has_map, has_header) for x in y.values()] for y in readings
+        ]
+        for found in filter(any, by_reading):
+            return [entry for entries in found for entry in entries or ()]
+        if any([] in found for found in by_reading):
+            break
     return None
 
 
-def _of_grid(grid: Grid, stated: dict[str, str], has_map: bool) -> list[Entry]:
-    """A sheet of words is a dictionary if it has lemmas for words, or tags of its own."""
+def _of_grid(
+    grid: Grid, stated: dict[str, str], has_map: bool, has_header: bool
+) -> list[Entry] | None:
+    """A sheet of words is a dictionary if it has lemmas for words, or tags of its own.
+
+    Another sheet of words has no entries. For cells that are no such sheet, return None.
+    """
     headers = [(n + 1, [stated.get(x) or _bare(x) for x in row]) for n, row in enumerate(grid[:10])]
-    for start, names in [*headers, *[(0, ["word", "pos"])] * has_map]:
+    for start, names in headers if has_header else [(0, ["word", "pos"])]:
         word, lemma, tag, gloss = (
             next((names.index(x) for x in wanted if x in names), None)
             for wanted in (_WORDS, _HEADWORDS, _CLASSES, _GLOSSES)
@@ -202,6 +212,8 @@ def _of_grid(grid: Grid, stated: dict[str, str], has_map: bool) -> list[Entry]:
             for each in _tags_in(tags)
         ]
         tags = [each.tag for each in entries if each.tag]
+        if not has_header and len(tags) <= len(rows) / 2:  # It was split at the wrong mark.
+            continue
         is_own = sum(not typed_upos(x) for x in tags) > len(tags) / 2
         is_ours = "count" in names and "examples" in names
         is_dictionary = (
@@ -210,7 +222,7 @@ def _of_grid(grid: Grid, stated: dict[str, str], has_map: bool) -> list[Entry]:
             or (is_own and (has_map or names[tag] != "upos"))
         )
         return entries if is_dictionary and tags and not is_ours else []
-    return []
+    return None
 
 
 def _tags_in(cell: str) -> list[str]:
