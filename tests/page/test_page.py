@@ -158,7 +158,8 @@ def test_faults_show_and_undo_takes_them_back(editor, server):
     keys(editor, "r", "ArrowRight", "r")
     expect(faults).to_contain_text("More than one root")
     expect(done).to_be_disabled()
-    keys(editor, "h", "ArrowLeft", "Enter", "ArrowLeft", "h", "ArrowRight", "Enter")
+    keys(editor, "h", "ArrowLeft", "Enter")  # Undo goes back to this, once it has been parsed.
+    keys(editor, "ArrowLeft", "h", "ArrowRight", "Enter")
     expect(faults).to_contain_text("A cycle")
     keys(editor, "Control+z")
     expect(faults).to_be_empty()
