@@ -25,16 +25,16 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "annotate": ".page.server",
-    "Project": "annotating.project",
-    "Checkpoints": "checkpoints",
-    "convert": "converting",
-    "cross_validate": "estimating",
-    "evaluate": "evaluating",
-    "fit": "recipes",
-    "from_recipe": "recipes",
-    "pretrain": "borrowing.pretraining",
-    "read_docs": "corpus",
-    "search": "searching.search",
+    "Project": ".pipeline.annotating.project",
+    "Checkpoints": ".pipeline.checkpoints",
+    "convert": ".pipeline.converting",
+    "cross_validate": ".pipeline.estimating",
+    "evaluate": ".pipeline.evaluating",
+    "fit": ".pipeline.recipes",
+    "from_recipe": ".pipeline.recipes",
+    "pretrain": ".pipeline.borrowing.pretraining",
+    "read_docs": ".pipeline.corpus",
+    "search": ".pipeline.searching.search",
 }
 __all__ = ["Conflict", "InduceWarning", "InputError", *_HOMES]
 
@@ -42,8 +42,7 @@ __all__ = ["Conflict", "InduceWarning", "InputError", *_HOMES]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = _HOMES[name] if _HOMES[name][0] == "." else f".pipeline.{_HOMES[name]}"
-    return getattr(import_module(home, __name__), name)
+    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

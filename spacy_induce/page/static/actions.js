@@ -64,10 +64,11 @@ export function actionsOf(view) {
     return answered(question, (text) => edit(edits.setWordsOfToken, text.split(" ")));
   }
   async function joinSentence(later) {
-    const [{ sentence }, before] = [session, JSON.stringify(words().map((x) => [x.form, x.given]))];
+    const state = () => JSON.stringify(words().map((x) => [x.form, x.given]));
+    const [{ sentence }, before] = [session, state()];
     try {
       const { sentence: both } = await call("join", { sentence, later });
-      if (session.sentence !== sentence || before !== JSON.stringify(words().map((x) => [x.form, x.given]))) {
+      if (session.sentence !== sentence || before !== state()) {
         throw new Error("The sentence changed while its neighbour was fetched. Join them again.");
       }
       if (!later) view.at += both.words.length - words().length;

@@ -82,8 +82,7 @@ function draw(isAnother) {
   const state = { finished: "finished", skipped: "skipped" }[sentence.status];
   setText(byId("sentence-about"), [sentence.id, state, `${counted(nFinished, "sentence")} done`].filter(Boolean).join(" · "));
   setText(byId("sentence-text"), sentence.text);
-  byId("translations").replaceChildren(...translationsOf(sentence).map(([, text]) =>
-    html("p", { dir: "auto" }, html("i", {}, text))));
+  byId("translations").replaceChildren(...translationsOf(sentence));
   if (isAnother || document.activeElement !== byId("note")) byId("note").value = sentence.note;
   byId("details").checked = sentence.details;
 

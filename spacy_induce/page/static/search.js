@@ -20,7 +20,7 @@ function hit({ sentence, marks, remark }) {
   ]);
   return html("li", {},
     html("p", { dir: "auto", class: "line" }, line),
-    translationsOf(sentence).map(([, text]) => html("p", { dir: "auto" }, html("i", {}, text))),
+    translationsOf(sentence),
     html("p", { class: "row quiet" },
       button("Open in the editor", () => openInEditor(sentence)), isolated(sentence.id), html("span", {}, remark)));
 }

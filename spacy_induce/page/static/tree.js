@@ -8,7 +8,8 @@ const [SURE, LEVEL, FOOT, CORNER] = [0.7, 24, 6, 9];
 export const isDoubtful = (word) => word.sureness !== null && word.sureness < SURE;
 
 export const translationsOf = ({ comments }) =>
-  comments.filter(([name]) => /^(text_[a-z]{2,3}(_[A-Z]\w*)?|text\[[a-z]{2,3}\]|translation|english)$/.test(name));
+  comments.filter(([name]) => /^(text_[a-z]{2,3}(_[A-Z]\w*)?|text\[[a-z]{2,3}\]|translation|english)$/.test(name))
+    .map(([, text]) => html("p", { dir: "auto" }, html("i", {}, text)));
 
 const stateOf = (word, name) =>
   word.given.includes(name) ? "is-given" : name === "head" && isDoubtful(word) ? "is-doubt" : "is-guess";

@@ -22,7 +22,7 @@ from ..choosing.words import choose_words
 from ..finding import open_text, wanted_for_training
 from ..fitting.text import Item, cut_text, read_items
 from ..options import Options, Progress
-from ..recipes import config_path, from_recipe, settings_for
+from ..recipes import config_path, from_recipe, load, settings_for
 
 OWN_FOLDER, FIRST_WORDS = "annotation", 300
 _SAMPLE_TOKENS, _SENTENCES_TOGETHER, _CHARACTERS_A_TOKEN, _MOST_ANNOTATED = 25_000, 8, 5, 30_000
@@ -43,6 +43,13 @@ class Corpus:
     @property
     def own(self) -> Path:
         return self.folder / OWN_FOLDER
+
+    @property
+    def model_folder(self) -> Path:
+        return self.own / "model"
+
+    def model(self) -> Language:
+        return load(str(self.model_folder))
 
     def sorted_out(self) -> "Corpus":
         """Return it with the files set apart that are no texts."""

@@ -6,6 +6,11 @@ from ...atomic import replacing_file
 from ...errors import Conflict, InputError
 
 
+def refuse_link(path: Path) -> None:
+    if path.is_symlink():
+        raise InputError(f"{path} is a link, and may lead out of the folder. Remove it.")
+
+
 class GuardedFile:
     """data: Its content when it was last read or written. A missing file has none."""
 
@@ -13,8 +18,7 @@ class GuardedFile:
         self.path, self.data = path, b""
 
     def read(self) -> bytes:
-        if self.path.is_symlink():
-            raise InputError(f"{self.path} is a link, and may lead out of the folder. Remove it.")
+        refuse_link(self.path)
         return self.path.read_bytes() if self.path.exists() else b""
 
     def write(self, data: bytes) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,7 @@ from ..estimating.folds import LEAST_SENTENCES, held_out_steps
 from ..finding import wanted_for_training
 from ..fitting.driver import fit
 from ..fitting.text import Item
-from ..recipes import from_recipe, load, save
+from ..recipes import from_recipe, save
 from ..running import parser_set
 from .corpus import Corpus, has_tree
 from .drafts import Draft, Word, letters_of
@@ -79,16 +78,16 @@ def learn(lesson: Lesson, digest: str) -> list[Draft]:
     """Store a new model, with a digest of what it has learnt from. Return its queue."""
     nlp = lesson.trained()
     nlp.meta |= {DIGEST_KEY: digest, SPELLING_KEY: lesson.corpus.spelling}
-    save(nlp, lesson.corpus.own / "model")
+    save(nlp, lesson.corpus.model_folder)
     return lesson.queue(nlp)
 
 
 def ask(lesson: Lesson, has_model: bool) -> list[Draft]:
-    return lesson.queue(load(str(lesson.corpus.own / "model")) if has_model else None)
+    return lesson.queue(lesson.corpus.model() if has_model else None)
 
 
 def more_words(lesson: Lesson, has_model: bool, n_listed: int) -> list[Row]:
-    nlp = load(str(lesson.corpus.own / "model")) if has_model else lesson.corpus.pipeline()
+    nlp = lesson.corpus.model() if has_model else lesson.corpus.pipeline()
     top = _MORE_WORDS + n_listed * (not has_model)
     return choose_words(lesson.tables(nlp), top, nlp if has_model else None, nlp.lang or "")
 
@@ -112,8 +111,7 @@ def disagreements(lesson: Lesson) -> list[dict[str, Any]]:
     by_id = {each.id: each for each in lesson.finished}
     with collecting_warnings(), parser_set(nlp, confidence=True):
         for gold, steps in held_out_steps(nlp, lesson.texts(nlp)):
-            parsed = reduce(lambda table, step: step.run(table), steps[-1:], gold)
-            for sentence in sentences_in(parsed):
+            for sentence in sentences_in(steps[-1].run(gold)):
                 own = by_id.get(sentence.comment("sent_id") or "")
                 if own and len(own.words) == len(sentence):
                     guesses = draft_of(sentence).words

@@ -17,6 +17,7 @@ from ...outputs import keep_ledger_in
 from . import learning, whole
 from .corpus import Corpus, Survey, survey
 from .drafts import MOST_WORDS, Draft, letters_of
+from .guarded import refuse_link
 from .guessing import Guesser
 from .sheet import WordSheet
 from .store import Store
@@ -40,8 +41,7 @@ class Project:
             raise InputError(f"{folder} is not a folder. Name one that holds your texts.")
         spelling = {name: value for name in _SPELLING if (value := options.pop(name, None))}
         corpus = Corpus(folder, InputOptions(**options), spelling)
-        if corpus.own.is_symlink():
-            raise InputError(f"{corpus.own} is a link, and may lead out of the folder. Remove it.")
+        refuse_link(corpus.own)
         self._corpus = corpus = replace(corpus, spelling=_last_spelling(corpus) | spelling)
         corpus.pipeline()  # A wrong flag is refused now.
         corpus.own.mkdir(exist_ok=True)
@@ -245,21 +245,13 @@ class Project:
     def progress(self) -> Json:
         """Return the stored `sentences`. Of each one's `heads`, so many were `right` as offered."""
         keys = "id", "text", "status", "note", "seconds"
+        rows = []
         with self._lock:
-            finished = self._store.finished.drafts
-            return {
-                "sentences": [
-                    {key: getattr(each, key) for key in keys}
-                    | dict(
-                        zip(
-                            ("right", "heads"),
-                            finished[each.id].score() if each.id in finished else (0, 0),
-                            strict=True,
-                        )
-                    )
-                    for each in self._store.all()
-                ]
-            }
+            for each in self._store.all():
+                finished = self._store.finished.drafts.get(each.id)
+                right, heads = finished.score() if finished else (0, 0)
+                rows.append({x: getattr(each, x) for x in keys} | {"right": right, "heads": heads})
+        return {"sentences": rows}
 
     def disagreements(self) -> Json:
         """Return the finished `sentences` in which the parser is sure of other heads."""

@@ -21,7 +21,7 @@ from .drafts import FIELDS, Draft, Word
 
 _OURS = "annotate_"
 _BITS = dict(zip(FIELDS, map(bits, ("upos", "tree", "labels", "lemmas", "feats")), strict=True))
-_NOT_ITS_OWN = ("sent_id", "text", "log_probability", "spacy_induce_match")
+_NOT_ITS_OWN = ("sent_id", "text", "log_probability")
 
 
 def draft_of(sentence: Sentence) -> Draft:

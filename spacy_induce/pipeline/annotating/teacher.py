@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from ...errors import InputError
-from ..recipes import load
 from . import learning
 from .corpus import Corpus
 from .drafts import Draft, Word
+from .guarded import refuse_link
 from .guessing import Guesser
 from .worker import Worker
 
@@ -22,8 +22,7 @@ LONGEST_JOB, _PAUSE = 1800, 0.2
 
 def stored_meta(corpus: Corpus) -> dict[str, Any] | None:
     """Return what the folder's model says of itself, or None if there is no model."""
-    if (folder := corpus.own / "model").is_symlink():
-        raise InputError(f"{folder} is a link, and may lead out of the folder. Remove it.")
+    refuse_link(folder := corpus.model_folder)
     if not (path := folder / "meta.json").exists():
         return None
     with suppress(ValueError, TypeError):
@@ -83,7 +82,7 @@ class Teacher:
     def _round(self) -> None:
         (lesson, digest), meta, start = self._lesson(), stored_meta(self._corpus), time.monotonic()
         if meta is not None and learning.DIGEST_KEY not in meta:
-            folder = self._corpus.own / "model"
+            folder = self._corpus.model_folder
             message = f"{folder} was made by another program, so it is used, and not trained again."
             self._tell("learning", [f"{message} Move it away to let the parser learn from you."])
         elif digest and digest != (meta or {}).get(learning.DIGEST_KEY):
@@ -100,7 +99,7 @@ class Teacher:
     def _adopt(self, queue: list[Draft] | None) -> None:
         """Use the stored model, if there is one, and its choice of sentences."""
         if (meta := stored_meta(self._corpus)) != self._loaded or self.guesser is None:
-            guesser = Guesser(None if meta is None else load(str(self._corpus.own / "model")))
+            guesser = Guesser(None if meta is None else self._corpus.model())
             guesser.offer(Draft("s", "", [Word("a"), Word("b")]))  # The first parse is slow.
             self.guesser, self._loaded = guesser, meta
             self.n_models += meta is not None

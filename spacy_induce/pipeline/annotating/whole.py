@@ -17,7 +17,6 @@ from ...formats.writing import format_parses
 from ...outputs import is_ours, writing
 from ...patterns import reports
 from ..finding import steps_of
-from ..recipes import load
 from ..running import parse_tokens, parser_set, wanted_for_parsing
 from ..searching.search import search
 from .corpus import Corpus
@@ -35,7 +34,7 @@ def _letters(tokens: Tokens) -> list[str]:
 
 def parse_all(corpus: Corpus, finished: list[Draft]) -> dict[str, int]:
     """Write the corpus with the finished sentences in their places, and a parse of the rest."""
-    nlp, path = load(str(corpus.own / "model")), corpus.own / PARSED
+    nlp, path = corpus.model(), corpus.own / PARSED
     if path.is_symlink() or (path.exists() and not is_ours(path)):
         raise InputError(
             f"{path} has been changed by another program, so it is left alone. Move it away first."
@@ -82,7 +81,7 @@ def _with_finished(tokens: Tokens, left: dict[str, list[Draft]], wanted: Wanted)
 
 def neighbour(corpus: Corpus, has_model: bool, draft: Draft, is_later: bool) -> Draft:
     """Return the sentence beside one, less any words that they share."""
-    nlp = load(str(corpus.own / "model")) if has_model else corpus.pipeline()
+    nlp = corpus.model() if has_model else corpus.pipeline()
     own, homes = draft.letters, {home_of(name) for name in (draft.id, *draft.replaces)}
     for tokens in corpus.tables(nlp, WHOLE):
         names = [name or "" for name in comment_values(tokens, "sent_id")]
@@ -121,7 +120,7 @@ def _cut_at(draft: Draft, n_letters: int, keeps_rest: bool) -> Draft:
 
 def find(corpus: Corpus, pattern: str, file: Path | None, by: str, page: int) -> dict[str, Any]:
     """Search a file of trees; or without one the texts, for the model's probable matches."""
-    options: Any = {} if file else vars(corpus.options) | {"model": corpus.own / "model"}
+    options: Any = {} if file else vars(corpus.options) | {"model": corpus.model_folder}
     results = search(
         pattern,
         file or corpus.folder,
