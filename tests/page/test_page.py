@@ -15,7 +15,7 @@ from spacy_induce.page.guard import MOST_BYTES
 
 pytestmark = pytest.mark.slow
 MARKUP = "<img/src=x/onerror=alert(1)>"
-PATIENCE = int(os.environ.get("PAT", 120_000))
+PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
 
 
@@ -158,7 +158,7 @@ def test_faults_show_and_undo_takes_them_back(editor, server):
     keys(editor, "r", "ArrowRight", "r")
     expect(faults).to_contain_text("More than one root")
     expect(done).to_be_disabled()
-    keys(editor, "h", "ArrowLeft", "Enter")  # Undo goes back to this, once it has been parsed.
+    keys(editor, "h", "ArrowLeft", "Enter")
     keys(editor, "ArrowLeft", "h", "ArrowRight", "Enter")
     expect(faults).to_contain_text("A cycle")
     keys(editor, "Control+z")
@@ -179,6 +179,41 @@ def test_cutting_keeps_the_rest_of_the_tree(editor, server):
     assert [row[1] for row in one.rows] == ["Il", "parle", "de", "le", "che min"]
     assert (one.written, other.written) == ("Ilparle du che min", "Bon voyage")
     assert (one.rows[1][6], one.rows[4][6:8]) == ("0", ["2", "obl"])
+
+
+@pytest.mark.parametrize("editor", ["Voici le che min"], indirect=True)
+def test_a_join_keeps_the_head_that_was_set_over_a_guess(editor, server):
+    """`min` is the root, but only as a guess that has not been made again."""
+    editor.locator("#reparse").uncheck()
+    keys(editor, "End", "r", "g", "Home", "r")
+    keys(editor, "End", "ArrowLeft", "h", "Home", "Enter", "l", ["obl"], "Enter", "j")
+    assert (stored(server, editor, "head")[2], stored(server, editor, "label")[2]) == (1, "obl")
+
+
+def test_undo_to_an_edit_that_was_not_parsed_yet(editor, server):
+    held = []
+    editor.route("**/api/save", lambda route: held.append(route), times=1)
+    with editor.expect_request("**/api/save"):
+        for key in ("r", "End", "r", "Control+z"):
+            editor.keyboard.press(key)
+    expect(editor.locator("#faults")).to_contain_text("More than one root")
+    held[0].continue_()
+    keys(editor)
+    assert [n for n, head in enumerate(stored(server, editor, "head")) if head == 0] == [0]
+
+
+def test_the_editor_opens_with_its_tags(editor):
+    """However late they come."""
+    held = []
+    editor.route("**/api/words", lambda route: held.append(route), times=1)
+    with editor.expect_request("**/api/words"):
+        editor.reload()
+    editor.wait_for_timeout(300)
+    assert not editor.locator(".form").count()
+    held[0].continue_()
+    expect(editor.locator(".word").first).to_be_focused()
+    keys(editor, "t", ["sym"], "Enter")
+    expect(editor.locator(".word .is-given")).to_have_text("SYM")
 
 
 def test_skip(editor, server):

@@ -52,10 +52,15 @@ export function partsOf(words) {
   return words.map((word, n) => (part += word.opens && n > 0));
 }
 
-/** Of some words, the one nearest to the root: the others' dependents can move to it safely. */
+/**
+ * Of some words, the one that links them to the rest of the tree. A link that the person has set
+ * comes before any guess. Then it is the one nearest to the root, so that no cycle arises.
+ */
 function highest(words, start, end) {
   const depth = (word, n = 0) => (word.head && n < words.length ? depth(words[word.head - 1], n + 1) : n);
-  return words.slice(start, end).reduce((a, b) => (depth(b) < depth(a) ? b : a));
+  const some = words.slice(start, end);
+  const linked = some.filter((word) => word.given.includes("head") && (word.head <= start || word.head > end));
+  return (linked.length ? linked : some).reduce((a, b) => (depth(b) < depth(a) ? b : a));
 }
 
 /** Puts new words in place of old ones. The longest takes over their place in the tree. */

@@ -37,9 +37,10 @@ async function poll() {
   try {
     const status = await call("status");
     if (!isStarted) {
-      isStarted = true;
       stayIn(status.folder);
       outbox.restore(status.folder);
+      await words.update(status); // The editor needs its list of tags too.
+      isStarted = true;
       addEventListener("hashchange", show);
       show();
     }

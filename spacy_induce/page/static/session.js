@@ -57,6 +57,11 @@ export function noteActivity() {
   lastActive = now;
 }
 
+/** Whether the last edit still waits to be parsed. Whatever takes its place must be parsed then. */
+const isUnparsed = () =>
+  outbox.waiting("save").some(({ sentence, parse }) => parse && sentence.id === session.sentence.id);
+const snapshot = () => ({ sentence: structuredClone(session.sentence), parse: isUnparsed() });
+
 export function save(status = "draft", parse = byId("reparse").checked) {
   noteActivity();
   outbox.send("save", session.sentence.id, { sentence: session.sentence, status, parse });
@@ -64,18 +69,19 @@ export function save(status = "draft", parse = byId("reparse").checked) {
 
 /** edit(sentence): Changes it in place. It shows at once, and is then saved and parsed again. */
 export function change(edit, parse) {
-  past.push(structuredClone(session.sentence));
+  past.push(snapshot());
   future = [];
   edit(session.sentence);
-  save("draft", parse);
+  save("draft", isUnparsed() || parse);
   session.onChange();
 }
 
 function travel(from, to) {
   const { version, seconds } = session.sentence;
-  to.push(session.sentence);
-  session.sentence = { ...from.pop(), version, seconds };
-  save("draft", false);
+  const { sentence, parse } = from.pop();
+  to.push(snapshot());
+  session.sentence = { ...sentence, version, seconds };
+  save("draft", parse);
   session.onChange();
 }
 
