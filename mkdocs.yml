@@ -45,13 +45,10 @@ nav:
       - From words: guides/from-words.md
       - Running text: guides/running-text.md
       - guides/field-data.md
-      - guides/encoder.md
       - guides/borrowing.md
       - guides/raw-text.md
       - guides/tagged-text.md
-      - guides/few-trees.md
-      - guides/labels.md
-      - guides/phrases.md
+      - guides/parses.md
       - guides/pipelines.md
       - spacy train: guides/spacy-train.md
       - guides/large-corpora.md

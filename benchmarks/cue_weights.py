@@ -1,4 +1,4 @@
-"""Fit the weights of the hand-written cues by which `raw_text` guesses roles and word order."""
+"""Fit the weights of the cues by which `raw_text` guesses roles and word order."""
 
 from typing import NamedTuple
 

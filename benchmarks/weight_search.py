@@ -1,6 +1,6 @@
 """The search for a prior's weights, with languages held out in turn.
 
-The rules are written by hand. The search takes turns: EM learns each language's grammar under the
+The rules are given. The search takes turns: EM learns each language's grammar under the
 present weights, without trees, and then the weights move so that those grammars expect more of the
 gold heads. A language that is held out has no say in the weights that it is scored with.
 """
