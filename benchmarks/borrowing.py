@@ -1,4 +1,4 @@
-"""What other languages' treebanks add. It needs the extra `encoder`, and takes some hours.
+"""What an encoder and other treebanks add. It needs the extra `encoder`, and takes some hours.
 
 UD-16 is dealt into four folds. A fold's base learns from the 20 treebanks that are not in it.
 Bases and finished runs are kept in the folder that BORROWING_CACHE names. Name some of
@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 from common import command, data_folder, print_table, treebanks
-from encoder import ENCODER, NOT_IN_THE_ENCODER, start_of_test
 from from_words import SCORES, cell
 from paragraphs import write_sentences, write_text
 from running_text import means
@@ -20,9 +19,18 @@ from speaker import Speaker, run
 
 from spacy_induce.pipeline.encoders.transformer import open_transformer
 
-FOLDS = 4
+ENCODER = "FacebookAI/xlm-roberta-base"
+NOT_IN_THE_ENCODER = ("cop_scriptorium", "mt_mudt", "sme_giella")
+FOLDS, TEST_SENTENCES = 4, 250
 RELATED = {"af_afribooms": "de_gsd", "sv_talbanken": "de_gsd", "sme_giella": "fi_tdt"}
 RELATED |= {"ug_udt": "tr_imst", "th_tud": "de_gsd"}
+
+
+def start_of_test(treebank, folder):
+    sentences = (treebank / "test.conllu").read_text(encoding="utf-8").strip().split("\n\n")
+    text = "".join(f"{each}\n\n" for each in sentences[:TEST_SENTENCES])
+    (file := folder / "test.conllu").write_text(text, encoding="utf-8")
+    return file
 
 
 class Runs:
@@ -83,6 +91,7 @@ def mean_cell(scores):
 def main_tables(runs):
     rows = {
         "Text alone": ["text", None, "base"],
+        "Text and 300 words": ["words", "words encoder", "words base"],
         "Text and its first 50 sentences": ["first", "first encoder", "first base"],
     }
     found = runs.table([name for names in rows.values() for name in names if name])

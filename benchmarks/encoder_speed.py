@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
+from borrowing import ENCODER
 from common import command, data_folder, print_table
-from encoder import ENCODER
 from from_words import write_tokens
 from speaker import Speaker
 

@@ -1,4 +1,4 @@
-"""Rerun the benchmarks, and write their tables into docs/results.md. It takes about six hours.
+"""Rerun the benchmarks, and write their tables into docs/results.md. It takes most of a day.
 
 Name some to run only those. Each is a script in this folder, whose docstring says what it needs.
 """
@@ -11,11 +11,11 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 ACCURACY = (
-    "running_text from_words dictionaries encoder borrowing tag_sets downstream supervised "
+    "running_text from_words dictionaries borrowing tag_sets downstream supervised "
     "raw_text search annotate sentences validity"
 )
 CLASSIC = "papers accuracy tsg_dmv udop fragments"
-SPEED = "commands encoder_speed speed scale last_release recipes"
+SPEED = "commands encoder_speed speed scale recipes"
 SCRIPTS = f"{ACCURACY} {CLASSIC} {SPEED}".split()
 
 if __name__ == "__main__":

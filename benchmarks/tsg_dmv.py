@@ -1,13 +1,12 @@
 """TSG-DMV beside its paper, with settings that the paper lacks, and on the eight treebanks.
 
-A chain at the paper's size takes a quarter of an hour, so all of this takes about three.
+A chain at the paper's size takes ten minutes, so all of this takes about two hours.
 """
 
-from accuracy import MODEL, score, ud_table
+from accuracy import MODEL, score, ud_table, up_to
 from common import data_folder, print_table, spread
 from paper_text import SIZES, paper_text
 
-from spacy_induce.evaluation.tally import words_of
 from spacy_induce.formats.reading import read_sentences
 
 SEEDS = range(5)
@@ -31,31 +30,21 @@ UD_SYSTEMS = [
 ]
 
 
-def paper_table(data):
-    sample = list(read_sentences([data / "wsj" / "sample.conllu"]))
-
-    def row(name, text, settings, seeds):
-        runs = []
-        for seed in seeds:
-            found = score("tsg_dmv", settings | {"system.seed": seed}, text, sample)
-            runs.append([found["by_length"].get(limit, found)["uas"] for limit in ("10", "20", "")])
-            print(name, seed, runs[-1], flush=True)
-        return [name, *map(spread, zip(*runs, strict=True))]
-
-    rows = [row(f"{n:,} sentences", paper_text(data, n), {}, SEEDS) for n in SIZES[::-1]][::-1]
-    rows.append(["The paper", 65.9, 58.3, 53.1])
-    rows.append(row("Going on to 15 words", paper_text(data, longest=15), CURRICULUM, [0]))
-    rows.append(["The paper, going on to 15 words", 66.4, 58.5, 53.4])
-    print_table("tsg-dmv", ["UAS of `tsg_dmv`", "Up to 10 words", "Up to 20", "All"], rows)
+def curve_table(data, wsj10):
+    rows = []
+    for size in SIZES:
+        text = paper_text(data, size)
+        found = [score("tsg_dmv", {"system.seed": seed}, text, wsj10)["uas"] for seed in SEEDS]
+        rows.append([f"{size:,}", spread(found), ", ".join(f"{each:.1f}" for each in found)])
+    print_table("tsg-dmv", ["Sentences", "WSJ10 UAS", "Each seed"], rows)
 
 
-def wsj_table(data):
-    sample = list(read_sentences([data / "wsj" / "sample.conllu"]))
-    text = sample + list(read_sentences([data / "wsj" / "chunked.txt"]))
-    wsj10 = [sentence for sentence in sample if sum(words_of(sentence)) <= 10]
+def extras_table(data, wsj10):
+    text = list(read_sentences([data / "wsj" / "sample.conllu", data / "wsj" / "chunked.txt"]))
     others = {
         "`dmv`": ("dmv", {}),
         "`dmv` from the same start": ("dmv", {f"{MODEL}.start": "harmonic_by_head"}),
+        "`tsg_dmv`, going on to 15 words": ("tsg_dmv", CURRICULUM),
         "`tsg_dmv` with extras": ("tsg_dmv", WITH_EXTRAS),
     }
     rows = [[name, score(*system, text, wsj10)["uas"]] for name, system in others.items()]
@@ -64,6 +53,7 @@ def wsj_table(data):
 
 if __name__ == "__main__":
     folder = data_folder(__doc__)
-    paper_table(folder)
-    wsj_table(folder)
+    short = up_to(10, read_sentences([folder / "wsj" / "sample.conllu"]))
+    curve_table(folder, short)
+    extras_table(folder, short)
     ud_table("tsg-dmv on ud-8", folder, UD_SYSTEMS)
