@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+import spacy
 import typer
 from helpers import ROOT
 
@@ -94,6 +95,15 @@ def test_every_option_is_in_the_reference():
     flags = {name for each in commands for x in each.params for name in x.opts if name[0] == "-"}
     assert len(flags) > 30
     assert not flags - set(re.findall(r"`(--?[a-z-]+)", page))
+
+
+@pytest.mark.parametrize("name", ["parser", "pos_tagger", "tagger", "morphologizer", "lemmatizer"])
+def test_every_setting_is_in_the_reference(name):
+    page = (ROOT / "docs" / "reference" / "components.md").read_text("utf-8")
+    (section,) = (x for x in page.split("\n## ") if f"`induced_{name}`" in x.partition("\n")[0])
+    settings = spacy.blank("xx").get_factory_meta(f"induced_{name}").default_config
+    assert settings
+    assert not set(settings) - set(re.findall(r"`(\w+)`", section))
 
 
 def test_the_common_errors_are_real_messages():
