@@ -242,3 +242,24 @@ def test_an_estimate_needs_sentences(files):
         cross_validate(files.nlp, files.text)
     with pytest.raises(InputError, match="recipes that learn from heads"):
         cross_validate(from_recipe("default"), DEMO)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [
+        ("xpos", str),
+        ("xpos", str.lower),
+        ("misc", lambda tag: {"Gloss": "PST"} if tag == "VERB" else None),
+    ],
+    ids=["upos again", "own tags", "glosses"],
+)
+def test_other_columns_of_held_out_sentences_give_nothing_away(column, cell, tmp_path):
+    def estimate(change):
+        sentences = conllu.parse("".join(each.serialize() for each in GOLD[::15]))
+        for token in (token for sentence in sentences for token in sentence):
+            token[column] = change(token["upos"])
+        (train := tmp_path / "train.conllu").write_text("".join(x.serialize() for x in sentences))
+        settings = {"training.max_epochs": 7, "components.induced_parser.model.network_weight": 0}
+        return cross_validate(from_recipe("from_words", settings), train, folds=2)
+
+    assert estimate(cell) == estimate(lambda _: None)

@@ -22,6 +22,7 @@ from ..fitting.text import Item, Text, cut_text, read_items
 from ..options import Options, Progress
 from ..sampling import sample_of
 from ..steps.base import Step
+from ..steps.glossed import is_glossed
 from ..tokenizing.evidence import Evidence, as_written
 from ..tokenizing.tokenizer import LearntTokenizer
 from ..vetting import Vetting
@@ -96,8 +97,11 @@ def _folds(
 ) -> Iterator[tuple[np.ndarray, Tokens, list[Step]]]:
     # Copies of one sentence stay together, or one would give the other away.
     groups = np.unique(tokens.fingerprints()[annotated], return_inverse=True)[1] % folds
+    plain = _as_text(tokens, annotated, steps)
     for fold in np.unique(groups):
-        rest = _without_annotation(tokens, held_out := annotated[groups == fold], steps)
+        is_out = _is_in(tokens, held_out := annotated[groups == fold])
+        mixed: Any = {x: np.where(is_out, plain[x], getattr(tokens, x)) for x in plain}
+        rest = replace(tokens, **mixed)
         with collecting_warnings():  # Training itself gives them once.
             trained = train_steps(steps, [rest], Options(), Progress())
         yield held_out, rest, trained
@@ -134,12 +138,20 @@ def _read(nlp: Language, texts: Iterable[Text] | Text) -> tuple[Tokens, np.ndarr
     return kept, np.flatnonzero(is_annotated[is_kept]), evidence.finish()[1]
 
 
-def _without_annotation(tokens: Tokens, sentences: np.ndarray, steps: Sequence[Step]) -> Tokens:
-    assert tokens.heads is not None
-    is_kept = np.repeat(~np.isin(np.arange(tokens.n_sentences), sentences), tokens.lengths)
+def _is_in(tokens: Tokens, sentences: np.ndarray) -> np.ndarray:
+    return np.repeat(np.isin(np.arange(tokens.n_sentences), sentences), tokens.lengths)
+
+
+def _as_text(tokens: Tokens, annotated: np.ndarray, steps: Sequence[Step]) -> dict[str, Any]:
+    """Return the columns that change if the annotated sentences count as mere text."""
     learnt = {"labels", *(layer for step in steps for layer in step.writes)} - {"tree", "xpos"}
-    columns: Any = {x: getattr(tokens, x) * is_kept for x in learnt.intersection(TEXT_COLUMNS)}
-    return replace(tokens, heads=np.where(is_kept, tokens.heads, UNKNOWN_HEAD), **columns)
+    columns: dict[str, Any] = dict.fromkeys(learnt.intersection(TEXT_COLUMNS), 0)
+    if "upos" in learnt:
+        # Own tags and glosses give UPOS away, so they stay only if the other text has them too.
+        is_text = ~_is_in(tokens, annotated)
+        columns["xpos"] = tokens.xpos * np.isin(tokens.xpos, tokens.xpos[is_text])
+        columns["misc"] = tokens.misc * is_glossed(tokens)[is_text].any()
+    return columns | {"heads": UNKNOWN_HEAD}
 
 
 def _tokenizer(nlp: Language, annotated: Tokens, paragraphs: list[str]) -> Any:
