@@ -88,6 +88,7 @@ def make_induced_parser(
     trust_guesses: bool = False,
     keep: bool = False,
     borrow: str | list[str] | None = None,
+    learn_punctuation: bool = False,
 ) -> InducedParser:
     if model.finds_heads:
         noun_chunks.install(nlp.vocab)

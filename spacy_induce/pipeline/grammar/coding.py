@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Coded:
     sources: dict[str, int]
     given: GivenSpans | None
     lacking: Counter[str] = field(default_factory=Counter)
+
+    @cached_property
+    def is_word(self) -> np.ndarray:
+        """Which tokens are words."""
+        return np.bincount(self.word_tokens, minlength=len(self.tokens)) > 0
 
 
 def code_tokens(

@@ -22,6 +22,7 @@ from ...training import passes
 from .coding import Coded
 from .gold_heads import with_gold_heads
 from .learnt import Learnt, warn_of_lacking_tags
+from .marks import move_marks
 from .settings import Settings
 from .styles import restyled
 from .tag_maps import PENN
@@ -86,7 +87,7 @@ def _with_tree(
         learnt.model.word_order,
     )
     parses, relations = restyled(settings, order, coded.batch, parses, relations, is_penn)
-    return _with_heads(tokens, coded, parses, relations), parses
+    return _with_heads(learnt, tokens, coded, parses, relations), parses
 
 
 def _within_given_heads(coded: Coded, max_length: int) -> Coded:
@@ -122,7 +123,7 @@ def _relations(
 
 
 def _with_heads(
-    tokens: Tokens, coded: Coded, parses: Parses, relations: Relations | None
+    learnt: Learnt, tokens: Tokens, coded: Coded, parses: Parses, relations: Relations | None
 ) -> Tokens:
     from ...kernels.trees import attach_tokens  # Imports numba.
 
@@ -144,6 +145,8 @@ def _with_heads(
         confidences = np.tile([np.nan, 0.0], (len(tokens), 1))
         confidences[words] = parses.confidences
     names = _PLAIN_LABELS + (relations[0] if relations else [])
+    if learnt.marks:
+        move_marks(learnt.marks, coded, parses.heads, names, labels, heads)
     return replace(tokens.with_guessed_tree(heads, names, labels), confidences=confidences)
 
 

@@ -13,6 +13,7 @@ from ...errors import InputError, warn
 from ...formats.sheets.reading import paths_of
 from ...formats.tokens import Tokens
 from ...models.base import Model
+from ...models.learnt.hashed import HashedWeights
 from ...models.learnt.labels.labeller import Labeller
 from ...models.learnt.vectors.choosing import Verdict
 from ...resources import shipped_config
@@ -37,6 +38,7 @@ class Learnt:
     report: How the last training run went, or None before any.
     trained_on: The fingerprints of the sentences whose gold heads it has learnt from.
     fingerprint, verdicts: The encoder's, if it is used, and what it was found to be good for.
+    marks: What it has learnt of the heads of punctuation.
     """
 
     model: Model
@@ -48,6 +50,7 @@ class Learnt:
     trained_on: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint64))
     fingerprint: str = ""
     verdicts: Sequence[Verdict] = ()
+    marks: HashedWeights | None = None
 
     @staticmethod
     def nothing(settings: Settings) -> "Learnt":

@@ -39,6 +39,7 @@ class Settings:
     borrow: Borrow = None
     trust_guesses: bool = False
     keep: bool = False
+    learn_punctuation: bool = False
     lang: str = ""
 
     @property

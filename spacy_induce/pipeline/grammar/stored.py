@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ...models.base import Model
+from ...models.learnt.hashed import HashedWeights
 from ...past import changed_settings
 from ...spelling import Spelling
 from ...training.run import Report
@@ -44,6 +45,7 @@ def as_stored(settings: Settings, learnt: Learnt) -> dict[str, Any]:
         }
         | ({"trained_on": learnt.trained_on} if len(learnt.trained_on) else {})
         | ({"tag_map": asdict(learnt.mapping)} if learnt.mapping else {})
+        | ({"marks": learnt.marks.to_dict()} if learnt.marks else {})
         | stored_form(settings.encoder, learnt.fingerprint)
     )
 
@@ -61,6 +63,7 @@ def restored(settings: Settings, stored: dict[str, Any], name: str) -> Learnt:
         Report(**stored["report"]) if stored["report"] else None,
         np.array(stored.get("trained_on", ()), np.uint64),
         stored_fingerprint(stored, settings.encoder, name),
+        marks=HashedWeights.from_dict(stored["marks"], 2) if "marks" in stored else None,
     )
 
 

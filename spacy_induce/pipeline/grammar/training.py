@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import InputError, require
 from ...formats.tokens import Tokens
 from ...models.base import settings_of
+from ...models.learnt.marks import learn_marks
 from ...models.learnt.vectors.probe import vector_shape
 from ...past import stored_forms
 from ...training.cluster import ClusterWorkers
@@ -72,7 +73,8 @@ def learnt_by(run: Run, settings: Settings, text: TrainingText) -> Learnt:
     learnt = replace(
         start, model=run.model, labeller=labeller, report=run.report, trained_on=trained_on
     )
-    learnt = replace(learnt, verdicts=teach_parser(settings, learnt, text))
+    marks = learn_marks(text.marks) or start.marks
+    learnt = replace(learnt, marks=marks, verdicts=teach_parser(settings, learnt, text))
     if settings.encoder and vector_shape(run.model, labeller):
         return replace(learnt, fingerprint=settings.encoder.fingerprint())
     return replace(learnt, fingerprint="") if settings.encoder else learnt

@@ -23,6 +23,7 @@ from ..vetting import Vetting
 from .gold_heads import with_gold_heads
 from .labelled_trees import with_gold_phrases
 from .learnt import Learnt, warn_of_lacking_tags
+from .marks import mark_examples
 from .settings import Settings
 
 _SAMPLE_TOKENS = 3000
@@ -39,6 +40,7 @@ class TrainingText:
         self._gold, self._vetting = settings.gold, Vetting(settings.trust_guesses)
         self._lacking, self._style = Counter[str](), HeadStyle()
         self.trees: list[LabelledTrees] = []
+        self.marks: list[tuple[np.ndarray, ...]] = []
         self.annotated: list[Tokens] = []  # The same sentences, for an encoder or a base.
         self.sample = Tokens.join([])  # Some words, from which a base learns the spread of vectors.
         self.fingerprints = [np.empty(0, np.uint64)]  # Of the sentences that have gold heads.
@@ -85,6 +87,7 @@ class TrainingText:
             )
         batch = with_gold_phrases(tokens, coded) if self._gold == "phrase_trees" else coded.batch
         if self._gold == "heads":
+            self.marks += mark_examples(tokens, coded) if settings.learn_punctuation else []
             tokens = self._in_the_grammars_style(tokens, coded.tokens)
             batch, trees = with_gold_heads(tokens, coded)
             is_borrower = getattr(self._start.model, "borrowed", ())
