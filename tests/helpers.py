@@ -121,6 +121,7 @@ def assert_valid_trees(doc, agree=True, from_treebank=False):
         before = [0, *np.cumsum([token.pos_ != "PUNCT" for token in doc])]
         over_words = {(before[start], before[end]) for start, end in brackets}
         subtrees = {(before[start], before[end]) for start, end in subtrees_of(doc)}
+        subtrees = {(i, j) for i, j in subtrees if j - i > 1}  # A word with its marks is no phrase.
         assert subtrees <= over_words or not agree
 
 

@@ -233,7 +233,7 @@ def setting(written):
 
 
 def test_the_advice_on_paths_works(tiny):
-    guide = (ROOT / "docs" / "guides" / "encoder.md").read_text("utf-8")
+    guide = (ROOT / "docs" / "guides" / "borrowing.md").read_text("utf-8")
     for written in (
         re.search(r"^encoder = (.*)", guide, re.MULTILINE)[1],
         re.search('as in (".*")', refusal(tiny, "another fingerprint"))[1],

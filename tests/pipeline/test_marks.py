@@ -13,6 +13,7 @@ from spacy_induce import fit, from_recipe
 from spacy_induce.kernels.axes import NO_HEAD
 from spacy_induce.models.learnt.hashed import HashedWeights
 from spacy_induce.models.learnt.marks import NO_WORD, Candidates, MarkedTrees, choose_heads
+from spacy_induce.pipeline.extensions.noun_chunks import noun_chunks
 
 WORDS = "dogs , cats , birds ( parrots ) sleep .".split()
 TAGS = "NOUN PUNCT NOUN PUNCT NOUN PUNCT NOUN PUNCT VERB PUNCT".split()
@@ -93,3 +94,10 @@ def test_marks_hang_as_in_the_trees(heads, tmp_path):
 
 def test_without_the_setting_they_hang_by_rule():
     assert parsed(trained(COMMAS_LEAN["right"], learn_punctuation=False)) == BY_RULE
+
+
+def test_a_noun_chunk_has_no_mark_at_its_edge():
+    words, tags = "( old , black cats".split(), "PUNCT ADJ PUNCT ADJ NOUN".split()
+    labels = "punct amod punct amod ROOT".split()
+    doc = Doc(spacy.blank("xx").vocab, words, pos=tags, heads=[1, 4, 3, 4, 4], deps=labels)
+    assert [bounds[:2] for bounds in noun_chunks(doc)] == [(1, 5)]

@@ -42,7 +42,9 @@ def _chunk_of(noun: Token) -> tuple[int, int]:
             if not _modifies(child):
                 break
             last = child.right_edge.i
-    return first, last + 1
+    # A modifier may have a comma or a bracket at its edge.
+    words = [x.i for x in noun.doc[first : last + 1] if x.dep_ != "punct" or x.i == noun.i]
+    return words[0], words[-1] + 1
 
 
 def _modifies(word: Token) -> bool:
