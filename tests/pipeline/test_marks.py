@@ -1,11 +1,11 @@
 """The heads of punctuation, learnt from trees."""
 
 import random
-from itertools import combinations
 
 import numpy as np
 import pytest
 import spacy
+from enumeration import is_projective_tree
 from helpers import heads_of
 from spacy.tokens import Doc
 
@@ -47,10 +47,11 @@ def marked(heads, gaps, rng):
 
 
 def crosses(heads, gaps, chosen):
-    """The root's own arc comes from before the sentence."""
-    arcs = [(word, -9 if head == NO_HEAD else head) for word, head in enumerate(heads)]
-    arcs += [(gap - 0.9 + k / 100, x) for k, (gap, x) in enumerate(zip(gaps, chosen, strict=True))]
-    return any(a < c < b < d for (a, b), (c, d) in combinations(sorted(map(sorted, arcs)), 2))
+    """Put the marks among the words, and see whether that is still a projective tree."""
+    marks = [(gap - 0.9 + k / 100, x) for k, (gap, x) in enumerate(zip(gaps, chosen, strict=True))]
+    tokens = sorted([*enumerate(heads), *marks])
+    index = {place: n for n, (place, _) in enumerate(tokens)} | {NO_HEAD: -1}
+    return not is_projective_tree([index[head] for _, head in tokens])
 
 
 def test_the_candidates_are_all_the_heads_that_cross_no_arc():
