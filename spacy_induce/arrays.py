@@ -1,9 +1,12 @@
 """Small tools for flat arrays, which every layer uses."""
 
 import zlib
+from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -46,23 +49,15 @@ def representatives(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return kept, places[owners]
 
 
-class KeyIndex:
-    """Finds 64-bit hashes among some sorted ones. Most are settled by one look into a table."""
+def tabulating(describe: Callable[[Any], Iterable[int]]) -> Callable[[Sequence[Any]], np.ndarray]:
+    """Turn a function of one word into one that gives int64[words, numbers], and remembers."""
+    packed = lru_cache(1 << 18)(lambda word: array("q", describe(word)).tobytes())
 
-    def __init__(self, keys: np.ndarray) -> None:
-        self._keys, self._shift = keys, np.uint64(64 - min(len(keys).bit_length() + 4, 24))
-        slots = (keys >> self._shift).view(np.int64)
-        self._table = np.zeros(1 << (64 - int(self._shift)), np.int32)
-        self._table[slots] = np.arange(1, len(keys) + 1)
-        self._table[slots[1:][slots[1:] == slots[:-1]]] = -1  # Several keys share these.
-        self._by_row = np.append(np.uint64(0), keys)
+    def table(words: Sequence[Any]) -> np.ndarray:
+        numbers = np.frombuffer(b"".join(map(packed, words)), np.int64)
+        return numbers.reshape(len(words), -1 if words else 0)
 
-    def rows(self, keys: np.ndarray) -> np.ndarray:
-        """Return each key's place, from 1, or 0 if it is not there."""
-        rows = self._table[(keys >> self._shift).view(np.int64)]
-        if (is_shared := rows < 0).any():
-            rows[is_shared] = np.searchsorted(self._keys, keys[is_shared], side="right")
-        return rows * (self._by_row[rows] == keys)
+    return table
 
 
 def text_hash(text: str) -> int:

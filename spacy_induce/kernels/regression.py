@@ -52,11 +52,25 @@ class Rows(NamedTuple):
 
 
 @small_subroutine
+def _feature(rows: Rows, place: int) -> tuple[np.uintp, np.float32]:
+    return np.uintp(rows.features[np.uintp(place)]), rows.values[np.uintp(place)]
+
+
+@small_subroutine
 def _add_row(rows: Rows, row: int, weights: np.ndarray, scores: np.ndarray) -> None:
-    for place in range(rows.offsets[row], rows.offsets[row + 1]):
-        own, value = weights[rows.features[place]], rows.values[place]
-        for label in range(len(scores)):
-            scores[label] += own[label] * value
+    """Four features go into the scores at a time, which saves most loads and stores."""
+    first, end = rows.offsets[row], rows.offsets[row + 1]
+    rest = end - (end - first) % 4
+    for place in range(first, rest, 4):
+        (a, u), (b, v) = _feature(rows, place), _feature(rows, place + 1)
+        (c, w), (d, x) = _feature(rows, place + 2), _feature(rows, place + 3)
+        for label in range(np.uintp(len(scores))):
+            total = scores[label] + weights[a, label] * u + weights[b, label] * v
+            scores[label] = total + weights[c, label] * w + weights[d, label] * x
+    for place in range(rest, end):
+        a, u = _feature(rows, place)
+        for label in range(np.uintp(len(scores))):
+            scores[label] += weights[a, label] * u
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import offsets_of, ranges, scramble, text_hash
+from ..arrays import offsets_of, ranges, scramble, tabulating, text_hash
 from ..kernels.axes import CLOSES, OPENS
 
 NOT_GIVEN = 2**30
@@ -28,7 +28,7 @@ class PhraseEdges(NamedTuple):
 
 
 NO_TREE = PhraseEdges((), -1)
-_MOST_REMEMBERED, _MOST_ARRAYS = 200_000, 15
+_MOST_ARRAYS = 15
 
 
 @dataclass(frozen=True)
@@ -247,26 +247,25 @@ class Batch:
 
 
 class ByForm:
-    """Remembers a value for each word, and for the latest `form_names` an array of them.
+    """Remembers some numbers for each word, and for the latest `form_names` an array of them.
 
     All chunks of a batch share one long tuple, and each thread may be at another batch.
     """
 
     def __init__(self) -> None:
-        self._values: dict[str, Any] = {}
+        self._table: Callable[[Sequence[str]], np.ndarray] | None = None
         self._arrays: list[tuple[object, np.ndarray]] = []
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return ByForm, ()
 
-    def of(self, batch: Batch, value: Callable[[str], Any]) -> np.ndarray:
-        """Return the whole numbers that `value` gives for each word's form."""
+    def of(self, batch: Batch, value: Callable[[str], Iterable[int]]) -> np.ndarray:
+        """Return int64[words, numbers]: what `value`, the same in each call, says of each form."""
         for names, array in self._arrays:
             if names is batch.form_names:
                 return array[batch.forms]
-        known = self._values = self._values if len(self._values) < _MOST_REMEMBERED else {}
-        known.update([(name, value(name)) for name in batch.form_names if name not in known])
-        array = np.array(list(map(known.__getitem__, batch.form_names)), np.int64)
+        self._table = self._table or tabulating(value)
+        array = self._table(batch.form_names)
         self._arrays = [(batch.form_names, array), *self._arrays[:_MOST_ARRAYS]]
         return array[batch.forms]
 

@@ -55,8 +55,12 @@ def _adopt(job: Callable[[Any], Any]) -> None:
     for number in (signal.SIGINT, signal.SIGHUP):  # The parent decides when to stop.
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    on_parents_death = 1
-    ctypes.CDLL(None).prctl(on_parents_death, signal.SIGKILL)
+    libc, on_parents_death = ctypes.CDLL(None), 1
+    libc.prctl(on_parents_death, signal.SIGKILL)
+    if hasattr(libc, "mallopt"):  # Each item's arrays can use the pages that the last one's had.
+        trim_threshold, mmap_threshold = -1, -3
+        libc.mallopt(trim_threshold, 256 << 20)
+        libc.mallopt(mmap_threshold, 32 << 20)
 
 
 def _work(item: Any) -> Any:

@@ -91,7 +91,9 @@ class FunctionWordDMV(DMV):
         return _IN_PRIOR.get(tag, "NOUN")
 
     def tags_of(self, batch: Batch) -> np.ndarray:
-        renamed = self._by_form.of(batch, self._new_tag).astype(np.int32)
+        renamed = (
+            self._by_form.of(batch, lambda word: [self._new_tag(word)]).ravel().astype(np.int32)
+        )
         return np.where(renamed < 0, super().tags_of(batch), renamed)
 
     def _new_tag(self, word: str) -> int:

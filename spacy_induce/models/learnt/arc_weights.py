@@ -1,6 +1,7 @@
 """Scores for arcs, from a learnt weight for each hashed feature of their tags and words."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,10 @@ class ArcWeights:
     weights: np.ndarray = field(default_factory=lambda: np.zeros(_N_WEIGHTS))
     squares: np.ndarray = field(default_factory=lambda: np.zeros(_N_WEIGHTS))
     _keys: ByForm = field(default_factory=ByForm)
+
+    @cached_property
+    def has_learnt(self) -> bool:
+        return bool(self.weights.any())
 
     def scores(self, batch: Batch) -> np.ndarray:
         scores = np.zeros((batch.n_words, batch.lengths.max(initial=1)))

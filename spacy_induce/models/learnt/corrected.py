@@ -190,7 +190,7 @@ class CorrectedDMV(Composite, GradientModel):
 
     def _corrected(self, batch: Batch, readings: Sequence[tuple[Network, Reading]]) -> Batch:
         """Put the sum of all that scores arcs into the batch, for the grammar's chart."""
-        terms = [self.corrections.scores(batch)] if self.corrections.weights.any() else []
+        terms = [self.corrections.scores(batch)] if self.corrections.has_learnt else []
         if self.probe and batch.vectors is not None:
             terms.append(self.probe.scores(batch))
         terms += [network.trust * reading.heads() for network, reading in readings]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import MIXER, KeyIndex, scramble
+from ...arrays import MIXER, offsets_of, scramble
 from ..stored import read_array
 from .regression import Features
 
@@ -22,7 +22,27 @@ def feature_keys(templates: Sequence[Template]) -> np.ndarray:
         for column in columns:
             key *= MIXER
             key += column.astype(np.uint64, copy=False)
-    return scramble(keys).T
+        key[:] = scramble(key)  # While it is in the processor's cache.
+    return keys.T
+
+
+class KeyIndex:
+    """Finds 64-bit hashes among some sorted ones. Most are settled by one look into a table."""
+
+    def __init__(self, keys: np.ndarray) -> None:
+        bits = min(len(keys).bit_length() + 4, 22)
+        self._keys, self._shift = np.append(keys, ~np.uint64(0)), np.uint64(64 - bits)
+        sizes = np.bincount((keys >> self._shift).view(np.int64), minlength=1 << bits)
+        self._starts = offsets_of(sizes).astype(np.int32)
+
+    def rows(self, keys: np.ndarray) -> np.ndarray:
+        """Return each key's place (int32), from 1, or 0 if it is not there."""
+        from ...kernels.keys import find_keys  # Imports numba.
+
+        table = keys if keys.ndim == 2 else keys.reshape(1, -1)
+        rows = np.empty(table.shape, np.int32)
+        find_keys(self._keys, self._starts, self._shift, table, rows)
+        return rows.reshape(keys.shape)
 
 
 @dataclass(frozen=True)
@@ -68,6 +88,11 @@ class HashedWeights:
         self, keys: np.ndarray, base: np.ndarray, values: np.ndarray | None = None
     ) -> np.ndarray:
         return self.features(keys, values).scores(self.weights, base)
+
+    def best(self, keys: np.ndarray, base: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+        """Return for each run of candidates the one that the second class suits best."""
+        scores, runs = self.scores(keys, base), np.repeat(offsets[:-1], np.diff(offsets))
+        return np.lexsort((scores[:, 0] - scores[:, 1], runs))[offsets[:-1]]
 
     def to_dict(self) -> dict[str, Any]:
         return {"keys": self.keys, "weights": self.weights.astype(np.float16)}

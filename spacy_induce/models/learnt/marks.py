@@ -151,9 +151,8 @@ def learn_marks(examples: Sequence[tuple[np.ndarray, ...]]) -> HashedWeights | N
 def choose_heads(weights: HashedWeights, trees: MarkedTrees) -> np.ndarray:
     """Return each mark's head. The trees are projective, and stay so."""
     found = Candidates.of(trees)
-    scores = weights.scores(found.keys, _base(found.by_rule))
-    starts = offsets_of(np.bincount(found.marks))[:-1]
-    choices = np.lexsort((scores[:, 0] - scores[:, 1], found.marks))[starts] - starts
+    starts = (offsets := offsets_of(np.bincount(found.marks)))[:-1]
+    choices = weights.best(found.keys, _base(found.by_rule), offsets) - starts
     # The marks of one gap share a path, and their arcs would cross if a later one went back on it.
     floors = np.cumsum(_opens_gap(trees)) * (choices.max() + 1)
     return found.words[starts + np.maximum.accumulate(floors + choices) - floors]

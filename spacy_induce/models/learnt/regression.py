@@ -47,7 +47,9 @@ class Features(NamedTuple):
         """Take each example's features from its row of a table. Their values are 1."""
         offsets = np.arange(len(numbers) + 1) * numbers.shape[1]
         return Features(
-            offsets, numbers.astype(np.int32).ravel(), np.ones(numbers.size, np.float32)
+            offsets,
+            np.ascontiguousarray(numbers, np.int32).ravel(),
+            np.ones(numbers.size, np.float32),
         )
 
     def scores(self, weights: np.ndarray, base: np.ndarray) -> np.ndarray:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ....arrays import scramble, text_hash
+from ....arrays import scramble, tabulating, text_hash
 from ..hashed import HashedWeights, feature_keys
 from .substrings import Substrings
 
@@ -19,7 +19,7 @@ _TRUST_IN_RULES = 4.0
 _PENALTY = 1.5
 
 
-@lru_cache(maxsize=1 << 18)
+@tabulating
 def _facts(word: str) -> tuple[int, int, int, int, int]:
     """Return hashes of a word in lower case, of its shape and of its end; its length; its case."""
     first, lower = word[:1], word.lower()
@@ -55,7 +55,7 @@ class Run:
 
     @cached_property
     def facts(self) -> np.ndarray:
-        return np.array(list(map(_facts, self.strings)), np.int64)[self.forms].T
+        return _facts(self.strings).T.take(self.forms, axis=1)
 
     def openings(self) -> np.ndarray:
         is_opening = np.zeros(len(self.forms) + 1, bool)

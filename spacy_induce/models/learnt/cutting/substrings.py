@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import KeyIndex
 from ...stored import read_array
-from ..hashed import read_keys
+from ..hashed import KeyIndex, read_keys
 from .letters import LONGEST_WORD, Letters
 
 LONGEST_CONTEXT = 5

@@ -48,7 +48,9 @@ def scores_for(names: Sequence[str], hints: Hints) -> np.ndarray:
     """Return hints for other names. One they lack goes by its kind, as `nmod:poss` by `nmod`."""
     ids = {name: number for number, name in enumerate(hints[0])}
     columns = [ids.get(name, ids.get(name.partition(":")[0], -1)) for name in names]
-    return np.pad(hints[1], ((0, 0), (0, 1)), constant_values=_UNKNOWN)[:, columns].clip(_UNKNOWN)
+    scores = hints[1].take(columns, axis=1) if ids else np.zeros((len(hints[1]), len(names)))
+    scores[:, np.less(columns, 0)] = _UNKNOWN
+    return np.maximum(scores, _UNKNOWN, out=scores)
 
 
 class Labeller(ABC):

@@ -211,9 +211,8 @@ class RegressedLabeller(Labeller):
 
 def _trust(first: Labels, names: list[str]) -> np.ndarray:
     """Return scores that favour the label of the rules."""
-    ids = {name: number for number, name in enumerate(names)}
-    wanted = np.array([ids.get(name, -1) for name in first[0]], np.int64)[first[1]]
-    return np.float32(_TRUST_IN_RULES) * (wanted[:, None] == np.arange(len(names)))
+    is_same = np.array(first[0], object)[:, None] == np.array(names, object)
+    return (np.float32(_TRUST_IN_RULES) * is_same).take(first[1], axis=0)
 
 
 def with_heads(heads: np.ndarray) -> np.ndarray:

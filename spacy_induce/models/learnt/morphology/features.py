@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import text_hash
+from ....arrays import tabulating, text_hash
 from ...stored import read_strings
 from ..hashed import HashedWeights, feature_keys
 
@@ -25,7 +25,7 @@ class Tagged(NamedTuple):
     offsets: np.ndarray
 
 
-@lru_cache(maxsize=1 << 18)
+@tabulating
 def _spelling(word: str) -> tuple[int, ...]:
     lower = word.lower()
     parts = lower, lower[-1:], lower[-2:], lower[-3:], lower[-4:], lower[:1], lower[:2], lower[:3]
@@ -33,7 +33,7 @@ def _spelling(word: str) -> tuple[int, ...]:
 
 
 def _keys(text: Tagged) -> np.ndarray:
-    spelling = np.array(list(map(_spelling, text.words[0])), np.int64)[text.words[1]].T
+    spelling = _spelling(text.words[0]).T.take(text.words[1], axis=1)
     word, end_1, end_2, end_3, end_4, start_1, start_2, start_3, *inner, capital = spelling
     tag = np.array(list(map(text_hash, text.tags[0])), np.int64)[text.tags[1]]
     tokens, lengths = np.arange(len(tag)), np.diff(text.offsets)

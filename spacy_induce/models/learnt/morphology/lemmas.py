@@ -1,15 +1,16 @@
 """Lemmas. A seen word keeps its own, and for any other a classifier ranks what edits make of it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import offsets_of, text_hash
+from ....arrays import offsets_of, tabulating, text_hash
 from ....spelling import Spelling, shared_start
 from ..hashed import HashedWeights, feature_keys
 
@@ -38,6 +39,9 @@ class Edit(NamedTuple):
             + word[len(self.old_start) : len(word) - len(self.old_end)]
             + self.new_end
         )
+
+
+_NO_EDIT = Edit()
 
 
 def _cased(how: str, word: str, lemma: str) -> str:
@@ -79,11 +83,8 @@ class LemmaModel:
         if new := [pair for pair, lemma in found.items() if not lemma]:
             assert self.weights is not None
             lemmas, offsets, keys = self._candidates([(lower(word), tag) for word, tag in new])
-            scores = self.weights.scores(keys, np.zeros((len(keys), 2)))
-            order = np.lexsort(
-                (scores[:, 0] - scores[:, 1], np.repeat(offsets[:-1], np.diff(offsets)))
-            )
-            for (word, tag), best in zip(new, order[offsets[:-1]].tolist(), strict=True):
+            chosen = self.weights.best(keys, np.zeros((len(keys), 2)), offsets)
+            for (word, tag), best in zip(new, chosen.tolist(), strict=True):
                 how = self.capitals.get(
                     f"{tag} {_shape(word)}", "own" if tag in ("PROPN", "X") else "none"
                 )
@@ -136,18 +137,26 @@ class LemmaModel:
             for tag, each in endings.items()
         }
 
-    def _fitting(self, word: str, tag: str) -> Iterator[Edit]:
-        """Yield the known edits that fit a word, and any others that make a known word of it."""
-        (edits, endings), counts, lemmas = self._by_ending, self.counts, self._lemmas
-        yield Edit()
+    def _fitting(self, word: str, tag: str) -> list[Edit]:
+        """Return the known edits that fit a word, and any others that make a known word of it."""
+        (edits, endings), known, found = self._by_ending, self._words_and_lemmas, [_NO_EDIT]
         for size in range(min(len(word), _LONGEST_ENDING + 1)):
             stem, end = word[: len(word) - size], word[len(word) - size :]
             for edit in edits.get((tag, end)) or edits.get(("", end), ())[:2]:
                 if stem.startswith(edit.old_start) and len(stem) > len(edit.old_start):
-                    yield edit
+                    found.append(edit)
             for new in endings.get(tag, ()) if len(stem) > 2 and size else ():
-                if new[:1] != end[0] and ((lemma := stem + new) in counts or ("", lemma) in lemmas):
-                    yield Edit("", "", end, new)
+                if stem + new in known and new[:1] != end[0]:
+                    found.append(Edit("", "", end, new))
+        return found
+
+    @cached_property
+    def _words_and_lemmas(self) -> set[str]:
+        return {*self.counts, *(lemma for _, lemma in self._lemmas)}
+
+    @cached_property
+    def _under_any_tag(self) -> dict[str, str]:
+        return {w: x for own in reversed(list(self.seen.values())) for w, x in own.items()}
 
     def _candidates(
         self, pairs: Sequence[tuple[str, str]], answers: Sequence[str] | None = None
@@ -156,34 +165,34 @@ class LemmaModel:
 
         answers: Each word's lemma, if it is an example. Its own share of the counts is left out.
         """
-        lemmas, sizes, rows, words = list[str](), [], [], []
-        edits, known, counts = self._edits.get, self._lemmas.get, self.counts.get
-        for number, (word, tag) in enumerate(pairs):
-            found = {edit.of(word): edit for edit in reversed(list(self._fitting(word, tag)))}
-            if other := next(
-                (x[word] for x in self.seen.values() if word in x and not answers), None
-            ):
+        lemmas, edits, sizes = list[str](), list[Edit](), []
+        for word, tag in pairs:
+            found = {edit.of(word): edit for edit in reversed(self._fitting(word, tag))}
+            if not answers and (other := self._under_any_tag.get(word)):
                 found.setdefault(other.lower(), Edit.between(word, other.lower()))
             sizes.append(len(found))
-            words.append(
-                [text_hash(x) for x in (tag, word[-1:], word[-2:], word[-3:], word[-4:], word[:2])]
-                + [counts(word, 0), len(word)]
-            )
-            for lemma, edit in found.items():
-                own = answers is not None and answers[number] == lemma
-                uses = (
-                    edits((tag, edit), 0) - own,
-                    known((tag, lemma), 0) - own,
-                    known(("", lemma), 0) - own,
-                )
-                ends = text_hash(lemma[-1:]), text_hash(lemma[-2:]), text_hash(lemma[-3:])
-                rows.append((*_edit_facts(edit), *ends, *uses, counts(lemma, 0), len(lemma)))
             lemmas += found
-        return (
-            lemmas,
-            offsets_of(sizes),
-            _keys(np.repeat(np.array(words), sizes, axis=0).T, np.array(rows).T),
-        )
+            edits += found.values()
+        owners, words = np.repeat(np.arange(len(pairs)), sizes), [word for word, _ in pairs]
+        tags = [pairs[n][1] for n in owners.tolist()]
+        own = answers is not None and np.array(answers, object)[owners] == np.array(lemmas, object)
+        of_words = [
+            *_end_hashes([word[-4:] for word in words]).T,
+            *(list(map(text_hash, x)) for x in ([w[:2] for w in words], [t for _, t in pairs])),
+            _counts_of(words, self.counts),
+            list(map(len, words)),
+        ]
+        of_candidates = [
+            *_edit_facts(edits).T,
+            *_end_hashes([lemma[-3:] for lemma in lemmas]).T[:3],
+            _counts_of(zip(tags, edits, strict=True), self._edits) - own,
+            _counts_of(zip(tags, lemmas, strict=True), self._lemmas) - own,
+            _counts_of(zip(repeat(""), lemmas), self._lemmas) - own,
+            _counts_of(lemmas, self.counts),
+            list(map(len, lemmas)),
+        ]
+        keys = _keys(np.array(of_words).take(owners, axis=1), np.array(of_candidates))
+        return lemmas, offsets_of(sizes), keys
 
     @staticmethod
     def learn(
@@ -243,14 +252,23 @@ class LemmaModel:
         )
 
 
-@lru_cache(maxsize=1 << 16)
+def _counts_of(keys: Iterable[Any], counts: Mapping[Any, int]) -> np.ndarray:
+    return np.fromiter(map(counts.get, keys, repeat(0)), np.int64)
+
+
+@tabulating
+def _end_hashes(word: str) -> list[int]:
+    return [text_hash(word[-size:]) for size in (1, 2, 3, 4)]
+
+
+@tabulating
 def _edit_facts(edit: Edit) -> tuple[int, ...]:
     texts = "\t".join(edit), edit.old_end, edit.new_end, edit.old_start
-    return *map(text_hash, texts), len(edit.old_end), edit == Edit()
+    return *map(text_hash, texts), len(edit.old_end), edit == _NO_EDIT
 
 
 def _keys(words: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-    tag, end_1, end_2, end_3, end_4, start, count, length = words
+    end_1, end_2, end_3, end_4, start, tag, count, length = words
     edit, old_end, new_end, old_start, size, is_same, last_1, last_2, last_3, *numbers = candidates
     uses, as_lemma, as_any_lemma, as_word = (np.digitize(x, [1, 2, 4, 10]) for x in numbers[:4])
     is_commoner, is_word = np.sign(numbers[3] - count), as_word > 0

@@ -12,7 +12,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from blis.py import gemm
+
+from ..regression import Features
 
 Weights = Mapping[str, np.ndarray]
 
@@ -45,11 +46,10 @@ def _cuts(width: int) -> list[int]:
     return np.cumsum([width // 2 + _N_DISTANCES] * 2 + [_label_width(width)] * 2).tolist()
 
 
-def _product(
-    one: np.ndarray, other: np.ndarray, first: bool = False, second: bool = False
-) -> np.ndarray:
-    """BLIS, as in spaCy, keeps to one thread. So it neither fights ours nor changes with them."""
-    return gemm(one, other, trans1=first, trans2=second, beta=0.0)
+def _product(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    from ....kernels.products import product  # Imports numba.
+
+    return product(one, other)
 
 
 class Pass:
@@ -75,8 +75,7 @@ class Pass:
                 (near < starts[:, None]) | (near >= ends[:, None]), n, near
             )
         z = np.zeros((n + 1, table.shape[1]), np.float32)
-        for column in inputs.rows.T:
-            z[:n] += table.take(column, axis=0)
+        z[:n] = Features.of_table(inputs.rows).scores(table, z[:n])
         if inputs.vectors is not None:
             z[:n] += self._linear("input", self._dropped("input", inputs.vectors))
         for number, reach in enumerate(REACHES):
@@ -132,12 +131,10 @@ class Pass:
         seen, inputs, n = self._seen, self._inputs, len(by_arc)
 
         def through(name: str, by_output: np.ndarray) -> np.ndarray:
-            gradients[name][:-1] += _product(seen[name], by_output, first=True)
+            gradients[name][:-1] += _product(seen[name].T, by_output)
             gradients[name][-1] += by_output.sum(axis=0)
             is_last = name == "input"
-            return (
-                by_output if is_last else _product(by_output, self._weights[name][:-1], second=True)
-            )
+            return by_output if is_last else _product(by_output, self._weights[name][:-1].T)
 
         by_word = through("labels", by_label) * seen["labels active"]
         by_head, by_ends = np.zeros_like(by_word), np.zeros((2, *self._seeking.shape), np.float32)

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import KeyIndex
 from ...batch import Batch, ByForm
 from ...stored import read_array, read_strings
-from ..hashed import read_keys
+from ..hashed import KeyIndex, read_keys
 from ..vectors.probe import Space
 from .features import word_keys
 from .layers import Inputs, Pass, shapes
@@ -45,7 +44,7 @@ class Network:
         return word_keys(batch, self._by_form, spelt=self.space is None)
 
     def rows_of(self, keys: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray(self._index.rows(keys), np.int32)
+        return self._index.rows(keys)
 
     def read(self, batch: Batch) -> "Reading":
         rows, parts = self.rows_of(self.keys_of(batch)), []
