@@ -1,7 +1,7 @@
 """What one training run is told, beside its text."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,7 @@ class Progress:
 class Options:
     """afresh: If false, a step goes on from what it has learnt.
     on_pass: To be called after each pass of a step that learns all at once.
+    foreign: The bases that an earlier step has found not to know the language.
     The others are those of the parser's `fit`.
     """
 
@@ -34,6 +35,13 @@ class Options:
     on_iteration: Callable[[Report], None] | None = None
     checkpoints: Checkpoints | None = None
     scheduler: Any = None
+    foreign: Sequence[str] = ()
+
+    def after(self, components: Iterable[Any]) -> "Options":
+        """Return these options with what some trained components have found out."""
+        learnt = (getattr(each, "learnt", None) for each in components)
+        verdicts = (verdict for each in learnt for verdict in getattr(each, "verdicts", ()))
+        return replace(self, foreign=[name for each in verdicts for name in each.foreign])
 
     @cached_property
     def keeps_spelling(self) -> bool:

@@ -72,6 +72,22 @@ def test_an_encoder_that_does_not_know_the_language_gets_a_warning(cli, base, tm
     assert "does not seem to know this language" in said
 
 
+@pytest.mark.parametrize("has_encoder", [True, False])
+def test_a_base_that_fails_on_the_words_of_a_foreign_text_is_left_out(
+    cli, base, tmp_path, has_encoder
+):
+    cipher = {n: n + ord("а") - ord("a") for n in range(ord("a"), ord("z") + 1)}  # noqa: RUF001
+    text = "".join(each.read_text() for each in sorted(TEXT.iterdir())).lower()
+    (file := tmp_path / "text.txt").write_text(text.translate(cipher), "utf-8")
+    header, _, rows = (TEXT.parent / "words.csv").read_text().partition("\n")
+    (sheet := tmp_path / "words.csv").write_text(f"{header}\n{rows.translate(cipher)}", "utf-8")
+    loan = "--borrow", base if has_encoder else DEMO
+    said = cli("train", file, "--words", sheet, *loan, *QUICK, "-o", tmp_path / "m").err
+    assert "did not help with the tags" in said
+    assert "used untried" not in said
+    assert not spacy.load(tmp_path / "m").get_pipe("induced_parser").model.borrowed
+
+
 @pytest.mark.slow
 def test_sentences_decide_whether_a_base_is_used(train, base, tmp_path):
     plain, _ = train(SENTENCES, "--recipe", "from_words")

@@ -72,9 +72,9 @@ class Lesson:
             rivals.append((model, network.scores(tested) if network else nothing))
         return rivals
 
-    def borrow(self, base: Network, name: str) -> tuple[Network | None, Verdict]:
-        """Return the base, tuned on the trees, unless it does not help."""
-        verdict = Verdict("heads", _UNTRIED_TRUST, helper=name)
+    def borrow(self, base: Network, name: str, is_foreign: bool) -> tuple[Network | None, Verdict]:
+        """Return the base, tuned on the trees, unless it fails, or is foreign and untried."""
+        verdict = Verdict("heads", 0.0 if is_foreign else _UNTRIED_TRUST, helper=name)
         if self._can_try:
             base = replace(base, trust=1.0)
             _, verdict = self._try(

@@ -104,7 +104,8 @@ def train_steps(
             for earlier in _needed(step, trained):
                 tables = map(earlier.for_training().annotate, tables)
             on_pass = partial(progress.count, step.activity, "passes")
-            trained.append(step.having(step.learn(tables, replace(options, on_pass=on_pass))))
+            own = replace(options.after(trained), on_pass=on_pass)
+            trained.append(step.having(step.learn(tables, own)))
             for note in trained[-1].notes():
                 progress.note(note)
     return trained

@@ -1,7 +1,7 @@
 """Training a parser through spaCy's `update`: one iteration for each epoch of examples."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spacy.language import Language
 from spacy.training import Example
@@ -26,6 +26,7 @@ class Epochs:
     size: The examples in an epoch, or 0 if each call of `update` is one.
     repeat: Whether all epochs have the same text, so that only the first need be read.
     text, seen: The unfinished epoch, and the number of its examples.
+    options: They hold what earlier components found out as they were initialised.
     """
 
     learnt: Learnt
@@ -34,6 +35,7 @@ class Epochs:
     run: Run | None = None
     text: TrainingText | None = None
     seen: int = 0
+    options: Options = field(default_factory=Options)
 
     @staticmethod
     def starting(settings: Settings, examples: list[Example], nlp: Language | None) -> "Epochs":
@@ -50,7 +52,8 @@ class Epochs:
             text.start.code(settings, tokens_of([each.predicted for each in dev], settings.wanted))
         settings.configured_model.reset()
         repeat = nlp is not None and spacy_training.epochs_repeat(nlp, settings.name)
-        return Epochs(Learnt.nothing(settings), len(examples), repeat)
+        options = Options().after(each for _, each in (nlp.components if nlp else ()))
+        return Epochs(Learnt.nothing(settings), len(examples), repeat, options=options)
 
     def update(self, settings: Settings, watch: TagWatch, examples: list[Example]) -> float | None:
         """Return the latest loss, or None in the middle of an epoch."""
@@ -59,7 +62,7 @@ class Epochs:
             self.text, self.seen = None, 0
             if self.run is None or not self.repeat:
                 start = self.learnt if self.learnt.report else None
-                text = text or TrainingText(settings, Options(), start)
+                text = text or TrainingText(settings, self.options, start)
                 text.add_examples(examples)
             if seen < max(self.size, 1):
                 self.text, self.seen = text, seen

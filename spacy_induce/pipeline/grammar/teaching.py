@@ -47,7 +47,7 @@ def teach_parser(settings: Settings, learnt: Learnt, text: TrainingText) -> list
             has_enough = trees is not None and trees.n_words >= _ENOUGH_FOR_A_SPACE
             sample = trees if has_enough else _coded(settings, learnt, text.sample).batch
             network = replace(network, space=space_of(np.asarray(sample.vectors)))  # type: ignore[union-attr]
-        borrowed, verdict = lesson.borrow(network, base.name)
+        borrowed, verdict = lesson.borrow(network, base.name, base.name in text.options.foreign)
         model.borrowed += (borrowed,) if borrowed else ()
         verdicts.append(verdict)
     if not settings.encoder or (labelled is None and verdicts):

@@ -36,7 +36,7 @@ class TrainingText:
     """
 
     def __init__(self, settings: Settings, options: Options, start: Learnt | None) -> None:
-        self._settings, self._options, self._start = settings, options, start
+        self._settings, self.options, self._start = settings, options, start
         self._gold, self._vetting = settings.gold, Vetting(settings.trust_guesses)
         self._lacking, self._style = Counter[str](), HeadStyle()
         self.trees: list[LabelledTrees] = []
@@ -68,7 +68,7 @@ class TrainingText:
             return
         settings = self._settings
         if self._start is None:
-            spelling = self._options.spelling_for(tokens, settings.lang)
+            spelling = self.options.spelling_for(tokens, settings.lang)
             self._start = Learnt.suiting(settings, tokens, spelling, training=True)
             self._start.model.reset()
             if self._start.model.kind != settings.configured_model.kind:

@@ -46,7 +46,13 @@ def with_borrowed_words(
             share = is_shared[text.tokens[(text.tokens > 0) & ~text.is_mark[text.tokens]]].mean()
             if verdicts[-1].without is None and share < _LEAST_SHARED:
                 warn(f"Only {share:.0%} of the text's words are in the {base.name}. {_REMEDY}")
+            verdicts[-1] = _with_foreign(verdicts[-1], [base.name] * bool(share < _LEAST_SHARED))
     return learner, verdicts
+
+
+def _with_foreign(verdict: Verdict, bases: Sequence[str]) -> Verdict:
+    """A small trial often fails by chance, so it takes both signs to give a base up."""
+    return verdict if verdict.trust else verdict._replace(foreign=tuple(bases))
 
 
 @dataclass(frozen=True)
@@ -76,20 +82,22 @@ class VectorTeacher:
         lesson = Lesson(learner, self.rounds, text, places, vectors)
         space = space_of(vectors)
         lent = {b.name: replace(b.tags, space=space) for b in bases if isinstance(b.tags, TagProbe)}
+        ids, each_token = text.tokens[text.tokens > 0], np.arange(len(vectors))[:, None]
+        chances = {name: softmax(probe.scores(vectors, each_token)) for name, probe in lent.items()}
+        sureness = {name: x.max(1)[~text.is_mark[ids]].mean() for name, x in chances.items()}
+        unsure = [name for name in lent if sureness[name] < _LEAST_SURENESS]
         if lesson.trial:
             own = [Start(self.earlier.space, self.earlier)] if self.earlier else []
             starts = own or list(map(Start, Space.candidates(vectors)))
             starts += [Start(space, probe, name) for name, probe in lent.items()]
-            return (model := learn(learner)), *lesson.learn(model, starts)
+            probe, verdict = lesson.learn(model := learn(learner), starts)
+            return model, probe, _with_foreign(verdict, unsure)
         if not lent or self.earlier:
             return learn(learner), self.earlier, Verdict("tags")
-        ids, each_token = text.tokens[text.tokens > 0], np.arange(len(vectors))[:, None]
-        chances = {name: softmax(probe.scores(vectors, each_token)) for name, probe in lent.items()}
-        sureness, name = max((x.max(1)[~text.is_mark[ids]].mean(), n) for n, x in chances.items())
-        if sureness < _LEAST_SURENESS:
+        if (name := max(lent, key=lambda each: (sureness[each], each))) in unsure:
             warn(
                 f"The encoder {self.encoder.name} does not seem to know this language: the "
-                f"{name} is only {sureness:.0%} sure of its tags. {_REMEDY}"
+                f"{name} is only {sureness[name]:.0%} sure of its tags. {_REMEDY}"
             )
         guesses = by_word([text.words[word] for word in ids.tolist()], chances[name], spelling)
         model = learn(learner.with_borrowed(as_evidence(guesses)))

@@ -19,6 +19,7 @@ class Verdict(NamedTuple):
 
     trust: The best factor on the helper's scores, or 0 if they did not clearly help.
     without, best: The percentages right without them, and with that factor. None if untried.
+    foreign: The bases that were tried in vain, and do not seem to know the language either.
     """
 
     task: str
@@ -26,6 +27,7 @@ class Verdict(NamedTuple):
     without: float | None = None
     best: float | None = None
     helper: str = ENCODER
+    foreign: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         helper, task = self.helper, self.task
