@@ -51,7 +51,7 @@ def with_borrowed_words(
 
 
 def _with_foreign(verdict: Verdict, bases: Sequence[str]) -> Verdict:
-    """A small trial often fails by chance, so it takes both signs to give a base up."""
+    """A small trial can fail by chance, so it takes both signs to give a base up."""
     return verdict if verdict.trust else verdict._replace(foreign=tuple(bases))
 
 
