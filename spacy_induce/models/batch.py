@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import offsets_of, ranges, scramble, tabulating, text_hash
+from ..arrays import offsets_of, ranges, scramble, text_hash
 from ..kernels.axes import CLOSES, OPENS
 
 NOT_GIVEN = 2**30
@@ -247,25 +247,23 @@ class Batch:
 
 
 class ByForm:
-    """Remembers some numbers for each word, and for the latest `form_names` an array of them.
+    """Remembers the array that was made of each of the latest `form_names`.
 
     All chunks of a batch share one long tuple, and each thread may be at another batch.
     """
 
     def __init__(self) -> None:
-        self._table: Callable[[Sequence[str]], np.ndarray] | None = None
         self._arrays: list[tuple[object, np.ndarray]] = []
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return ByForm, ()
 
-    def of(self, batch: Batch, value: Callable[[str], Iterable[int]]) -> np.ndarray:
-        """Return int64[words, numbers]: what `value`, the same in each call, says of each form."""
+    def of(self, batch: Batch, table: Callable[[Sequence[str]], np.ndarray]) -> np.ndarray:
+        """Return each word's row of the array that `table` makes of the forms."""
         for names, array in self._arrays:
             if names is batch.form_names:
                 return array[batch.forms]
-        self._table = self._table or tabulating(value)
-        array = self._table(batch.form_names)
+        array = table(batch.form_names)
         self._arrays = [(batch.form_names, array), *self._arrays[:_MOST_ARRAYS]]
         return array[batch.forms]
 

@@ -1,5 +1,6 @@
 """DMV under a prior that needs no UPOS: the text itself says which words are function words."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -91,10 +92,11 @@ class FunctionWordDMV(DMV):
         return _IN_PRIOR.get(tag, "NOUN")
 
     def tags_of(self, batch: Batch) -> np.ndarray:
-        renamed = (
-            self._by_form.of(batch, lambda word: [self._new_tag(word)]).ravel().astype(np.int32)
-        )
+        renamed = self._by_form.of(batch, self._new_tags)
         return np.where(renamed < 0, super().tags_of(batch), renamed)
+
+    def _new_tags(self, words: Sequence[str]) -> np.ndarray:
+        return np.array(list(map(self._new_tag, words)), np.int32)
 
     def _new_tag(self, word: str) -> int:
         return self._ids[self.function_words[word]] if word in self.function_words else -1

@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import text_hash
+from ...arrays import tabulating, text_hash
 from ..batch import Batch, ByForm
 from ..stored import read_array
 
 _N_WEIGHTS = 1 << 18
 _LETTERS_OF_ENDING = 2
 _DAMPING = 1.0
+
+
+@tabulating
+def _word_and_ending(word: str) -> tuple[int, int]:
+    return text_hash(word), text_hash(word[-_LETTERS_OF_ENDING:])
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class ArcWeights:
     def _visit(self, batch: Batch, arcs: np.ndarray, gradient: np.ndarray) -> None:
         from ...kernels.dependency import arc_features  # Imports numba.
 
-        by_form = self._keys.of(batch, lambda w: (text_hash(w), text_hash(w[-_LETTERS_OF_ENDING:])))
+        by_form = self._keys.of(batch, _word_and_ending)
         by_tag = np.array([text_hash(tag) for tag in batch.tag_names], np.int64)
         keys = np.column_stack([by_tag[batch.tags], by_form.reshape(-1, 2), batch.tags + 1])
         words = arc_features.Words(keys, batch.marks, batch.offsets)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import scramble, text_hash
+from ....arrays import scramble, tabulating, text_hash
 from ....kernels.axes import NO_HEAD
 from ....tagsets import UD_RELATIONS
 from ...batch import Batch, ByForm
@@ -141,9 +141,7 @@ class RegressedLabeller(Labeller):
             np.array(list(map(text_hash, names)), np.int64)[values]
             for names, values in ((batch.tag_names, batch.tags), first)
         )
-        keys = self._by_form.of(
-            batch, lambda w: [text_hash(x) for x in (w, w[-1:], w[-2:], w[-3:])]
-        )
+        keys = self._by_form.of(batch, _word_and_endings)
         word, letter, ending, suffix = keys.reshape(-1, 4).T
         side, head = np.sign(words - heads), tag[heads]
         reach = side * np.minimum(abs(words - heads), 3)
@@ -207,6 +205,11 @@ class RegressedLabeller(Labeller):
             if "probe" in stored:
                 new.probe = LabelProbe.from_dict(stored["probe"], len(names))
         return new
+
+
+@tabulating
+def _word_and_endings(word: str) -> list[int]:
+    return [text_hash(x) for x in (word, word[-1:], word[-2:], word[-3:])]
 
 
 def _trust(first: Labels, names: list[str]) -> np.ndarray:

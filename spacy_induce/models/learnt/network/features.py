@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import text_hash
+from ....arrays import tabulating, text_hash
 from ...batch import Batch, ByForm
 from ...priors.word_order import stretch_edges
 from ..hashed import feature_keys
@@ -13,6 +13,7 @@ EDGES, TAG, FIRST_OF_SPELLING = range(3)
 _OF_UNSEEN = 0.3  # What a word's ending weighs beside its other tokens.
 
 
+@tabulating
 def _parts(word: str) -> list[int]:
     return [text_hash(x) for x in (word, word[-1:], word[-2:], word[-3:], word[:2], word[:4])]
 
