@@ -99,11 +99,12 @@ def batch_of(sentences, marks=None):
     return Batch(names, tags, marks, offsets_of([len(sentence) for sentence in sentences]))
 
 
-def assert_valid_trees(doc, agree=True, from_treebank=False):
+def assert_valid_trees(doc, agree=True, from_treebank=False, learnt_marks=False):
     """The brackets nest within the sentences. Any heads are trees whose subtrees they hold.
 
     agree: False for a model whose brackets need not hold the subtrees.
     from_treebank: Its phrases may have one word or the same words, and no say over all subtrees.
+    learnt_marks: A word may head marks alone, which makes no phrase.
     """
     brackets, open_brackets = brackets_of(doc), []
     if from_treebank:
@@ -121,7 +122,7 @@ def assert_valid_trees(doc, agree=True, from_treebank=False):
         before = [0, *np.cumsum([token.pos_ != "PUNCT" for token in doc])]
         over_words = {(before[start], before[end]) for start, end in brackets}
         subtrees = {(before[start], before[end]) for start, end in subtrees_of(doc)}
-        subtrees = {(i, j) for i, j in subtrees if j - i > 1}  # A word with its marks is no phrase.
+        subtrees = {(i, j) for i, j in subtrees if j - i > 1 or not learnt_marks}
         assert subtrees <= over_words or not agree
 
 

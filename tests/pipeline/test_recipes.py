@@ -29,7 +29,10 @@ SHORT_RUN = {"training.max_epochs": 4}
 def assert_valid(doc, nlp):
     from_treebank = find_parser(nlp).model.supervision == "phrase_trees"
     assert_valid_trees(
-        doc, agree="induced_tagger" not in nlp.pipe_names, from_treebank=from_treebank
+        doc,
+        agree="induced_tagger" not in nlp.pipe_names,
+        from_treebank=from_treebank,
+        learnt_marks=find_parser(nlp).learn_punctuation,
     )
 
 
